@@ -1,0 +1,138 @@
+"""What every implementation of the hot loops offers.
+
+Arrays are contiguous float32 unless a kernel says otherwise, and results go into arrays that the
+caller keeps, so that a frame allocates nothing large. The shapes are:
+
+- patch: (1 or 3, height, width) grey or blue, green and red, from 0 to 255.
+- colours: (height / 2, width / 2) uint16, five bits each of blue, green and red.
+- map: (grid, grid, CHANNELS), with a grid from GRIDS.
+- spectrum: from `spectrum_buffer`. The order of its numbers is the implementation's own affair.
+"""
+
+from __future__ import annotations
+
+import math
+from typing import Any, Protocol
+
+import numpy as np
+
+Array = Any  # numpy.ndarray; its generic form differs between the NumPy versions that we support
+Warp = tuple[float, float, float, float]
+"""(x, x step, y, y step): where the first sample lies, with pixel centres at whole numbers."""
+
+CELL = 4
+ORIENTATIONS = 18
+GREY = 18
+HOG_STRIDE = 20
+NAME_STRIDE = 12
+CHANNELS = HOG_STRIDE + NAME_STRIDE
+COLOURS = 1 << 15
+BINS = 1 << 12
+GRIDS = (24, 32, 36, 40, 48, 50, 64)
+
+
+def buffer(*shape: int) -> Array:
+    """Zeros that start on a cache line, so that no vector load straddles two."""
+    count = math.prod(shape)
+    memory = np.zeros(count + 16, np.float32)
+    start = -memory.ctypes.data % 64 // 4
+    return memory[start : start + count].reshape(shape)
+
+
+def spectrum_buffer(grid: int) -> Array:
+    """Room for the spectrum of a map."""
+    return buffer(grid, grid // 2 + 1, 2, CHANNELS)
+
+
+class Kernels(Protocol):
+    """The hot loops."""
+
+    def sample(self, image: Array, warp: Warp, gain: float, offset: float, out: Array, /) -> None:
+        """Fill a patch with `gain * image + offset`, bilinearly, repeating the image's edge.
+
+        The image has 1 or 3 channels, any strides, and is uint8, uint16 or float. NaN gives 0.
+        """
+
+    def quantise(self, patch: Array, colours: Array, /) -> None:
+        """Find the colour of each 2x2 block of a patch."""
+
+    def features(
+        self, patch: Array, names: Array, window: Array, colours: Array, out: Array, /
+    ) -> None:
+        """Describe each cell, times `window`, and also `quantise` the patch.
+
+        The channels are 18 gradient orientations, grey, a zero, and the cell's mean row of the
+        (COLOURS, NAME_STRIDE) table `names`.
+        """
+
+    def transform(self, features: Array, out: Array, /) -> None:
+        """Take the spectrum of a map."""
+
+    def shift(self, spectrum: Array, x: float, y: float, /) -> None:
+        """Move the content by (-x, -y) cells, circularly and in place."""
+
+    def correlate(self, spectrum: Array, filter: Array, weights: Array, out: Array, /) -> None:
+        """Sum the channels' weighted responses. Zero displacement is at (grid / 2, grid / 2)."""
+
+    def channel_peaks(self, spectrum: Array, filter: Array, out: Array, /) -> None:
+        """Give each channel's highest and second highest peak, at least 0, as (2, CHANNELS)."""
+
+    def learn_filter(
+        self,
+        spectrum: Array,
+        label: Array,
+        mask: Array,
+        start: Array | None,
+        settings: tuple[int, float, float, float, float],
+        out: Array,
+        /,
+    ) -> None:
+        """Learn a filter that is zero outside the (grid, grid) mask: the paper's Algorithm 1.
+
+        Args:
+            label: the real (grid, grid / 2 + 1) spectrum of the ideal response.
+            start: the first guess, or None for the masked closed-form filter.
+            settings: iterations, regularisation, and the penalty with its growth and limit.
+        """
+
+    def blend(self, model: Array, sample: Array, rate: float, /) -> None:
+        """Take one step of an exponential moving average, in place."""
+
+    def peaks(self, response: Array, /) -> tuple[float, ...]:
+        """Give x, y and height of the two highest peaks, interpolated; then mean and deviation."""
+
+    def histograms(
+        self, colours: Array, bins: Array, weights: Array, rate: float, model: Array, /
+    ) -> None:
+        """Blend two weighted histograms into the (2, BINS) model. `bins` maps colours to bins."""
+
+    def likelihood(
+        self, colours: Array, bins: Array, model: Array, odds: float, out: Array, /
+    ) -> None:
+        """Give each cell the probability, by Bayes' rule, that its colours are the target's."""
+
+    def infer(self, likelihood: Array, prior: Array, iterations: int, out: Array, /) -> None:
+        """Give the posterior under the Markov random field of Diplaros et al."""
+
+    def shape_features(self, patch: Array, warps: Array, weights: Array, out: Array, /) -> None:
+        """Describe (n, 4) warps of a grey patch by (n, rows, columns, HOG_STRIDE) weighted HOG."""
+
+    def shape_correlate(
+        self, samples: Array, model: Array, spectrum: Array, cross: Array, energy: Array, /
+    ) -> None:
+        """Transform (axes, n, length) samples along n, and sum over `length`.
+
+        Model and spectrum are (axes, n / 2 + 1, 2, length), as real and imaginary parts. `cross`
+        gets the spectrum times the model's conjugate, and `energy` its squared magnitude.
+        """
+
+    def shape_learn(
+        self, spectrum: Array, count: int, offsets: Array, rate: float, model: Array, /
+    ) -> None:
+        """Blend the spectrum into the model, each axis moved back by its offset in samples."""
+
+    def match(self, features: Array, templates: Array, descriptor: Array, scores: Array, /) -> None:
+        """Cut the central cells of a map as a unit vector, and take its products with templates.
+
+        Each channel loses its mean. The templates are (n, rows, columns, CHANNELS).
+        """

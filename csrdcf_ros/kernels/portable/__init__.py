@@ -1,0 +1,27 @@
+"""The kernels on NumPy, SciPy and OpenCV alone. `kernels.interface` documents each."""
+
+from csrdcf_ros.kernels.portable.filters import blend, learn_filter, shift, transform
+from csrdcf_ros.kernels.portable.patches import features, quantise, sample
+from csrdcf_ros.kernels.portable.response import channel_peaks, correlate, match, peaks
+from csrdcf_ros.kernels.portable.segmentation import histograms, infer, likelihood
+from csrdcf_ros.kernels.portable.shape import shape_correlate, shape_features, shape_learn
+
+__all__ = [
+    "blend",
+    "channel_peaks",
+    "correlate",
+    "features",
+    "histograms",
+    "infer",
+    "learn_filter",
+    "likelihood",
+    "match",
+    "peaks",
+    "quantise",
+    "sample",
+    "shape_correlate",
+    "shape_features",
+    "shape_learn",
+    "shift",
+    "transform",
+]

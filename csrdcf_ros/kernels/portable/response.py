@@ -1,0 +1,62 @@
+"""Correlation responses and their peaks."""
+
+from __future__ import annotations
+
+import cv2
+import numpy as np
+from scipy import fft
+
+from csrdcf_ros.kernels.interface import Array
+from csrdcf_ros.kernels.portable.filters import as_complex
+
+_NEIGHBOURS = np.ones((3, 3), np.uint8)
+
+
+def correlate(spectrum: Array, filter: Array, weights: Array, out: Array) -> None:
+    product = np.einsum("vuc,vuc->vu", as_complex(spectrum), as_complex(filter).conj() * weights)
+    out[:] = fft.fftshift(fft.irfft2(product))
+
+
+def _suppressed(maps: Array) -> Array:
+    """Zero all but the positive local maxima, wrapping around as a circular response does."""
+    wrapped = cv2.copyMakeBorder(maps, 1, 1, 1, 1, cv2.BORDER_WRAP)
+    return maps * (maps >= np.maximum(cv2.dilate(wrapped, _NEIGHBOURS)[1:-1, 1:-1], 0))
+
+
+def channel_peaks(spectrum: Array, filter: Array, out: Array) -> None:
+    maps = fft.irfft2(as_complex(spectrum) * as_complex(filter).conj(), axes=(0, 1))
+    heights = np.ascontiguousarray(_suppressed(maps).reshape(-1, maps.shape[2]).T)
+    for rank in range(2):
+        highest = np.arange(len(heights)), heights.argmax(axis=1)
+        out[rank] = heights[highest]
+        heights[highest] = 0
+
+
+def _vertex(before: float, middle: float, after: float) -> tuple[float, float]:
+    """The offset of the parabola's vertex, and its rise over the middle."""
+    bend, slope = float(2 * middle - before - after), float(after - before) / 2
+    return (slope / bend, slope * slope / bend / 2) if bend > 1e-12 else (0.0, 0.0)
+
+
+def peaks(response: Array) -> tuple[float, ...]:
+    grid, heights = len(response), _suppressed(response)
+    found: list[float] = []
+    for _ in range(2):
+        y, x = divmod(int(heights.argmax()), grid)
+        height, heights[y, x] = float(heights[y, x]), 0
+        if height <= 0:
+            found += [0.0, 0.0, 0.0]
+            continue
+        dx, x_rise = _vertex(response[y, x - 1], height, response[y, (x + 1) % grid])
+        dy, y_rise = _vertex(response[y - 1, x], height, response[(y + 1) % grid, x])
+        found += [x + dx - grid // 2, y + dy - grid // 2, height + x_rise + y_rise]
+    return (*found, float(response.mean()), float(response.std()))
+
+
+def match(features: Array, templates: Array, descriptor: Array, scores: Array) -> None:
+    rows, columns, _ = descriptor.shape
+    top, left = (len(features) - rows) // 2, (len(features) - columns) // 2
+    descriptor[:] = features[top : top + rows, left : left + columns]
+    descriptor -= descriptor.mean(axis=(0, 1))
+    descriptor /= np.sqrt(np.square(descriptor).sum() + 1e-6)
+    np.einsum("kyxc,yxc->k", templates, descriptor, out=scores)

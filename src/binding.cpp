@@ -1,0 +1,203 @@
+// The Python module: checks every array, then runs a kernel without the interpreter lock.
+#include <optional>
+
+#include "buffers.hpp"
+#include "unlocked.hpp"
+
+namespace csrdcf {
+namespace {
+
+using H = py::handle;
+using Colours = Array<const uint16_t>;
+
+struct Backend {
+  const Kernels& run;
+
+  void sample(H image, py::tuple warp, float gain, float offset, H out) const {
+    require(warp.size() == 4, "a warp has four numbers");
+    float numbers[4];
+    for (int i = 0; i < 4; ++i) numbers[i] = warp[i].cast<float>();
+    const Frame frame(image);
+    const Out to(out, "out", {kAny, kAny, kAny});
+    const Patch patch = as_patch(to, 1);
+    const Unlocked unlocked;
+    run.sample(frame.image, numbers, gain, offset, patch);
+  }
+
+  void quantise(H patch, H colours) const {
+    const In in(patch, "patch", {kAny, kAny, kAny});
+    const Patch pixels = as_patch(in, 2);
+    const Array<uint16_t> to(colours, "colours", {in[1] / 2, in[2] / 2});
+    const Unlocked unlocked;
+    run.quantise(pixels, to);
+  }
+
+  void features(H patch, H names, H window, H colours, H out) const {
+    const In in(patch, "patch", {kAny, kAny, kAny}), table(names, "names", {kColours, kNameStride});
+    const Patch pixels = as_patch(in, kCell);
+    const In weights(window, "window", {in[1] / kCell, in[2] / kCell});
+    const Array<uint16_t> codes(colours, "colours", {in[1] / 2, in[2] / 2});
+    const Out to(out, "out", {weights[0], weights[1], kChannels});
+    const Unlocked unlocked;
+    run.quantise(pixels, codes);
+    run.features(pixels, codes, table, weights, to);
+  }
+
+  void transform(H features, H out) const {
+    const Spectrum<float> to(out, "out");
+    const In in(features, "features", {to[0], to[0], kChannels});
+    const Unlocked unlocked;
+    run.transform(to[0], in, to);
+  }
+
+  void shift(H spectrum, float x, float y) const {
+    const Spectrum<float> to(spectrum, "spectrum");
+    const Unlocked unlocked;
+    run.shift(to[0], to, x, y);
+  }
+
+  void correlate(H spectrum, H filter, H weights, H out) const {
+    const Spectrum<const float> f(spectrum, "spectrum"), h(filter, "filter", f[0]);
+    const In w(weights, "weights", {kChannels});
+    const Out to(out, "out", {f[0], f[0]});
+    const Unlocked unlocked;
+    run.correlate(f[0], f, h, w, to);
+  }
+
+  void channel_peaks(H spectrum, H filter, H out) const {
+    const Spectrum<const float> f(spectrum, "spectrum"), h(filter, "filter", f[0]);
+    const Out to(out, "out", {2, kChannels});
+    const Unlocked unlocked;
+    run.channel_peaks(f[0], f, h, to, to.data() + kChannels);
+  }
+
+  void learn_filter(H spectrum, H label, H mask, H start, py::tuple settings, H out) const {
+    require(settings.size() == 5, "the settings are five numbers");
+    const Admm admm = {settings[0].cast<int>(), settings[1].cast<float>(), settings[2].cast<float>(),
+                       settings[3].cast<float>(), settings[4].cast<float>()};
+    require(admm.iterations >= 0 && admm.iterations <= 10000, "iterations must be 0 to 10000");
+    const Spectrum<const float> f(spectrum, "spectrum");
+    const In g(label, "label", {f[0], f[1]}), m(mask, "mask", {f[0], f[0]});
+    std::optional<Spectrum<const float>> from;
+    if (!start.is_none()) from.emplace(start, "start", f[0]);
+    const Spectrum<float> to(out, "out", f[0]);
+    const Unlocked unlocked;
+    run.learn_filter(f[0], f, g, m, from ? from->data() : nullptr, admm, to);
+  }
+
+  void blend(H model, H sample, float rate) const {
+    const Out to(model, "model", {});
+    const In in(sample, "sample", {});
+    require(to.size() == in.size(), "model and sample must have the same size");
+    run.blend(to, in, in.size(), rate);
+  }
+
+  py::tuple peaks(H response) const {
+    const In in(response, "response", {kAny, kAny});
+    require(in[1] == as_grid(in[0]), "a response must be square");
+    const Peaks p = run.peaks(in[0], in);
+    return py::make_tuple(p.x, p.y, p.height, p.second_x, p.second_y, p.second_height, p.mean,
+                          p.deviation);
+  }
+
+  void histograms(H colours, H bins, H weights, float rate, H model) const {
+    const Colours in(colours, "colours", {kAny, kAny}), table(bins, "bins", {kColours});
+    const In w(weights, "weights", {2, in[0], in[1]});
+    const Out to(model, "model", {2, kBins});
+    const Unlocked unlocked;
+    run.histograms(in, in.size(), table, w, rate, to);
+  }
+
+  void likelihood(H colours, H bins, H model, float odds, H out) const {
+    const Out to(out, "out", {kAny, kAny});
+    const Colours in(colours, "colours", {2 * to[0], 2 * to[1]}), table(bins, "bins", {kColours});
+    const In histograms(model, "model", {2, kBins});
+    const Unlocked unlocked;
+    run.likelihood(in, to[0], to[1], table, histograms, odds, to);
+  }
+
+  void infer(H likelihood, H prior, int iterations, H out) const {
+    const In l(likelihood, "likelihood", {kAny, kAny}), p(prior, "prior", {l[0], l[1]});
+    require(l[0] <= kMaxSide && l[1] <= kMaxSide, "a map is at most 1024x1024");
+    require(iterations >= 0 && iterations <= 10000, "iterations must be 0 to 10000");
+    const Out to(out, "out", {l[0], l[1]});
+    const Unlocked unlocked;
+    run.infer(l[0], l[1], l, p, iterations, to);
+  }
+
+  void shape_features(H patch, H warps, H weights, H out) const {
+    const In in(patch, "patch", {1, kAny, kAny}), maps(warps, "warps", {kAny, 4});
+    const Patch pixels = as_patch(in, 1);
+    const In w(weights, "weights", {maps[0], kAny, kAny});
+    require(w[1] <= kMaxGrid && w[2] <= kMaxGrid, "a sample is at most 64x64 cells");
+    const Out to(out, "out", {w[0], w[1], w[2], kHogStride});
+    const Unlocked unlocked;
+    run.shape_features(pixels, maps, w, w[0], w[1], w[2], to);
+  }
+
+  static void check_series(int count, int length) {
+    require(count > 0 && count <= kMaxGrid && length % 16 == 0,
+            "a series has at most 64 samples, of a multiple of 16 values");
+  }
+
+  void shape_correlate(H samples, H model, H spectrum, H cross, H energy) const {
+    const In in(samples, "samples", {kAny, kAny, kAny});
+    const int axes = in[0], count = in[1], half = count / 2 + 1, length = in[2];
+    check_series(count, length);
+    const In h(model, "model", {axes, half, 2, length});
+    const Out z(spectrum, "spectrum", {axes, half, 2, length});
+    const Out c(cross, "cross", {axes, half, 2}), e(energy, "energy", {axes, half});
+    const Unlocked unlocked;
+    for (int axis = 0, k = 0; axis < axes; ++axis, k += half)
+      run.shape_correlate(in.data() + axis * count * length, count, length,
+                          h.data() + k * 2 * length, z.data() + k * 2 * length, c.data() + 2 * k,
+                          e.data() + k);
+  }
+
+  void shape_learn(H spectrum, int count, H offsets, float rate, H model) const {
+    const In z(spectrum, "spectrum", {kAny, count / 2 + 1, 2, kAny});
+    check_series(count, z[3]);
+    const In by(offsets, "offsets", {z[0]});
+    const Out h(model, "model", {z[0], z[1], 2, z[3]});
+    for (size_t axis = 0, step = z.size() / z[0]; axis < size_t(z[0]); ++axis)
+      run.shape_learn(z.data() + axis * step, count, z[3], by.data()[axis], rate,
+                      h.data() + axis * step);
+  }
+
+  void match(H features, H templates, H descriptor, H scores) const {
+    const In f(features, "features", {kAny, kAny, kChannels});
+    const In t(templates, "templates", {kAny, kAny, kAny, kChannels});
+    require(f[0] == f[1] && t[1] <= f[0] && t[2] <= f[0], "the templates must fit a square map");
+    const Out d(descriptor, "descriptor", {t[1], t[2], kChannels}), s(scores, "scores", {t[0]});
+    const Unlocked unlocked;
+    run.match(f, f[0], t[1], t[2], t, t[0], d, s);
+  }
+};
+
+// What this processor can run, best first.
+py::dict backends() {
+  py::dict found;
+#ifdef CSRDCF_X86
+  const bool has_avx2 = __builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma");
+  if (has_avx2 && __builtin_cpu_supports("avx512f") && __builtin_cpu_supports("avx512vl") &&
+      __builtin_cpu_supports("avx512bw") && __builtin_cpu_supports("avx512dq"))
+    found["avx512"] = Backend{avx512};
+  if (has_avx2) found["avx2"] = Backend{avx2};
+#endif
+  found["baseline"] = Backend{baseline};
+  return found;
+}
+
+}  // namespace
+}  // namespace csrdcf
+
+PYBIND11_MODULE(_compiled, module) {
+  using csrdcf::Backend;
+#define KERNEL(name) .def(#name, &Backend::name)
+  pybind11::class_<Backend>(module, "Backend", pybind11::module_local())
+      KERNEL(sample) KERNEL(quantise) KERNEL(features) KERNEL(transform) KERNEL(shift)
+      KERNEL(correlate) KERNEL(channel_peaks) KERNEL(learn_filter) KERNEL(blend) KERNEL(peaks)
+      KERNEL(histograms) KERNEL(likelihood) KERNEL(infer) KERNEL(shape_features)
+      KERNEL(shape_correlate) KERNEL(shape_learn) KERNEL(match);
+  module.def("backends", csrdcf::backends);
+}

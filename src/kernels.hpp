@@ -1,0 +1,86 @@
+// The boundary between the Python binding and the kernels.
+//
+// kernels.cpp is compiled once for each instruction set, and each copy fills one Kernels table.
+// The binding has checked every size before a kernel runs. Values are never trusted: a kernel
+// clamps whatever it turns into an index. csrdcf_ros/kernels/interface.py documents each one.
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <initializer_list>
+
+namespace csrdcf {
+
+constexpr int kCell = 4;           // pixels along the side of a feature cell
+constexpr int kOrientations = 18;  // signed gradient directions
+constexpr int kHogStride = 20;     // orientations, padded to whole quads
+constexpr int kChannels = 32;      // orientations, grey and colour names, padded to whole vectors
+constexpr int kNameStride = 12;    // colour names, padded to whole quads
+constexpr int kColours = 1 << 15;  // five bits each of blue, green and red
+constexpr int kBins = 1 << 12;     // bins of a colour histogram
+constexpr int kMaxGrid = 64;       // cells along the side of the largest transform
+constexpr int kMaxSide = 1024;     // pixels along the side of the largest patch
+
+#define CSRDCF_GRIDS(X) X(24) X(32) X(36) X(40) X(48) X(50) X(64)
+
+enum class Pixel { u8, u16, u16_swapped, f32, f32_swapped, f64 };
+
+struct Image {
+  const uint8_t* data;
+  Pixel pixel;
+  int rows, columns, channels;                       // one or three channels
+  ptrdiff_t row_step, column_step, channel_step;     // bytes, of any sign
+};
+
+struct Patch {
+  float* data;  // (planes, rows, columns)
+  int planes, rows, columns;
+};
+
+struct Admm {
+  int iterations;
+  float regularisation, penalty, penalty_growth, penalty_limit;
+};
+
+struct Peaks {
+  float x, y, height, second_x, second_y, second_height, mean, deviation;
+};
+
+struct Kernels {
+  void (*sample)(const Image&, const float* warp, float gain, float offset, const Patch& out);
+  void (*quantise)(const Patch&, uint16_t* colours);
+  void (*features)(const Patch&, const uint16_t* colours, const float* names, const float* window,
+                   float* out);
+  void (*transform)(int grid, const float* features, float* spectrum);
+  void (*shift)(int grid, float* spectrum, float x, float y);
+  void (*correlate)(int grid, const float* spectrum, const float* filter, const float* weights,
+                    float* response);
+  void (*channel_peaks)(int grid, const float* spectrum, const float* filter, float* first,
+                        float* second);
+  void (*learn_filter)(int grid, const float* spectrum, const float* label, const float* mask,
+                       const float* start, const Admm&, float* filter);
+  void (*blend)(float* model, const float* sample, size_t count, float rate);
+  Peaks (*peaks)(int grid, const float* response);
+  void (*histograms)(const uint16_t* colours, size_t count, const uint16_t* bins,
+                     const float* weights, float rate, float* histograms);
+  void (*likelihood)(const uint16_t* colours, int rows, int columns, const uint16_t* bins,
+                     const float* histograms, float odds, float* out);
+  void (*infer)(int rows, int columns, const float* likelihood, const float* prior, int iterations,
+                float* posterior);
+  void (*shape_features)(const Patch&, const float* warps, const float* weights, int count,
+                         int rows, int columns, float* out);
+  void (*shape_correlate)(const float* samples, int count, int length, const float* model,
+                          float* spectrum, float* cross, float* energy);
+  void (*shape_learn)(const float* spectrum, int count, int length, float offset, float rate,
+                      float* model);
+  void (*match)(const float* features, int grid, int rows, int columns, const float* templates,
+                int count, float* descriptor, float* scores);
+};
+
+// Aligned memory of the calling thread, kept between calls. Slots do not overlap.
+enum Slot { kRow, kPadded, kCells, kTile, kWork, kDual, kMaps, kSlots };
+float* scratch(Slot slot, size_t floats);
+
+extern const Kernels baseline, avx2, avx512;
+
+}  // namespace csrdcf

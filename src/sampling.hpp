@@ -1,0 +1,168 @@
+// Bilinear sampling of an upright window. Only the pixels under the samples are read.
+#pragma once
+
+#include "simd.hpp"
+
+namespace csrdcf {
+namespace {
+
+// Room for one row of samples. Not a power of two, or the rows would share their cache sets.
+constexpr int kLine = kMaxSide + 80;
+using Line = float[kLine];
+
+// Where the samples along one axis fall: the pixel before each, and the way to the next.
+struct Taps {
+  alignas(64) int32_t pixel[kLine];
+  alignas(64) float share[kLine];
+
+  Taps(float start, float step, int count, int side) {
+    const Floats zero = {}, last = splat(side - 1);
+    for (int i = 0; i < count; i += kLanes) {
+      const Floats at = clamp((lane_numbers() + float(i)) * step + start, zero, last);
+      const Ints before = to_ints(smaller(at, larger(last - 1, zero)));
+      store(pixel + i, before);
+      store(share + i, at - to_floats(before));
+    }
+  }
+};
+
+INLINE Floats mix(Floats a, Floats b, Floats share) { return a + (b - a) * share; }
+
+// Store `value(i)` for each vector of a row, whose end need not be a whole vector.
+template <class Value>
+INLINE void fill_row(float* to, int columns, Value value) {
+  int i = 0;
+  for (; i + kLanes <= columns; i += kLanes) store(to + i, value(i));
+  if (i < columns) {
+    const Floats rest = value(i);
+    for (int k = 0; k < columns - i; ++k) to[i + k] = rest[k];
+  }
+}
+
+template <Pixel pixel>
+INLINE float read(const uint8_t* at) {
+  if constexpr (pixel == Pixel::u8) return *at;
+  if constexpr (pixel == Pixel::u16) return load<uint16_t>(at);
+  if constexpr (pixel == Pixel::u16_swapped) return __builtin_bswap16(load<uint16_t>(at));
+  if constexpr (pixel == Pixel::f32) return load<float>(at);
+  if constexpr (pixel == Pixel::f64) return float(load<double>(at));
+  if constexpr (pixel == Pixel::f32_swapped) {
+    const uint32_t bits = __builtin_bswap32(load<uint32_t>(at));
+    return load<float>(&bits);
+  }
+}
+
+// Resample one row of the image along x, into a line for each channel.
+template <Pixel pixel>
+void read_row(const Image& image, const uint8_t* row, const Taps& taps, int count, Line* out) {
+  const ptrdiff_t step = image.columns > 1 ? image.column_step : 0;
+  alignas(64) Line left, right;
+  for (int channel = 0; channel < image.channels; ++channel) {
+    const uint8_t* plane = row + channel * image.channel_step;
+    for (int i = 0; i < count; ++i) {
+      const uint8_t* at = plane + taps.pixel[i] * step;
+      left[i] = read<pixel>(at), right[i] = read<pixel>(at + step);
+    }
+    for (int i = 0; i < count; i += kLanes)
+      store(out[channel] + i, mix(load(left + i), load(right + i), load(taps.share + i)));
+  }
+}
+
+// Interleaved 8-bit colour: one 32-bit load fetches a whole pixel.
+bool is_packed(const Image& image) {
+  return image.channels == 3 && image.columns > 1 &&
+         (image.column_step == 3 || image.column_step == 4) &&
+         (image.channel_step == 1 || image.channel_step == -1) &&
+         __BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__;
+}
+
+void read_packed_row(const Image& image, const uint8_t* row, const Taps& taps, int count,
+                     Line* out) {
+  const bool reversed = image.channel_step < 0;
+  const uint8_t* first = row - (reversed ? 2 : 0);
+  const ptrdiff_t step = image.column_step;
+  alignas(64) int32_t left[kLine], right[kLine];
+#pragma GCC unroll 4
+  for (int i = 0; i < count; ++i) {
+    const uint8_t* at = first + taps.pixel[i] * step;
+    // The right-hand pixel is loaded one byte early, so that no load passes the end of the row.
+    left[i] = load<int32_t>(at), right[i] = load<int32_t>(at + step - 1);
+  }
+  for (int i = 0; i < count; i += kLanes)
+    for (int byte = 0; byte < 3; ++byte)
+      store(out[reversed ? 2 - byte : byte] + i,
+            mix(to_floats(load<Ints>(left + i) >> 8 * byte & 255),
+                to_floats(load<Ints>(right + i) >> 8 * (byte + 1) & 255), load(taps.share + i)));
+}
+
+auto row_reader(const Image& image) {
+  switch (image.pixel) {
+    case Pixel::u8: return is_packed(image) ? read_packed_row : read_row<Pixel::u8>;
+    case Pixel::u16: return read_row<Pixel::u16>;
+    case Pixel::u16_swapped: return read_row<Pixel::u16_swapped>;
+    case Pixel::f32: return read_row<Pixel::f32>;
+    case Pixel::f32_swapped: return read_row<Pixel::f32_swapped>;
+    default: return read_row<Pixel::f64>;
+  }
+}
+
+void sample(const Image& image, const float* warp, float gain, float offset, const Patch& out) {
+  const int count = whole_vectors(out.columns), below = image.rows > 1;
+  const Taps xs(warp[0], warp[1], count, image.columns), ys(warp[2], warp[3], out.rows, image.rows);
+  const auto reader = row_reader(image);
+  const int spacing = int(clamp(64 / __builtin_fabsf(warp[1] * image.column_step), 1.0f, 64.0f));
+  // An even and an odd row of the image, which neighbouring rows of samples often share.
+  alignas(64) Line lines[2][3];
+  int held[2] = {-1, -1};
+  const auto line = [&](int y) {
+    Line* channels = lines[y % 2];
+    if (held[y % 2] == y) return channels;
+    held[y % 2] = y;
+    reader(image, image.data + y * image.row_step, xs, count, channels);
+    if (image.channels > out.planes)  // Written so that three equal channels give exactly that grey.
+      for (int i = 0; i < count; ++i)
+        channels[0][i] = channels[1][i] + 0.114f * (channels[0][i] - channels[1][i]) +
+                         0.299f * (channels[2][i] - channels[1][i]);
+    return channels;
+  };
+  for (int row = 0; row < out.rows; ++row) {
+    // A new frame is not in the cache, and no hardware prefetcher foresees a walk over short rows.
+    const uint8_t* ahead = image.data + ys.pixel[smaller(row + 3, out.rows - 1)] * image.row_step;
+    for (int i = 0; i < count + spacing; i += spacing) {
+      const uint8_t* at = ahead + xs.pixel[smaller(i, count - 1)] * image.column_step;
+      __builtin_prefetch(at), __builtin_prefetch(at + below * image.row_step);
+    }
+    const Line *upper = line(ys.pixel[row]), *lower = line(ys.pixel[row] + below);
+    const Floats down = splat(ys.share[row]);
+    for (int plane = 0; plane < out.planes; ++plane) {
+      const int channel = image.channels > 1 ? plane : 0;
+      fill_row(out.data + (size_t(plane) * out.rows + row) * out.columns, out.columns, [&](int i) {
+        const Floats value = mix(load(upper[channel] + i), load(lower[channel] + i), down);
+        return clamp(value * gain + offset, Floats{}, splat(255));
+      });
+    }
+  }
+}
+
+// The same from a small grey patch, whose rows are contiguous floats: down first, then across.
+void resample(const Patch& source, const float* warp, const Patch& out) {
+  const int count = whole_vectors(out.columns), columns = source.columns;
+  const Taps xs(warp[0], warp[1], count, columns), ys(warp[2], warp[3], out.rows, source.rows);
+  const int below = source.rows > 1 ? columns : 0, beside = columns > 1;
+  alignas(64) Line left, right;
+  float* __restrict mixed = scratch(kMaps, size_t(out.rows) * columns);
+  for (int row = 0; row < out.rows; ++row) {
+    const float *upper = source.data + ys.pixel[row] * columns, down = ys.share[row];
+    for (int i = 0; i < columns; ++i)
+      mixed[row * columns + i] = upper[i] + (upper[i + below] - upper[i]) * down;
+  }
+  for (int row = 0; row < out.rows; ++row, mixed += columns) {
+#pragma GCC unroll 4
+    for (int i = 0; i < count; ++i) left[i] = mixed[xs.pixel[i]], right[i] = mixed[xs.pixel[i] + beside];
+    fill_row(out.data + row * out.columns, out.columns,
+             [&](int i) { return mix(load(left + i), load(right + i), load(xs.share + i)); });
+  }
+}
+
+}  // namespace
+}  // namespace csrdcf
