@@ -1,0 +1,1 @@
+"""The CSR-DCF algorithm: arrays in, arrays out."""

@@ -1,0 +1,96 @@
+"""Boxes and poses. Pixel (column, row) covers the square from there to (column + 1, row + 1)."""
+
+from __future__ import annotations
+
+import math
+from typing import NamedTuple
+
+from csrdcf_ros.kernels.interface import Warp
+
+
+class Box(NamedTuple):
+    """An upright box in pixels, with the origin at the image's top left."""
+
+    x: float
+    y: float
+    width: float
+    height: float
+
+    @classmethod
+    def around(cls, x: float, y: float, width: float, height: float) -> Box:
+        """The box with this centre and size."""
+        return cls(x - width / 2, y - height / 2, width, height)
+
+    @classmethod
+    def between(cls, corner: tuple[float, float], opposite: tuple[float, float]) -> Box:
+        """The box with two opposite corners, in any order."""
+        (x0, y0), (x1, y1) = corner, opposite
+        return cls(min(x0, x1), min(y0, y1), abs(x1 - x0), abs(y1 - y0))
+
+    @property
+    def centre(self) -> tuple[float, float]:
+        return self.x + self.width / 2, self.y + self.height / 2
+
+    @property
+    def area(self) -> float:
+        return self.width * self.height
+
+    def intersection(self, other: Box) -> Box:
+        """The part that both boxes cover; it has no area if they are apart."""
+        left, top = max(self.x, other.x), max(self.y, other.y)
+        right = min(self.x + self.width, other.x + other.width)
+        bottom = min(self.y + self.height, other.y + other.height)
+        return Box(left, top, max(right - left, 0.0), max(bottom - top, 0.0))
+
+    def overlap(self, other: Box) -> float:
+        """Intersection over union."""
+        shared = self.intersection(other).area
+        return min(shared / (self.area + other.area - shared), 1.0) if shared > 0 else 0.0
+
+    def scaled(self, x_factor: float, y_factor: float) -> Box:
+        """The same box in a resized image."""
+        return Box(
+            self.x * x_factor, self.y * y_factor, self.width * x_factor, self.height * y_factor
+        )
+
+    def __str__(self) -> str:
+        return "({:g}, {:g}, {:g}, {:g})".format(*self)
+
+
+class Pose(NamedTuple):
+    """A box by its centre, which is how the tracker moves and resizes it."""
+
+    x: float
+    y: float
+    width: float
+    height: float
+
+    @classmethod
+    def of(cls, box: Box) -> Pose:
+        return cls(*box.centre, box.width, box.height)
+
+    @property
+    def box(self) -> Box:
+        return Box.around(*self)
+
+    @property
+    def size(self) -> float:
+        """The side of a square with the same area."""
+        return math.sqrt(self.width * self.height)
+
+    def at(self, x: float, y: float) -> Pose:
+        return Pose(x, y, self.width, self.height)
+
+    def scaled(self, width_factor: float, height_factor: float) -> Pose:
+        """Another size around the same centre."""
+        return Pose(self.x, self.y, self.width * width_factor, self.height * height_factor)
+
+    def distance(self, other: Pose) -> float:
+        """The distance between the centres, in units of this pose's size."""
+        return math.hypot(other.x - self.x, other.y - self.y) / self.size
+
+    def warp(self, columns: int, rows: int) -> Warp:
+        """The warp that resamples the pose's area to a patch."""
+        x, y, width, height = self
+        x_step, y_step = width / columns, height / rows
+        return x - (width - x_step + 1) / 2, x_step, y - (height - y_step + 1) / 2, y_step
