@@ -1,0 +1,1 @@
+"""Videos, image folders, bags, image encodings, text files and drawing. Imports no ROS."""

@@ -1,0 +1,76 @@
+"""Result files. Each row and frame is written as it comes, so an interruption loses nothing."""
+
+from __future__ import annotations
+
+import csv
+from collections.abc import Iterable
+from pathlib import Path
+
+import cv2
+
+from csrdcf_ros.kernels.interface import Array
+from csrdcf_ros.tracking.result import TrackResult
+
+TRACK_COLUMNS = "frame time x y width height state confidence detection_reliability".split()
+
+
+def check_outputs(outputs: Iterable[Path], inputs: Iterable[Path]) -> None:
+    """Refuse to write over an input or another output, by whatever name or link."""
+
+    def identity(path: Path) -> object:
+        return (path.stat().st_dev, path.stat().st_ino) if path.exists() else path.resolve()
+
+    taken = {identity(path): "an input" for path in inputs}
+    for path in outputs:
+        if identity(path) in taken:
+            raise ValueError(f"{path} is {taken[identity(path)]}; choose another name")
+        taken[identity(path)] = "already an output"
+
+
+class TrackWriter:
+    """One CSV row for each frame."""
+
+    def __init__(self, path: Path) -> None:
+        path.parent.mkdir(parents=True, exist_ok=True)
+        self._file = path.open("w", newline="", buffering=1)
+        self._rows = csv.writer(self._file)
+        self._rows.writerow(TRACK_COLUMNS)
+
+    def write(self, index: int, time: float, result: TrackResult | None) -> None:
+        """A frame that could not be read has no result, and gets NaN and the state BROKEN."""
+        cells = [*["nan"] * 4, "BROKEN", "nan", "nan"]
+        if result is not None:
+            scores = f"{result.confidence:.4f}", f"{result.detection_reliability:.4f}"
+            cells = [*(f"{value:.3f}" for value in result.box), result.state.name, *scores]
+        self._rows.writerow([index, f"{time:.6f}", *cells])
+
+    def close(self) -> None:
+        self._file.close()
+
+
+class VideoWriter:
+    """A video with the size of its first image."""
+
+    def __init__(self, path: Path, rate: float) -> None:
+        self._path, self._rate = path, rate
+        self._writer: cv2.VideoWriter | None = None
+        self._size = (0, 0)
+
+    def write(self, image: Array) -> None:
+        if self._writer is None:
+            self._path.parent.mkdir(parents=True, exist_ok=True)
+            self._size = image.shape[1], image.shape[0]
+            codec = cv2.VideoWriter.fourcc(
+                *("MJPG" if self._path.suffix.lower() == ".avi" else "mp4v")
+            )
+            rate = max(round(self._rate, 2), 1)
+            self._writer = cv2.VideoWriter(str(self._path.resolve()), codec, rate, self._size)
+            if not self._writer.isOpened():
+                raise ValueError(f"cannot write the video {self._path}; use .mp4, .mkv or .avi")
+        self._writer.write(
+            image if image.shape[1::-1] == self._size else cv2.resize(image, self._size)
+        )
+
+    def close(self) -> None:
+        if self._writer is not None:
+            self._writer.release()
