@@ -1,0 +1,1 @@
+"""Evaluation as the field does it: data sets, protocols, measures and reports."""

@@ -1,0 +1,78 @@
+"""The trackers that can be evaluated: our presets, parameter files, and OpenCV's."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, Protocol
+
+import cv2
+
+from csrdcf_ros.kernels.interface import Array
+from csrdcf_ros.media.parameter_files import load_config
+from csrdcf_ros.media.text import suggestion
+from csrdcf_ros.tracking.box import Box
+from csrdcf_ros.tracking.config import PRESETS, TrackerConfig
+from csrdcf_ros.tracking.result import TrackResult, TrackState
+from csrdcf_ros.tracking.tracker import Tracker
+
+_OPENCV = {"csrt": "TrackerCSRT_create", "kcf": "TrackerKCF_create"}
+
+
+class AnyTracker(Protocol):
+    def init(self, frame: Array, box: Any, /) -> object: ...
+
+    def update(self, frame: Array, /) -> TrackResult: ...
+
+
+class OpenCVTracker:
+    """OpenCV's tracker behind our interface. It has no score, so its confidence is 0 or 1."""
+
+    def __init__(self, name: str) -> None:
+        self._tracker = getattr(cv2, _OPENCV[name])()
+        self._box = Box(0, 0, 0, 0)
+
+    def init(self, frame: Array, box: Any) -> None:
+        self._box = Box(*box)
+        try:
+            self._tracker.init(frame, tuple(round(float(value)) for value in box))
+        except cv2.error as error:
+            raise ValueError(f"OpenCV refuses the box {self._box}") from error
+
+    def update(self, frame: Array) -> TrackResult:
+        try:
+            found, box = self._tracker.update(frame)
+        except cv2.error:
+            found = False
+        if not found:
+            return TrackResult(self._box, TrackState.LOST, 0.0, 0.0)
+        self._box = Box(*map(float, box))
+        return TrackResult(self._box, TrackState.TRACKING, 1.0, 0.0)
+
+
+@dataclass(frozen=True)
+class Contender:
+    """A named tracker; without a config it is OpenCV's of that name."""
+
+    name: str
+    config: TrackerConfig | None = None
+
+    @classmethod
+    def named(cls, name: str) -> Contender:
+        """From a preset, `csrt`, `kcf`, or the path of a parameter file."""
+        if name.lower() in PRESETS:
+            return cls(name.lower(), TrackerConfig.preset(name))
+        if name.lower() in _OPENCV:
+            if not hasattr(cv2, _OPENCV[name.lower()]):
+                raise ValueError(f"{name} needs OpenCV's contrib modules: opencv-contrib-python")
+            return cls(name.lower())
+        if Path(name).is_file():
+            return cls(Path(name).stem, load_config(Path(name)))
+        known = [*PRESETS, *_OPENCV]
+        raise ValueError(
+            f"tracker {name!r} is neither a parameter file nor one of {', '.join(known)}"
+            + suggestion(name, known)
+        )
+
+    def create(self) -> AnyTracker:
+        return OpenCVTracker(self.name) if self.config is None else Tracker(self.config)

@@ -1,0 +1,122 @@
+"""Finds sequences in the folders of OTB, VOT, UAV123, LaSOT and GOT-10k, and in users' own."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterator
+from pathlib import Path
+
+import numpy as np
+
+from csrdcf_ros.evaluation.sequence import Sequence
+from csrdcf_ros.kernels.interface import Array
+from csrdcf_ros.media.annotations import read_flags, read_regions
+from csrdcf_ros.media.sources import VIDEO_SUFFIXES, files_in, images_of
+from csrdcf_ros.media.text import read_text
+
+_MAX_DEPTH = 3
+_TRUTH = re.compile(r"groundtruth(?:_rect)?(\.\d+)?\.(?:txt|csv)", re.IGNORECASE)
+# OTB ships more images than rows for these; the rows start at this image.
+_OTB_FIRST = {"David": 300, "Diving": 1, "Football1": 1, "Freeman3": 1, "Freeman4": 1}
+_ABSENCE_FILES = {"absence.label", "full_occlusion.txt", "out_of_view.txt"}  # GOT-10k and LaSOT
+_UAV_ENTRY = re.compile(r"'name','([^']+)','path','([^']+)','startFrame',(\d+),'endFrame',(\d+)")
+_UAV_ATTRIBUTES = (
+    "scale variation",
+    "aspect ratio change",
+    "low resolution",
+    "fast motion",
+    "full occlusion",
+    "partial occlusion",
+    "out of view",
+    "background clutter",
+    "illumination variation",
+    "viewpoint change",
+    "camera motion",
+    "similar object",
+)
+
+
+def _frame_flags(path: Path, frames: int) -> Array:
+    """VOT leaves trailing zeros out of a tag file."""
+    flags = read_flags(path)
+    if len(flags) > frames:
+        raise ValueError(f"{path} has {len(flags)} flags, but there are {frames} rows of boxes")
+    return np.r_[flags, np.zeros(frames - len(flags), bool)]
+
+
+def _folder_sequence(folder: Path, truth: Path, name: str) -> Sequence:
+    regions = read_regions(truth)
+    count, attributes = len(regions), {}
+    for path in sorted(folder.iterdir()):
+        if path.name in _ABSENCE_FILES:
+            regions[_frame_flags(path, count)] = np.nan
+        elif path.suffix in (".tag", ".label") and path.name != "cover.label":
+            attributes[path.stem] = _frame_flags(path, count)
+        elif path.name == "attrs.txt":
+            attributes |= dict.fromkeys(re.findall(r"\w+", read_text(path)), np.ones(count, bool))
+    images, videos = images_of(folder), files_in(folder, VIDEO_SUFFIXES)
+    if len(videos) == 1 and len(images) != count:
+        return Sequence(name, videos[0], regions, attributes)
+    if folder.name in _OTB_FIRST and "rect" in truth.name and len(images) > count:
+        images = images[_OTB_FIRST[folder.name] - 1 :][:count]
+    return Sequence(name, images, regions, attributes)
+
+
+def _uav_sequences(root: Path) -> Iterator[Sequence]:
+    """UAV123 cuts its videos into sequences, and lists the cuts in a Matlab file."""
+    config = root / "configSeqs.m"
+    entries = _UAV_ENTRY.findall(re.sub(r"\s", "", read_text(config))) if config.is_file() else []
+    for subset in sorted(path for path in (root / "data_seq").iterdir() if path.is_dir()):
+        cuts = {}
+        for name, path, first, last in entries:
+            *parents, video = re.split(r"[\\/]+", path.rstrip("\\/"))
+            if parents[-1:] in ([], [subset.name]):
+                cuts[name] = video, slice(int(first) - 1, int(last))
+        annotations = root / "anno" / subset.name
+        for truth in files_in(annotations, {".txt"}) if annotations.is_dir() else ():
+            video, cut = cuts.get(truth.stem, (truth.stem, slice(None)))
+            if not (subset / video).is_dir():
+                raise ValueError(f"{truth.stem}: neither {subset} nor {config} names its frames")
+            regions, listed = read_regions(truth), annotations / "att" / truth.name
+            flags = zip(
+                _UAV_ATTRIBUTES, read_flags(listed) if listed.is_file() else (), strict=False
+            )
+            attributes = {name: np.ones(len(regions), bool) for name, flag in flags if flag}
+            yield Sequence(truth.stem, images_of(subset / video)[cut], regions, attributes)
+
+
+def _walk(folder: Path, depth: int) -> Iterator[Sequence]:
+    if (folder / "anno").is_dir() and (folder / "data_seq").is_dir():
+        yield from _uav_sequences(folder)
+        return
+    entries = sorted(path for path in folder.iterdir() if path.name[0] != ".")
+    truths = [(path, match) for path in entries if (match := _TRUTH.fullmatch(path.name))]
+    for truth, match in truths:
+        if len(truths) == 1 or read_text(truth).strip():  # OTB's Human4 has an empty first file
+            yield _folder_sequence(folder, truth, folder.name + (match[1] or ""))
+    if not truths:
+        for path in entries:
+            if path.is_dir() and depth < _MAX_DEPTH:
+                yield from _walk(path, depth + 1)
+
+
+def find_sequences(path: Path, boxes: Path | None = None) -> list[Sequence]:
+    """Read a data set, one of its sequences, or a video or image folder with a file of `boxes`."""
+    if not path.exists():
+        raise ValueError(f"{path} does not exist")
+    path = path.resolve()
+    if boxes is not None or path.is_file():
+        truth = boxes or path.with_suffix(".txt")
+        if boxes is None and not truth.is_file():
+            raise ValueError(f"{path.name} needs its boxes: give --boxes, or save {truth.name}")
+        images = images_of(path) if path.is_dir() else []
+        return [Sequence(path.stem, images or path, read_regions(truth))]
+    sequences = list(_walk(path, 0))
+    if not sequences:
+        raise ValueError(f"{path} holds no folder with frames and a groundtruth.txt")
+    names: set[str] = set()
+    for sequence in sequences:
+        if sequence.name in names:
+            raise ValueError(f"{path} holds two sequences named {sequence.name}; give one data set")
+        names.add(sequence.name)
+    return sequences
