@@ -1,0 +1,1 @@
+"""What the nodes decide, as plain classes that need no ROS."""

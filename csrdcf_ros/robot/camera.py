@@ -1,0 +1,100 @@
+"""From pixels to rays and to points, in the optical frame: x right, y down, z forward."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import cv2
+import numpy as np
+
+from csrdcf_ros.kernels.interface import Array
+from csrdcf_ros.tracking.box import Box
+
+Vector = tuple[float, float, float]
+UNKNOWN: Vector = (math.nan, math.nan, math.nan)
+_NO_TURN = np.zeros(3)
+_PINHOLE_MODELS = ("", "plumb_bob", "rational_polynomial")
+_FISHEYE_MODELS = ("equidistant", "fisheye")
+
+
+@dataclass(frozen=True)
+class Camera:
+    """A calibration. `view` is the part of the full-size sensor that the images show."""
+
+    matrix: Array
+    distortion: Array
+    fisheye: bool
+    view: Box
+    binning: tuple[int, int]
+
+    @classmethod
+    def calibrated(
+        cls,
+        matrix: Sequence[float],
+        model: str,
+        distortion: Sequence[float],
+        view: Box,
+        binning: tuple[int, int] = (1, 1),
+    ) -> Camera:
+        """Check the fields of a `CameraInfo`."""
+        k, d = np.array(matrix, float).reshape(3, 3), np.array(distortion, float)
+        if not (np.isfinite(k).all() and np.isfinite(d).all() and k[0, 0] > 0 and k[1, 1] > 0):
+            raise ValueError("the camera is not calibrated")
+        fisheye = model in _FISHEYE_MODELS
+        length = 4 if fisheye else 14
+        if d[length:].any() or (d.any() and not fisheye and model not in _PINHOLE_MODELS):
+            raise ValueError(f"distortion model {model[:40]!r} with {len(d)} values is unknown")
+        return cls(k, np.r_[d, np.zeros(length)][:length], fisheye, view, binning)
+
+    def bearing(self, x: float, y: float, width: int, height: int) -> Vector:
+        """The unit ray through a point of an image of this size.
+
+        The image may be a resized one; of any other shape the calibration says nothing.
+        """
+        view, (x_zoom, y_zoom) = self.view, self.binning
+        if view.area and (view.width // x_zoom, view.height // y_zoom) != (width, height):
+            resize = view.width / x_zoom / width
+            if abs(view.height / y_zoom / resize - height) > 1.5:
+                return UNKNOWN
+            x, y = x * resize, y * resize
+        # A calibration puts the centre of the first pixel at 0, where a box puts its corner.
+        pixel = np.array([view.x + x * x_zoom - 0.5, view.y + y * y_zoom - 0.5])
+        point = (pixel - self.matrix[:2, 2]) / self.matrix.diagonal()[:2]
+        if self.fisheye:
+            return self._fisheye_ray(*point)
+        if self.distortion.any():
+            point = self._undistorted(point, pixel)
+        length = math.hypot(*point, 1)
+        return float(point[0] / length), float(point[1] / length), 1 / length
+
+    def _undistorted(self, point: Array, pixel: Array) -> Array:
+        """Newton's method. OpenCV's own fixed-point iteration diverges under strong distortion."""
+        for _ in range(25):
+            seen, slopes = cv2.projectPoints(
+                np.array([[*point, 1.0]]), _NO_TURN, _NO_TURN, self.matrix, self.distortion
+            )
+            (a, b), (c, d) = slopes[:, 3:5].tolist()
+            (u, v), determinant = (pixel - seen.ravel()).tolist(), a * d - b * c
+            if not (determinant > 0 and a > 0):  # past where the model folds back on itself
+                break
+            if math.hypot(u, v) < 1e-3:
+                return point
+            step = np.array([d * u - b * v, a * v - c * u]) / determinant
+            point = point + step / max(1, 2 * math.hypot(*step))
+        return np.full(2, math.nan)
+
+    def _fisheye_ray(self, x: float, y: float) -> Vector:
+        angle = radius = math.hypot(x, y)
+        terms = list(zip((1, 3, 5, 7, 9), (1, *self.distortion.tolist()), strict=True))
+        for _ in range(25):
+            slope = sum(n * k * angle ** (n - 1) for n, k in terms) if 0 <= angle < math.pi else 0
+            if slope <= 0:
+                break
+            error = sum(k * angle**n for n, k in terms) - radius
+            if abs(error) < 1e-8:
+                side = math.sin(angle) / radius if radius else 0.0
+                return float(x * side), float(y * side), math.cos(angle)
+            angle -= error / slope
+        return UNKNOWN

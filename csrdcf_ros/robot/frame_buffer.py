@@ -1,0 +1,79 @@
+"""The recent frames, so that a track can start on the frame that its box was drawn on."""
+
+from __future__ import annotations
+
+import threading
+from collections import deque
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from csrdcf_ros.tracking.frame import Frame
+
+SECOND = 1_000_000_000
+
+
+@dataclass(frozen=True)
+class Stamped:
+    """A frame as it arrived. `decode` may raise ValueError; a skipped frame is never decoded."""
+
+    number: int
+    stamp: int  # nanoseconds
+    frame_id: str
+    size: int  # bytes
+    decode: Callable[[], Frame]
+
+
+class FrameBuffer:
+    """Bounded in time, frames and bytes; the newest frame always stays. Thread-safe."""
+
+    def __init__(self, seconds: float = 2.0, frames: int = 70, megabytes: float = 512) -> None:
+        self.seconds = seconds
+        self._max_frames, self._max_bytes = frames, megabytes * (1 << 20)
+        self._frames: deque[Stamped] = deque()
+        self._bytes = 0
+        self._lock = threading.Lock()
+        self.count = 0
+
+    def add(self, stamp: int, frame_id: str, size: int, decode: Callable[[], Frame]) -> None:
+        with self._lock:
+            frames = self._frames
+            if frames and stamp < frames[-1].stamp:  # a bag looped: old stamps would be ambiguous
+                frames.clear()
+                self._bytes = 0
+            frames.append(Stamped(self.count + 1, stamp, frame_id, size, decode))
+            self.count += 1
+            self._bytes += size
+            while len(frames) > 1 and (
+                len(frames) > self._max_frames
+                or self._bytes > self._max_bytes
+                or stamp - frames[0].stamp > self.seconds * SECOND
+            ):
+                self._bytes -= frames.popleft().size
+
+    def after(self, number: int) -> list[Stamped]:
+        """The frames that came after this one, oldest first."""
+        with self._lock:
+            count = min(self.count - number, len(self._frames))
+            return [self._frames[index] for index in range(-count, 0)]
+
+    def find(self, stamp: int) -> Stamped | None:
+        """The frame nearest the stamp, the newest for stamp 0, or None if it is yet to come."""
+        frames = self.after(0)
+        if not frames or not stamp:
+            return frames[-1] if frames else None
+        # A stamp that went through a float is a little off.
+        slack, oldest, newest = SECOND // 1000, frames[0].stamp, frames[-1].stamp
+        if stamp < oldest - slack:
+            raise ValueError(
+                f"the box's stamp is {(newest - stamp) / SECOND:.3f} s older than the newest "
+                f"frame, and the buffer holds {(newest - oldest) / SECOND:.3f} s; raise "
+                "buffer_seconds, buffer_frames or buffer_megabytes, or send stamp 0"
+            )
+        if stamp > newest + max(self.seconds, 2) * SECOND:
+            raise ValueError(
+                f"the box's stamp is {(stamp - newest) / SECOND:.3f} s ahead of the newest frame; "
+                "use the image's own stamp, or 0 for the newest frame"
+            )
+        if stamp > newest + slack:
+            return None
+        return min(reversed(frames), key=lambda frame: abs(frame.stamp - stamp))

@@ -1,0 +1,151 @@
+"""From arriving frames to reports, on a worker thread. The newest frame wins."""
+
+from __future__ import annotations
+
+import dataclasses
+import threading
+import time
+import traceback
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+from csrdcf_ros.media.node_settings import NodeSettings
+from csrdcf_ros.robot.camera import Camera
+from csrdcf_ros.robot.depth import DepthImages
+from csrdcf_ros.robot.frame_buffer import SECOND, FrameBuffer, Stamped
+from csrdcf_ros.robot.health import Health
+from csrdcf_ros.robot.target import Report
+from csrdcf_ros.robot.targets import Targets
+from csrdcf_ros.tracking.box import Box
+from csrdcf_ros.tracking.config import TrackerConfig
+from csrdcf_ros.tracking.frame import Frame
+from csrdcf_ros.tracking.result import TrackState
+from csrdcf_ros.tracking.tracker import Tracker
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """All targets in one frame. `frame` is None in the notice that the camera has stopped.
+
+    `newest` is the last target's tracker, whose insides stay valid only during `publish`.
+    """
+
+    stamp: int
+    frame_id: str
+    size: tuple[int, int]
+    reports: list[Report]
+    frame: Frame | None = None
+    newest: Tracker | None = None
+
+
+class Pipeline:
+    """Everything that the tracker node does between its messages. Thread-safe."""
+
+    def __init__(
+        self,
+        config: TrackerConfig,
+        settings: NodeSettings,
+        publish: Callable[[Outcome], None],
+        log: Any,
+    ) -> None:
+        self.camera: Camera | None = None
+        self.depth = DepthImages()
+        self.health = Health(log)
+        self.last: Outcome | None = None
+        self.stamp = 0  # of the last frame that was processed
+        self._settings, self._publish, self._log = settings, publish, log
+        self._frames = FrameBuffer(
+            settings.buffer_seconds, settings.buffer_frames, settings.buffer_megabytes
+        )
+        self._targets = Targets(config, settings, self._frames, log)
+        self._lock, self._arrived = threading.Lock(), threading.Event()
+        self._taken, self._closed = 0, False
+        self._worker = threading.Thread(target=self._work, name="csrdcf", daemon=True)
+        self._worker.start()
+
+    def submit(self, stamp: int, frame_id: str, size: int, decode: Callable[[], Frame]) -> None:
+        self.health.received()
+        self._frames.add(stamp, frame_id, size, decode)
+        self._arrived.set()
+
+    def start(self, id: str, box: Box, stamp: int) -> str:
+        with self._lock:
+            return self._targets.start(id, box, stamp)
+
+    def stop(self, id: str) -> str:
+        with self._lock:
+            return self._targets.stop(id)
+
+    def reconfigure(self, config: TrackerConfig, settings: NodeSettings) -> None:
+        with self._lock:
+            self._settings = settings
+            self._targets.reconfigure(config, settings)
+
+    def close(self) -> None:
+        self._closed = True
+        self._arrived.set()
+        self._worker.join()
+        self._targets.close()
+
+    def _work(self) -> None:
+        while not self._closed:
+            arrived = self._arrived.wait(min(self._settings.camera_timeout / 4, 0.25))
+            try:
+                if arrived:
+                    self._arrived.clear()
+                    self._take_newest()
+                self._announce_silence()
+            except Exception:  # a fault of ours must not leave a live node that answers nothing
+                self.health.dropped(f"internal error: {traceback.format_exc()}")
+
+    def _take_newest(self) -> None:
+        waiting = self._frames.after(self._taken)
+        if not waiting:
+            return
+        before, self._taken = self._taken, waiting[-1].number
+        for stamped in reversed(waiting):
+            try:
+                frame = stamped.decode()
+            except ValueError as error:
+                self.health.dropped(str(error))
+                continue
+            self.health.skipped += stamped.number - before - 1
+            self._track(stamped, frame)
+            return
+
+    def _track(self, stamped: Stamped, frame: Frame) -> None:
+        began = time.perf_counter()
+        with self._lock:
+            targets = self._targets.advance(stamped, frame)
+            depth = self.depth.nearest(stamped.stamp, self._settings.depth_max_age)
+            reports = [target.report(self.camera, depth) for target in targets]
+            size, newest = (frame.width, frame.height), targets[-1].tracker if targets else None
+            self.last = Outcome(stamped.stamp, stamped.frame_id, size, reports, frame, newest)
+            self.stamp = stamped.stamp
+            self.health.processed(time.perf_counter() - began)
+            self._publish(self.last)
+
+    def _announce_silence(self) -> None:
+        """Report every target LOST, once. The tracks themselves go on when frames return."""
+        last, silence = self.last, self.health.since_processed()
+        if (
+            last is None
+            or last.frame is None
+            or silence < self.health.patience(self._settings.camera_timeout)
+        ):
+            return
+        reports = [
+            Report(
+                each.id,
+                dataclasses.replace(each.result, state=TrackState.LOST, confidence=0.0),
+                each.started,
+                each.last_seen,
+            )
+            for each in last.reports
+            if each.id in self._targets.active
+        ]
+        stamp = last.stamp + round(silence * SECOND)
+        self.last = Outcome(stamp, last.frame_id, last.size, reports)
+        if reports:
+            self._publish(self.last)

@@ -1,0 +1,62 @@
+"""A wheeled robot with a camera, and a target that walks around it."""
+
+from __future__ import annotations
+
+import math
+
+import cv2
+import numpy as np
+
+from csrdcf_ros.kernels.interface import Array
+from csrdcf_ros.media.scenes import backdrop, paste, sprite
+from csrdcf_ros.robot.follower import STOP
+from csrdcf_ros.tracking.box import Box
+
+WIDTH, HEIGHT, FOCAL_LENGTH = 320, 240, 280.0
+_TARGET_SIDE = 0.35  # metres
+_TARGET_SPEED, _TARGET_RADIUS = 0.35, 3.0
+
+
+class Simulation:
+    """The robot starts at the origin, facing along x. It obeys its last command for ever."""
+
+    def __init__(self) -> None:
+        self.time = self.x = self.y = self.heading = 0.0
+        self.command = STOP
+        self._panorama = backdrop(round(2 * math.pi * FOCAL_LENGTH), HEIGHT, seed=3)
+        self._sprite = sprite(1)
+        across, down = np.meshgrid(np.arange(WIDTH) + 0.5 - WIDTH / 2, np.arange(HEIGHT))
+        self._columns = (np.arctan(across / FOCAL_LENGTH) * FOCAL_LENGTH).astype(np.float32)
+        self._rows = down.astype(np.float32)
+
+    def step(self, seconds: float) -> None:
+        self.time += seconds
+        self.heading += self.command.turn * seconds
+        self.x += self.command.forward * math.cos(self.heading) * seconds
+        self.y += self.command.forward * math.sin(self.heading) * seconds
+
+    def target(self) -> tuple[Box, float] | None:
+        """The target's box and its depth in metres, unless it is behind the camera."""
+        turn = _TARGET_SPEED * self.time / _TARGET_RADIUS
+        dx = _TARGET_RADIUS * math.cos(turn) - 1 - self.x
+        dy = _TARGET_RADIUS * math.sin(turn) - self.y
+        cos, sin = math.cos(self.heading), math.sin(self.heading)
+        ahead, left = dx * cos + dy * sin, dy * cos - dx * sin
+        if ahead < 0.2:
+            return None
+        side = FOCAL_LENGTH * _TARGET_SIDE / ahead
+        return Box.around(WIDTH / 2 - FOCAL_LENGTH * left / ahead, HEIGHT / 2, side, side), ahead
+
+    def view(self, target_visible: bool = True) -> tuple[Array, Array]:
+        """The colour image, and the depth in millimetres."""
+        columns = self._columns - self.heading % math.tau * FOCAL_LENGTH
+        image = cv2.remap(
+            self._panorama, columns, self._rows, cv2.INTER_LINEAR, None, cv2.BORDER_WRAP
+        )
+        depth = np.full((HEIGHT, WIDTH), 10_000, np.uint16)
+        if target_visible and (target := self.target()):
+            box, metres = target
+            paste(image, self._sprite, box)
+            x, y, width, height = map(round, box.intersection(Box(0, 0, WIDTH, HEIGHT)))
+            depth[y : y + height, x : x + width] = min(round(metres * 1000), 10_000)
+        return image, depth

@@ -1,0 +1,1 @@
+"""The nodes. They only translate messages; `csrdcf_ros.robot` decides."""

@@ -1,0 +1,134 @@
+"""The topics and services of a configured tracker node, wired to its pipeline."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import Any
+
+from diagnostic_msgs.msg import DiagnosticArray
+from sensor_msgs.msg import CameraInfo, Image, RegionOfInterest
+
+from csrdcf_ros.media.encodings import decode_raw
+from csrdcf_ros.media.node_settings import NodeSettings
+from csrdcf_ros.msg import TargetBox
+from csrdcf_ros.robot.pipeline import Pipeline
+from csrdcf_ros.ros.detections import from_detection, vision_messages
+from csrdcf_ros.ros.diagnostics import diagnose
+from csrdcf_ros.ros.image_input import ImageInput
+from csrdcf_ros.ros.messages import from_box, from_camera_info, from_roi, nanoseconds
+from csrdcf_ros.ros.outputs import Outputs
+from csrdcf_ros.ros.process import steady_timer
+from csrdcf_ros.ros.qos import MATCH_SECONDS, MatchedSubscription, publisher
+from csrdcf_ros.srv import Start, Stop
+from csrdcf_ros.tracking.box import Box
+from csrdcf_ros.tracking.config import TrackerConfig
+from csrdcf_ros.tracking.frame import Frame
+
+_TICKS_PER_DIAGNOSIS = round(1 / MATCH_SECONDS)
+
+
+class Connections:
+    """While not `active` it takes no frames and no boxes, and publishes nothing."""
+
+    def __init__(
+        self, node: Any, config: TrackerConfig, settings: Callable[[], NodeSettings]
+    ) -> None:
+        self.active = False
+        self._node, self._settings, self._ticks = node, settings, 0
+        self._outputs = Outputs(node)
+        self.pipeline = Pipeline(config, settings(), self._publish, node.get_logger())
+
+        def subscribe(kind: Any, topic: str, callback: Any, **options: Any) -> MatchedSubscription:
+            return MatchedSubscription(
+                node, kind, node.resolve_topic_name(topic), callback, **options
+            )
+
+        # Of messages that wait together, these are handled before the image that they go with.
+        self._subscriptions = [
+            subscribe(TargetBox, "~/init", self._on_init, depth=256),
+            subscribe(
+                RegionOfInterest, "~/init_roi", lambda roi: self._start("", from_roi(roi), 0)
+            ),
+            subscribe(CameraInfo, "camera_info", self._on_camera_info, depth=1, latched=True),
+            subscribe(Image, "depth", self._on_depth),
+        ]
+        if vision := vision_messages():
+            kind = vision.Detection2D
+            self._subscriptions.append(
+                subscribe(kind, "~/init_detection", self._on_detection, depth=256)
+            )
+        self._images = ImageInput(node, settings, self._on_frame, self.pipeline.health.dropped)
+        self._subscriptions.append(self._images.subscription)
+        self._services = [
+            node.create_service(Start, "~/start", self._on_start),
+            node.create_service(Stop, "~/stop", self._on_stop),
+        ]
+        self._diagnostics = publisher(node, DiagnosticArray, "/diagnostics")
+        self._timer = steady_timer(node, MATCH_SECONDS, self._on_timer)
+
+    def close(self) -> None:
+        self.pipeline.close()
+        self._outputs.close()
+        self._node.destroy_timer(self._timer)
+        self._node.destroy_publisher(self._diagnostics)
+        for subscription in self._subscriptions:
+            subscription.close()
+        for service in self._services:
+            self._node.destroy_service(service)
+
+    def _publish(self, outcome: Any) -> None:
+        if self.active:
+            self._outputs.publish(outcome)
+
+    def _on_frame(self, stamp: int, frame_id: str, size: int, decode: Callable[[], Frame]) -> None:
+        if self.active:
+            self.pipeline.submit(stamp, frame_id, size, decode)
+
+    def _start(self, id: str, box: Box, stamp: int) -> tuple[bool, str]:
+        try:
+            if not self.active:
+                raise ValueError("the node is not active")
+            message = self.pipeline.start(id, box, stamp)
+        except ValueError as error:
+            self._node.get_logger().warning(f"the box is refused: {error}")
+            return False, str(error)
+        self._node.get_logger().info(message)
+        return True, message
+
+    def _on_init(self, target: Any) -> tuple[bool, str]:
+        return self._start(target.id, from_box(target.box), nanoseconds(target.header.stamp))
+
+    def _on_detection(self, detection: Any) -> None:
+        self._start(detection.id, from_detection(detection), nanoseconds(detection.header.stamp))
+
+    def _on_start(self, request: Any, response: Any) -> Any:
+        response.success, response.message = self._on_init(request)
+        return response
+
+    def _on_stop(self, request: Any, response: Any) -> Any:
+        try:
+            response.success, response.message = True, self.pipeline.stop(request.id)
+        except ValueError as error:
+            response.success, response.message = False, str(error)
+        return response
+
+    def _on_camera_info(self, info: CameraInfo) -> None:
+        try:
+            self.pipeline.camera = from_camera_info(info, self._settings().rectified)
+        except ValueError as error:
+            self.pipeline.camera = None
+            self._node.get_logger().warning(f"bearings are unknown: {error}", once=True)
+
+    def _on_depth(self, image: Image) -> None:
+        try:
+            self.pipeline.depth.add(nanoseconds(image.header.stamp), decode_raw(image).pixels)
+        except ValueError as error:
+            self.pipeline.health.throttle.warning(f"dropped a depth image: {error}")
+
+    def _on_timer(self) -> None:
+        for subscription in self._subscriptions:
+            subscription.match()
+        self._ticks += 1
+        if self.active and self._ticks % _TICKS_PER_DIAGNOSIS == 0:
+            timeout = self._settings().camera_timeout
+            self._diagnostics.publish(diagnose(self._node, self.pipeline, self._images, timeout))

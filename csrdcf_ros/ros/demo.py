@@ -1,0 +1,75 @@
+"""Plays a video through a source node and a tracker node, each in a process of its own."""
+
+from __future__ import annotations
+
+import contextlib
+import json
+import subprocess
+import sys
+import time
+from collections.abc import Callable, Iterator
+from typing import Any
+
+import rclpy
+from rclpy.signals import SignalHandlerOptions
+
+from csrdcf_ros.msg import TrackArray
+from csrdcf_ros.ros.loopback import stay_on_loopback
+from csrdcf_ros.ros.messages import from_track, nanoseconds, to_box
+from csrdcf_ros.srv import Start
+from csrdcf_ros.tracking.box import Box
+from csrdcf_ros.tracking.result import TrackResult
+
+_PATIENCE = 30.0
+
+
+def node_command(executable: str, **parameters: Any) -> list[str]:
+    """The command for one of our nodes. A value is quoted, so that YAML leaves a path as text."""
+    pairs = [
+        f"{name}:={json.dumps(value, ensure_ascii=False)}" for name, value in parameters.items()
+    ]
+    options = [word for pair in pairs for word in ("-p", pair)]
+    return [sys.executable, "-m", f"csrdcf_ros.ros.{executable}", "--ros-args", *options]
+
+
+@contextlib.contextmanager
+def _running(executable: str, **parameters: Any) -> Iterator[subprocess.Popen[bytes]]:
+    with subprocess.Popen(node_command(executable, **parameters)) as process:
+        try:
+            yield process
+        finally:
+            process.terminate()
+
+
+def track_over_ros(source: str, box: Box, progress: Callable[[], object]) -> dict[int, TrackResult]:
+    """Give the result of each frame that was tracked, by the source's stamp in nanoseconds."""
+    stay_on_loopback()
+    rclpy.init(args=[], signal_handler_options=SignalHandlerOptions.NO)
+    node, results = rclpy.create_node("csrdcf_demo"), {}
+
+    def on_tracks(tracks: TrackArray) -> None:
+        if tracks.tracks:
+            results[nanoseconds(tracks.header.stamp)] = from_track(tracks.tracks[0]).result
+            progress()
+
+    def spin_until(done: Callable[[], object], seconds: float) -> bool:
+        deadline = time.monotonic() + seconds
+        while not done() and time.monotonic() < deadline:
+            rclpy.spin_once(node, timeout_sec=0.05)
+        return bool(done())
+
+    node.create_subscription(TrackArray, "csrdcf_tracker/tracks", on_tracks, 100)
+    start = node.create_client(Start, "csrdcf_tracker/start")
+    try:
+        with _running("tracker_node", camera_timeout=_PATIENCE):
+            spin_until(start.service_is_ready, _PATIENCE)
+            reply = start.call_async(Start.Request(box=to_box(box)))
+            if not spin_until(reply.done, _PATIENCE):
+                raise ValueError("the tracker node did not answer")
+            with _running("source_node", source=source, stamps="source") as player:
+                spin_until(lambda: player.poll() is not None, float("inf"))
+            spin_until(lambda: False, 0.3)
+    finally:
+        node.destroy_node()
+        rclpy.shutdown()
+    return results

@@ -1,0 +1,115 @@
+"""The parts that our launch files share."""
+
+from __future__ import annotations
+
+import os
+from pathlib import Path
+from typing import Any
+
+from ament_index_python.packages import PackageNotFoundError, get_package_share_directory
+from launch.actions import DeclareLaunchArgument, OpaqueFunction, SetEnvironmentVariable
+from launch.launch_description import LaunchDescription
+from launch_ros.actions import Node
+from launch_ros.parameter_descriptions import ParameterValue
+
+Arguments = dict[str, str]
+_PROFILE_VARIABLES = ("FASTRTPS_DEFAULT_PROFILES_FILE", "FASTDDS_DEFAULT_PROFILES_FILE")
+_COMMON = {
+    "params_file": ("", "the tracker's parameter file; empty means our config/tracker.yaml"),
+    "namespace": ("", "the namespace of all nodes"),
+}
+VIEW = {
+    "selector": ("true", "start the selector"),
+    "rviz": ("true", "start RViz with our layout"),
+}
+
+
+def config_file(name: str) -> str:
+    return str(Path(get_package_share_directory("csrdcf_ros")) / "config" / name)
+
+
+def is_on(arguments: Arguments, name: str) -> bool:
+    value = arguments[name].lower()
+    if value not in ("true", "false", "1", "0"):
+        raise RuntimeError(f"{name} is {arguments[name]!r}; expected true or false")
+    return value in ("true", "1")
+
+
+def text(value: str) -> Any:
+    """A parameter that YAML may not reinterpret, such as a file named 123."""
+    return ParameterValue(value, value_type=str)
+
+
+def require(package: str, otherwise: str = "") -> None:
+    try:
+        get_package_share_directory(package)
+    except PackageNotFoundError:
+        name = f"ros-{os.environ.get('ROS_DISTRO', '$ROS_DISTRO')}-{package.replace('_', '-')}"
+        raise RuntimeError(
+            f"{package} is not installed: sudo apt install {name}{otherwise}"
+        ) from None
+
+
+def our_node(arguments: Arguments, executable: str, **options: Any) -> Node:
+    namespace = arguments["namespace"]
+    return Node(
+        package="csrdcf_ros", executable=executable, namespace=namespace, output="screen", **options
+    )
+
+
+def tracker_nodes(
+    arguments: Arguments, topics: dict[str, str] | None = None, **parameters: Any
+) -> list[Node]:
+    """The tracker and, where the arguments ask for them, the selector and RViz."""
+    file = Path(arguments["params_file"] or config_file("tracker.yaml")).expanduser()
+    if not file.is_file():
+        raise RuntimeError(f"params_file {file} does not exist")
+    remappings = [(ours, theirs) for ours, theirs in (topics or {}).items() if theirs]
+    overrides = [parameters] if parameters else []
+    nodes = [
+        our_node(
+            arguments, "tracker_node", parameters=[str(file), *overrides], remappings=remappings
+        )
+    ]
+    if is_on(arguments, "selector"):
+        nodes.append(
+            our_node(arguments, "selector_node", parameters=overrides, remappings=remappings)
+        )
+    if is_on(arguments, "rviz"):
+        require("rviz2", ", or launch with rviz:=false")
+        layout = ["-d", config_file("tracker.rviz")]
+        nodes.append(
+            Node(
+                package="rviz2",
+                executable="rviz2",
+                namespace=arguments["namespace"],
+                arguments=layout,
+            )
+        )
+    return nodes
+
+
+def describe(declared: dict[str, tuple[str | None, str]], nodes: Any) -> LaunchDescription:
+    """Declare arguments by default and help, and start `nodes(arguments)` for large images."""
+    declared = declared | _COMMON
+    # Without these, malloc returns each large frame to the system and faults the next one in.
+    environment = {"MALLOC_MMAP_THRESHOLD_": "33554432", "MALLOC_TRIM_THRESHOLD_": "268435456"}
+    if not any(map(os.environ.get, _PROFILE_VARIABLES)):
+        environment |= dict.fromkeys(_PROFILE_VARIABLES, config_file("fastdds.xml"))
+    return LaunchDescription(
+        [
+            *(
+                DeclareLaunchArgument(name, default_value=d, description=h)
+                for name, (d, h) in declared.items()
+            ),
+            *(
+                SetEnvironmentVariable(name, os.environ.get(name) or v)
+                for name, v in environment.items()
+            ),
+            OpaqueFunction(
+                function=lambda context: nodes(
+                    {n: context.launch_configurations[n] for n in declared}
+                )
+            ),
+        ]
+    )

@@ -1,0 +1,72 @@
+"""What the selector shows in RViz: the image as a point cloud, and boxes as markers."""
+
+from __future__ import annotations
+
+from geometry_msgs.msg import Point
+from sensor_msgs.msg import PointCloud2, PointField
+from std_msgs.msg import ColorRGBA, Header
+from visualization_msgs.msg import Marker
+
+from csrdcf_ros.kernels.interface import Array
+from csrdcf_ros.media.drawing import STATE_COLOURS
+from csrdcf_ros.robot.canvas import Canvas
+from csrdcf_ros.robot.target import Report
+from csrdcf_ros.ros.messages import to_bytes
+from csrdcf_ros.tracking.box import Box
+
+FRAME = "csrdcf_canvas"  # RViz's fixed frame too, so that no transform is needed
+_HEIGHT = 0.05  # above the image, and below the surface that takes the mouse
+
+
+def to_cloud(canvas: Canvas, image: Array) -> PointCloud2:
+    rows, columns = image.shape[:2]
+    return PointCloud2(
+        header=Header(frame_id=FRAME),
+        height=rows,
+        width=columns,
+        fields=[
+            PointField(name=name, offset=4 * index, datatype=PointField.FLOAT32, count=1)
+            for index, name in enumerate(("x", "y", "z", "rgb"))
+        ],
+        point_step=16,
+        row_step=16 * columns,
+        data=to_bytes(canvas.cloud(image)),
+        is_dense=True,
+    )
+
+
+def _marker(kind: int, space: str, number: int, colour: tuple[int, int, int]) -> Marker:
+    blue, green, red = (value / 255 for value in colour)
+    marker = Marker(header=Header(frame_id=FRAME), ns=space, id=number, type=kind)
+    marker.color = ColorRGBA(r=red, g=green, b=blue, a=1.0)
+    return marker
+
+
+def _point(canvas: Canvas, x: float, y: float) -> Point:
+    x, y = canvas.to_metres(x, y)
+    return Point(x=x, y=y, z=_HEIGHT)
+
+
+def outline(
+    canvas: Canvas, box: Box, space: str, number: int, colour: tuple[int, int, int]
+) -> Marker:
+    marker = _marker(Marker.LINE_STRIP, space, number, colour)
+    marker.scale.x = 0.02
+    corners = (0, 0), (1, 0), (1, 1), (0, 1), (0, 0)
+    marker.points = [
+        _point(canvas, box.x + u * box.width, box.y + v * box.height) for u, v in corners
+    ]
+    return marker
+
+
+def track_markers(canvas: Canvas, reports: list[Report]) -> list[Marker]:
+    """A box and a label for each target, coloured by its state."""
+    markers = []
+    for number, report in enumerate(reports):
+        box, colour = report.result.box, STATE_COLOURS[report.result.state]
+        label = _marker(Marker.TEXT_VIEW_FACING, "labels", number, colour)
+        label.text, label.scale.z = f"{report.id}:{report.result.state.name}", 0.12
+        label.pose.position = _point(canvas, box.centre[0], box.y)
+        label.pose.position.y += 0.1
+        markers += [outline(canvas, box, "tracks", number, colour), label]
+    return markers

@@ -1,0 +1,155 @@
+"""`selector_node`: shows the camera in stock RViz, and turns a drag or two clicks into a box."""
+
+from __future__ import annotations
+
+import time
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from geometry_msgs.msg import Point as PointMessage
+from geometry_msgs.msg import PointStamped
+from rclpy.node import Node
+from sensor_msgs.msg import PointCloud2
+from visualization_msgs.msg import Marker, MarkerArray
+
+from csrdcf_ros.media.drawing import render
+from csrdcf_ros.media.node_settings import ImageSettings
+from csrdcf_ros.msg import TargetBox, TrackArray
+from csrdcf_ros.robot.canvas import Canvas, Clicks, Point
+from csrdcf_ros.robot.health import Throttle
+from csrdcf_ros.ros import markers, parameters
+from csrdcf_ros.ros.drag_surface import DragSurface
+from csrdcf_ros.ros.image_input import ImageInput
+from csrdcf_ros.ros.messages import from_track, to_box, to_header
+from csrdcf_ros.ros.process import run, steady_timer
+from csrdcf_ros.ros.qos import MATCH_SECONDS, publisher
+from csrdcf_ros.tracking.box import Box
+from csrdcf_ros.tracking.frame import Frame
+from csrdcf_ros.tracking.levels import Levels
+from csrdcf_ros.tracking.settings import setting
+from csrdcf_ros.tracking.start import check_box
+
+_STALE_SECONDS = 2.0
+
+
+@dataclass(frozen=True)
+class SelectorSettings(ImageSettings):
+    tracker: str = setting("csrdcf_tracker", "The tracker node's name.")
+    display_rate: float = setting(15.0, "Pictures a second for RViz.", (0.1, 60))
+    add_targets: bool = setting(False, "Each box adds a target, and replaces none.", live=True)
+
+
+class SelectorNode(Node):
+    def __init__(self) -> None:
+        super().__init__("csrdcf_selector")
+        settings = parameters.given_settings(self, SelectorSettings)
+        self._settings = parameters.Parameters(self, settings)
+        parameters.warn_of_unknown(self)
+        self._throttle, self._levels, self._clicks = Throttle(self.get_logger()), Levels(), Clicks()
+        self._arrived: tuple[int, str, Callable[[], Frame]] | None = None
+        self._canvas: Canvas | None = None
+        self._header = to_header(0, "")  # of the frame on show
+        self._tracks, self._tracks_time, self._added = TrackArray(), 0.0, 0
+        self._band: Box | None = None
+        self._drawn: set[tuple[str, int]] = set()
+
+        self._inits = publisher(self, TargetBox, f"{settings.tracker}/init")
+        self._cloud = publisher(self, PointCloud2, "~/cloud", 1)
+        self._markers = publisher(self, MarkerArray, "~/markers")
+        self._images = ImageInput(self, lambda: self._settings.values, self._on_frame, self._drop)
+        DragSurface(self, self._on_drag)
+        subscribe = self.create_subscription
+        subscribe(TrackArray, f"{settings.tracker}/tracks", self._on_tracks, 1)
+        subscribe(PointStamped, "/clicked_point", self._on_canvas_click, 10)
+        subscribe(PointStamped, "/foxglove/cursor/click", self._on_stamped_click, 10)
+        for shown in (self._images.base_topic, f"{settings.tracker}/debug/image"):
+            subscribe(PointMessage, f"{shown}_mouse_left", self._on_click, 10)
+        steady_timer(self, 1 / settings.display_rate, self._show)
+        steady_timer(self, MATCH_SECONDS, self._images.subscription.match)
+
+    def _drop(self, reason: str) -> None:
+        self._throttle.warning(f"dropped a frame: {reason}")
+
+    def _on_frame(self, stamp: int, frame_id: str, size: int, decode: Callable[[], Frame]) -> None:
+        self._arrived = stamp, frame_id, decode
+
+    def _on_tracks(self, tracks: TrackArray) -> None:
+        self._tracks, self._tracks_time = tracks, time.monotonic()
+
+    def _show(self) -> None:
+        if self._arrived is not None:
+            (stamp, frame_id, decode), self._arrived = self._arrived, None
+            try:
+                frame = decode()
+            except ValueError as error:
+                self._drop(str(error))
+                return
+            self._canvas, self._header = (
+                Canvas(frame.width, frame.height),
+                to_header(stamp, frame_id),
+            )
+            if self._cloud.get_subscription_count():
+                image = render(frame, self._levels, self._canvas.points)
+                self._cloud.publish(markers.to_cloud(self._canvas, image))
+        self._draw()
+
+    def _draw(self) -> None:
+        if self._canvas is None:
+            return
+        fresh = time.monotonic() - self._tracks_time < _STALE_SECONDS
+        reports = [from_track(track) for track in self._tracks.tracks if fresh]
+        shown = markers.track_markers(self._canvas, reports)
+        if self._band is not None:
+            shown.append(markers.outline(self._canvas, self._band, "band", 0, (255, 255, 255)))
+        before, self._drawn = self._drawn, {(marker.ns, marker.id) for marker in shown}
+        gone = [
+            Marker(ns=ns, id=number, action=Marker.DELETE) for ns, number in before - self._drawn
+        ]
+        if shown or gone:
+            self._markers.publish(MarkerArray(markers=shown + gone))
+
+    def _on_drag(self, corner: Point, opposite: Point, finished: bool) -> None:
+        if self._canvas is None:
+            return
+        box = self._canvas.box(self._canvas.to_pixels(*corner), self._canvas.to_pixels(*opposite))
+        self._band = None if finished else box
+        self._draw()
+        if finished:
+            self._choose(box, self._canvas)
+
+    def _on_canvas_click(self, click: PointStamped) -> None:
+        if self._canvas is not None and click.header.frame_id in (markers.FRAME, ""):
+            x, y = self._canvas.to_pixels(click.point.x, click.point.y)
+            self._on_click(PointMessage(x=x, y=y))
+
+    def _on_stamped_click(self, click: PointStamped) -> None:
+        self._on_click(click.point)
+
+    def _on_click(self, pixel: PointMessage) -> None:
+        if self._canvas is None:
+            self._throttle.warning(self._images.explain_silence())
+        elif corners := self._clicks.add((pixel.x, pixel.y), time.monotonic()):
+            self._choose(self._canvas.box(*corners), self._canvas)
+
+    def _choose(self, box: Box, canvas: Canvas) -> None:
+        try:
+            check_box(box, canvas.width, canvas.height)
+        except ValueError as error:
+            self.get_logger().warning(f"the box is refused: {error}")
+            return
+        id = ""
+        while self._settings.values.add_targets and id in (
+            "",
+            *(t.id for t in self._tracks.tracks),
+        ):
+            self._added += 1
+            id = f"target_{self._added}"
+        self._inits.publish(TargetBox(header=self._header, id=id, box=to_box(box)))
+
+
+def main() -> int:
+    return run(SelectorNode)
+
+
+if __name__ == "__main__":
+    raise SystemExit(main())

@@ -1,0 +1,87 @@
+"""`simulator_node`: a robot with a camera, which closes the loop over real topics."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+from geometry_msgs.msg import Twist
+from rclpy.node import Node
+from rosgraph_msgs.msg import Clock
+from sensor_msgs.msg import CameraInfo, Image
+
+from csrdcf_ros.msg import TargetBox, TrackArray
+from csrdcf_ros.robot.follower import Command
+from csrdcf_ros.robot.frame_buffer import SECOND
+from csrdcf_ros.robot.simulation import FOCAL_LENGTH, HEIGHT, WIDTH, Simulation
+from csrdcf_ros.ros import parameters
+from csrdcf_ros.ros.messages import to_box, to_header, to_image
+from csrdcf_ros.ros.process import run, steady_timer
+from csrdcf_ros.ros.qos import publisher
+from csrdcf_ros.tracking.settings import Settings, setting
+
+_STEP = 1 / 30
+_MATRIX = [FOCAL_LENGTH, 0.0, (WIDTH - 1) / 2, 0.0, FOCAL_LENGTH, (HEIGHT - 1) / 2, 0.0, 0.0, 1.0]
+
+
+@dataclass(frozen=True)
+class SimulatorSettings(Settings):
+    speed: float = setting(1.0, "Simulated seconds in a real one.", (0.01, 10))
+    target_visible: bool = setting(True, "Turn it off to hide the target.", live=True)
+    camera_on: bool = setting(True, "Turn it off to kill the camera.", live=True)
+
+
+class SimulatorNode(Node):
+    """The world stands still until the tracker has answered and a controller is there."""
+
+    def __init__(self) -> None:
+        super().__init__("csrdcf_simulator")
+        settings = parameters.given_settings(self, SimulatorSettings)
+        self._settings = parameters.Parameters(self, settings)
+        parameters.warn_of_unknown(self)
+        self._world, self._steps, self._tracked = Simulation(), 0, False
+        self._clock_out = publisher(self, Clock, "/clock")
+        self._images, self._depths = (
+            publisher(self, Image, name, 2) for name in ("image", "depth")
+        )
+        self._infos = publisher(self, CameraInfo, "camera_info")
+        self._truth, self._inits = (
+            publisher(self, TargetBox, name) for name in ("~/truth", "init")
+        )
+        self.create_subscription(Twist, "cmd_vel", self._on_command, 1)
+        self.create_subscription(TrackArray, "tracks", self._on_tracks, 1)
+        steady_timer(self, _STEP / settings.speed, self._on_timer)
+
+    def _on_command(self, twist: Twist) -> None:
+        self._world.command = Command(twist.linear.x, twist.angular.z)
+
+    def _on_tracks(self, tracks: TrackArray) -> None:
+        self._tracked = bool(tracks.tracks)
+
+    def _on_timer(self) -> None:
+        settings = self._settings.values
+        self._steps += 1
+        if self._world.time or (
+            self._tracked and self.count_publishers(self.resolve_topic_name("cmd_vel"))
+        ):
+            self._world.step(_STEP)
+        header = to_header(round(self._steps * _STEP * SECOND), "camera_optical_frame")
+        self._clock_out.publish(Clock(clock=header.stamp))
+        if not settings.camera_on:
+            return
+        image, depth = self._world.view(settings.target_visible)
+        self._infos.publish(CameraInfo(header=header, width=WIDTH, height=HEIGHT, k=_MATRIX))
+        self._depths.publish(to_image(depth, header))
+        self._images.publish(to_image(image, header))
+        if settings.target_visible and (target := self._world.target()):
+            truth = TargetBox(header=header, box=to_box(target[0]))
+            self._truth.publish(truth)
+            if not self._tracked and self._steps % 10 == 0:
+                self._inits.publish(truth)
+
+
+def main() -> int:
+    return run(SimulatorNode)
+
+
+if __name__ == "__main__":
+    raise SystemExit(main())

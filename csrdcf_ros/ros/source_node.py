@@ -1,0 +1,108 @@
+"""`source_node`: publishes a video, an image folder, a bag or a camera as `image`."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import cv2
+from rclpy.duration import Duration
+from rclpy.node import Node
+from sensor_msgs.msg import CompressedImage, Image
+
+from csrdcf_ros.media.drawing import render
+from csrdcf_ros.media.sources import open_source
+from csrdcf_ros.media.stream import Shot
+from csrdcf_ros.robot.frame_buffer import SECOND
+from csrdcf_ros.robot.health import Throttle
+from csrdcf_ros.ros import parameters
+from csrdcf_ros.ros.messages import to_bytes, to_header, to_image
+from csrdcf_ros.ros.process import run, steady_timer
+from csrdcf_ros.ros.qos import publisher
+from csrdcf_ros.tracking.frame import Frame, PlanarFrame
+from csrdcf_ros.tracking.levels import Levels
+from csrdcf_ros.tracking.settings import Settings, setting
+
+
+@dataclass(frozen=True)
+class SourceSettings(Settings):
+    source: str = setting("", "A video, an image folder, a bag, or a camera such as `/dev/video0`.")
+    topic: str = setting("", "The image topic, in a bag with several.")
+    rate: float = setting(0.0, "Frames a second; 0 is the source's own rate.", (0, 1000))
+    loop: bool = setting(False, "Start over at the end, in place of exiting.", live=True)
+    wait_for_subscriber: bool = setting(True, "Hold the first frame until someone listens.")
+    stamps: str = setting("now", "The node's clock, or the source's.", choices=("now", "source"))
+    frame_id: str = setting("camera_optical_frame", "The images' frame.", live=True)
+    image_transport: str = setting(
+        "raw", "Publish `image`, or JPEG on `image/compressed`.", choices=("raw", "compressed")
+    )
+    jpeg_quality: int = setting(85, "The quality of compressed images.", (1, 100), live=True)
+
+
+class SourceNode(Node):
+    def __init__(self) -> None:
+        super().__init__("csrdcf_source")
+        given = parameters.given_values(self)
+        if type(given.get("source")) is int:  # YAML reads a camera's number as one
+            given["source"] = str(given["source"])
+        settings = SourceSettings(**{k: given[k] for k in SourceSettings.describe() if k in given})
+        self._settings = parameters.Parameters(self, settings)
+        parameters.warn_of_unknown(self)
+        self._source = open_source(settings.source, settings.topic)
+        self._shots, self._levels = self._source.read(), Levels()
+        self._throttle, self._started = (
+            Throttle(self.get_logger()),
+            not settings.wait_for_subscriber,
+        )
+        self._compressed = settings.image_transport == "compressed"
+        topic = self.resolve_topic_name("image") + "/compressed" if self._compressed else "image"
+        self._images = publisher(self, CompressedImage if self._compressed else Image, topic, 5)
+        steady_timer(self, 1 / (settings.rate or self._source.rate), self._on_timer)
+
+    def _on_timer(self) -> None:
+        if not self._started:
+            # Begin a tick later, when the subscriber has most likely matched us too.
+            self._started = self._images.get_subscription_count() > 0
+            return
+        shot = self._next_shot()
+        if shot.frame is None:
+            self._throttle.warning(f"skipped a broken frame: {shot.fault}")
+        else:
+            self._publish(shot.frame, shot.time)
+
+    def _next_shot(self) -> Shot:
+        try:
+            shot = next(self._shots, None)
+            if shot is None and (self._settings.values.loop or self._source.length is None):
+                self._shots = self._source.read()  # a camera may have been plugged in again
+                shot = next(self._shots, Shot(None, 0, "the source gives no frames"))
+        except ValueError as error:
+            return Shot(None, 0, str(error))
+        if shot is None:
+            self._images.wait_for_all_acked(Duration(seconds=2))
+            self.get_logger().info("the source has ended")
+            raise SystemExit(0)
+        return shot
+
+    def _publish(self, frame: Frame, time: float) -> None:
+        settings = self._settings.values
+        stamp = self.get_clock().now().nanoseconds if settings.stamps == "now" else time * SECOND
+        header = to_header(round(stamp), settings.frame_id)
+        if not self._compressed:
+            planar = isinstance(frame, PlanarFrame)
+            self._images.publish(
+                to_image(render(frame, self._levels) if planar else frame.pixels, header)
+            )
+            return
+        quality = [cv2.IMWRITE_JPEG_QUALITY, settings.jpeg_quality]
+        data = to_bytes(cv2.imencode(".jpg", render(frame, self._levels), quality)[1])
+        self._images.publish(
+            CompressedImage(header=header, format="bgr8; jpeg compressed bgr8", data=data)
+        )
+
+
+def main() -> int:
+    return run(SourceNode)
+
+
+if __name__ == "__main__":
+    raise SystemExit(main())

@@ -1,0 +1,19 @@
+"""A simulated robot that follows a target: simulator, tracker and follower in a closed loop."""
+
+from csrdcf_ros.ros.launching import VIEW, Arguments, describe, our_node, tracker_nodes
+from launch import LaunchDescription
+
+
+def nodes(arguments: Arguments) -> list[object]:
+    tracks = ("tracks", "csrdcf_tracker/tracks")
+    return [
+        our_node(arguments, "simulator_node", remappings=[tracks, ("init", "csrdcf_tracker/init")]),
+        our_node(
+            arguments, "follower_node", remappings=[tracks], parameters=[{"use_sim_time": True}]
+        ),
+        *tracker_nodes(arguments, use_sim_time=True),
+    ]
+
+
+def generate_launch_description() -> LaunchDescription:
+    return describe(VIEW, nodes)
