@@ -1,0 +1,35 @@
+PYTHON ?= python3
+VENV ?= .venv
+BIN := $(VENV)/bin
+BUILT_FROM := pyproject.toml setup.py CMakeLists.txt $(wildcard src/* msg/* srv/*)
+
+# The venv brings its own ROS 2, which must not mix with one that the shell has sourced.
+unexport PYTHONPATH AMENT_PREFIX_PATH CMAKE_PREFIX_PATH ROS_DISTRO _ROS_WHEELS_BOOTSTRAP_COMPLETE
+unexport LD_LIBRARY_PATH RMW_IMPLEMENTATION
+# A file name stays text: it reaches the shell through the environment, unexpanded.
+unexport VIDEO BOX
+export DEMO_VIDEO := $(value VIDEO)
+export DEMO_BOX := $(value BOX)
+
+.PHONY: demo test lint venv clean
+
+demo: venv
+	$(BIN)/csrdcf demo $${DEMO_VIDEO:+"--video=$$DEMO_VIDEO"} $${DEMO_BOX:+"--box=$$DEMO_BOX"}
+
+test: venv
+	$(BIN)/pytest $(PYTEST_ARGS)
+
+lint: venv
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+
+venv: $(VENV)/installed
+
+$(VENV)/installed: $(BUILT_FROM)
+	$(PYTHON) -m venv $(VENV)
+	$(BIN)/pip install --quiet --editable '.[ros,bags,eval,dev]'
+	touch $@
+
+clean:
+	rm -rf $(VENV) build out csrdcf_ros/msg csrdcf_ros/srv csrdcf_ros/*.so csrdcf_ros/kernels/*.so

@@ -1,0 +1,3 @@
+from csrdcf_ros.cli.main import main
+
+raise SystemExit(main())

@@ -1,0 +1,91 @@
+"""`csrdcf demo`: tracks a generated scene, or a user's video, through real ROS 2 nodes."""
+
+from __future__ import annotations
+
+import argparse
+import statistics
+from contextlib import closing
+from pathlib import Path
+
+import cv2
+from tqdm import tqdm
+
+from csrdcf_ros.cli.options import parse_box
+from csrdcf_ros.media.drawing import draw_tracks, render
+from csrdcf_ros.media.scenes import demo_scene
+from csrdcf_ros.media.sources import open_source
+from csrdcf_ros.media.stream import DEFAULT_RATE, Source
+from csrdcf_ros.media.writers import VideoWriter, check_outputs
+from csrdcf_ros.robot.frame_buffer import SECOND
+from csrdcf_ros.tracking.box import Box
+from csrdcf_ros.tracking.levels import Levels
+from csrdcf_ros.tracking.result import TrackResult, TrackState
+from csrdcf_ros.tracking.start import check_box
+
+_PICTURE_AT = (0.25, 0.68, 0.75, 0.88)  # parts of the way through the video
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--video", help="your own video, in place of the generated scene")
+    parser.add_argument("--box", type=parse_box, metavar="X,Y,W,H", help="its target")
+    parser.add_argument("--output", type=Path, default=Path("out"), metavar="DIR")
+
+
+def _write_scene(path: Path) -> list[Box | None]:
+    truth = []
+    with closing(VideoWriter(path, DEFAULT_RATE)) as video:
+        for image, box in demo_scene():
+            video.write(image)
+            truth.append(box)
+    return truth
+
+
+def _annotate(
+    source: Source, results: dict[int, TrackResult], video_path: Path, picture: Path
+) -> list[TrackResult | None]:
+    """Write the video and a strip of four frames, and give each frame's result."""
+    ordered: list[TrackResult | None] = []
+    strip, levels = [], Levels()
+    moments = [round(part * (source.length or 0)) for part in _PICTURE_AT]
+    with closing(VideoWriter(video_path, source.rate)) as video:
+        for index, shot in enumerate(source.read()):
+            ordered.append(result := results.get(round(shot.time * SECOND)))
+            if shot.frame is not None:
+                image = draw_tracks(render(shot.frame, levels), {"": result} if result else {})
+                video.write(image)
+                if index in moments:
+                    size = 300, 300 * image.shape[0] // image.shape[1] + 1
+                    strip.append(cv2.resize(image, size, interpolation=cv2.INTER_AREA))
+    if len({image.shape for image in strip}) == 1:
+        cv2.imwrite(str(picture), cv2.hconcat(strip))
+    return ordered
+
+
+def run(arguments: argparse.Namespace) -> None:
+    try:
+        from csrdcf_ros.ros.demo import track_over_ros
+    except ImportError as error:
+        raise ValueError(f"the demo needs ROS 2; install the ros extra ({error})") from error
+    if bool(arguments.video) != bool(arguments.box):
+        raise ValueError("a video and a box go together: VIDEO=clip.mp4 BOX=x,y,width,height")
+    video, picture = arguments.output / "demo.mp4", arguments.output / "demo.jpg"
+    name = arguments.video or str(arguments.output / "scene.mp4")
+    truth = [] if arguments.video else _write_scene(Path(name))
+    box, source = arguments.box or next(filter(None, truth)), open_source(name)
+    check_outputs([video, picture], source.files)
+    first = next(source.read(), None)
+    if source.length is None or first is None or first.frame is None:
+        raise ValueError(f"{name} is not a recording with a readable first frame")
+    check_box(box, first.frame.width, first.frame.height)
+    with tqdm(total=source.length, unit="frame", disable=None) as progress:
+        stamped = track_over_ros(name, box, progress.update)
+    if not stamped:
+        raise ValueError("no track arrived; see the nodes' messages above")
+    results = _annotate(source, stamped, video, picture)
+    lost = sum(result.state == TrackState.LOST for result in stamped.values())
+    print(f"tracked {len(stamped)} of {len(results)} frames over DDS; {lost} were LOST")
+    if truth:
+        pairs = [(r, box) for r, box in zip(results, truth, strict=True) if r and box]
+        overlap = statistics.mean(result.box.overlap(box) for result, box in pairs)
+        print(f"mean overlap with the truth: {overlap:.3f} (hidden in {truth.count(None)} frames)")
+    print(f"wrote {video} and {picture}")

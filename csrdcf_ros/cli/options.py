@@ -1,0 +1,45 @@
+"""Options that several commands share."""
+
+from __future__ import annotations
+
+import argparse
+import re
+from pathlib import Path
+
+from csrdcf_ros.media.parameter_files import config_from, load_config
+from csrdcf_ros.tracking.box import Box
+from csrdcf_ros.tracking.config import PRESETS, TrackerConfig
+
+
+def parse_box(text: str) -> Box:
+    try:
+        return Box(*map(float, re.split(r"[\s,;]+", text.strip("()[] "))))
+    except (TypeError, ValueError):
+        raise argparse.ArgumentTypeError(f"{text!r} is not x,y,width,height") from None
+
+
+def join_box(argv: list[str]) -> list[str]:
+    """Keep argparse from taking a box with a negative x for an option."""
+    if "--box" not in argv[:-1]:
+        return argv
+    at = argv.index("--box")
+    return [*argv[:at], f"--box={argv[at + 1]}", *argv[at + 2 :]]
+
+
+def add_config_arguments(parser: argparse.ArgumentParser) -> None:
+    group = parser.add_argument_group("tracker settings", "An option overrides the file.")
+    group.add_argument("--preset", choices=list(PRESETS))
+    group.add_argument("--params", type=Path, metavar="FILE", help="a ROS 2 parameter file")
+    for name, setting in TrackerConfig.describe().items():
+        flag, kind = "--" + name.replace("_", "-"), type(setting.default)
+        if kind is bool:
+            group.add_argument(flag, action=argparse.BooleanOptionalAction, help=setting.help)
+        else:
+            text = f"{setting.help} Takes {setting.expected}.".replace("%", "%%")
+            group.add_argument(flag, type=str if kind is str else float, metavar="X", help=text)
+
+
+def config_from_arguments(arguments: argparse.Namespace) -> TrackerConfig:
+    values = {name: getattr(arguments, name) for name in ("preset", *TrackerConfig.describe())}
+    given = {name: value for name, value in values.items() if value is not None}
+    return load_config(arguments.params, **given) if arguments.params else config_from(given)
