@@ -1,0 +1,150 @@
+"""The `csrdcf` command."""
+
+import csv
+import json
+import os
+import signal
+import subprocess
+import sys
+import time
+
+import numpy as np
+import pytest
+from planted import START, track, walk, write_bag, write_boxes, write_images
+
+from csrdcf_ros.cli.main import main
+from csrdcf_ros.media.annotations import read_regions
+from csrdcf_ros.media.sources import open_source
+
+IMAGES, BOXES = walk(12)
+BOX = "200,180,56,64"
+COMMAND = [sys.executable, "-m", "csrdcf_ros"]
+
+
+@pytest.fixture(autouse=True)
+def clip(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    write_boxes(tmp_path / "data/clip/groundtruth.txt", BOXES)
+    return write_images(tmp_path / "data/clip", IMAGES, "{}.bmp")
+
+
+def rows(path):
+    with open(path) as file:
+        return list(csv.DictReader(file))
+
+
+def interrupted(arguments, ready):
+    """Press Ctrl-C once `ready`; give the exit code and what was said."""
+    with subprocess.Popen(
+        [*COMMAND, *arguments], stderr=subprocess.PIPE, text=True, start_new_session=True
+    ) as run:
+        while not ready() and run.poll() is None:
+            time.sleep(0.01)
+        os.killpg(run.pid, signal.SIGINT)
+        said = run.stderr.read()
+    return run.returncode, said
+
+
+def test_track_writes_the_apis_boxes_and_a_video(tmp_path):
+    (tmp_path / "p.yaml").write_text("padding: 2.5\npreset: paper")
+    options = ["--params", "p.yaml", "--preset", "fast", "--no-use-scale", "--video", "new/out.mp4"]
+    assert main(["track", "data/clip", "--box", BOX, *options]) == 0
+    expected = [result.box for result in track(IMAGES, START, "fast", padding=2.5, use_scale=False)]
+    np.testing.assert_allclose(read_regions(tmp_path / "tracks.csv"), expected, atol=1e-3)
+    assert open_source("new/out.mp4").length == 12
+
+
+def test_track_reads_a_bag_and_takes_a_negative_x(tmp_path):
+    write_bag(tmp_path / "bag", {"/a": IMAGES[:3], "/b/compressed": IMAGES[:4]}, "mcap")
+    assert main(["track", "bag", "--topic", "/b/compressed", "--box", "-5,10,50,50"]) == 0
+    assert [float(row["time"]) for row in rows("tracks.csv")] == [100, 101, 102, 103]
+
+
+def test_a_broken_frame_loses_nothing(clip, capsys):
+    (clip / "5.bmp").write_bytes(b"BM")
+    assert main(["track", "data/clip", "--box", BOX]) == 0
+    assert [row["state"] for row in rows("tracks.csv")] == ["TRACKING"] * 4 + ["BROKEN"] + [
+        "TRACKING"
+    ] * 7
+    assert "5.bmp" in capsys.readouterr().err
+
+
+def test_ctrl_c_keeps_the_rows_so_far(clip, tmp_path):
+    for number in range(13, 3000):
+        (clip / f"{number}.bmp").symlink_to("12.bmp")
+    output = tmp_path / "tracks.csv"
+    code, said = interrupted(
+        ["track", str(clip), "--box", BOX], lambda: output.exists() and len(rows(output)) > 20
+    )
+    assert (code, "Traceback" in said) == (130, False)
+    assert 20 < len(read_regions(output)) < 2999
+
+
+@pytest.mark.parametrize(
+    ("options", "reason"),
+    [
+        (["--box", BOX, "--output", "data/../data/clip/1.bmp"], "is an input"),
+        (["--box", BOX, "--video", "link.mp4"], "is an input"),
+        (["--box", BOX, "--video", "tracks.csv"], "already an output"),
+        (["--box", "900,0,50,50"], "outside the 640x480 image"),
+        (["--box", BOX, "--padding", "99"], "padding is 99"),
+        ([], "no screen"),
+    ],
+)
+def test_a_refusal_touches_no_file(clip, tmp_path, options, reason, capsys, monkeypatch):
+    for name in ("DISPLAY", "WAYLAND_DISPLAY"):
+        monkeypatch.delenv(name, raising=False)
+    (tmp_path / "tracks.csv").write_text("earlier")
+    (tmp_path / "link.mp4").symlink_to(clip / "1.bmp")
+    before = (clip / "1.bmp").read_bytes()
+    assert main(["track", "data/clip", *options]) == 1
+    assert reason in capsys.readouterr().err
+    assert (tmp_path / "tracks.csv").read_text() == "earlier" and (
+        clip / "1.bmp"
+    ).read_bytes() == before
+
+
+def test_eval_writes_tables_and_plots_and_names_stay_text(clip, tmp_path, capsys):
+    (clip / "blur.tag").write_text("0\n1\n1\n")
+    (tmp_path / "=$x^{$.yaml").write_text("preset: fast")
+    trackers = [
+        word for name in ("default", "=$x^{$.yaml", "csrt", "kcf") for word in ("--tracker", name)
+    ]
+    assert main(["eval", "data", *trackers, "--resets", "--jitter", "2", "--output", "out"]) == 0
+    summary = json.loads((tmp_path / "out/summary.json").read_text())
+    ours, theirs = (
+        summary["trackers"][name]["means"]["auc"]["mean"] for name in ("default", "csrt")
+    )
+    assert ours > 0.85 and theirs > 0.7
+    assert summary["differences"][1]["means"]["auc"]["mean"] == pytest.approx(ours - theirs)
+    assert [row["tracker"] for row in rows("out/summary.csv")] == [
+        "default",
+        "'=$x^{$",
+        "csrt",
+        "kcf",
+    ]
+    assert "blur" in capsys.readouterr().out
+    assert len(list((tmp_path / "out").glob("*.png"))) == 6
+
+
+def test_eval_resumes_after_ctrl_c_and_notices_changed_inputs(clip, tmp_path):
+    for number in range(12):
+        (tmp_path / f"data/copy{number}").symlink_to("clip")
+    arguments = ["eval", "data", "--tracker", "paper", "--output", "out", "--jobs", "1"]
+
+    def stamps():
+        return {path: path.stat().st_mtime_ns for path in tmp_path.glob("out/runs/*/*.csv")}
+
+    code, said = interrupted(arguments, stamps)
+    before = stamps()
+    assert (code, "Traceback" in said) == (130, False) and 0 < len(before) < 13
+    assert main(arguments) == 0
+    assert len(stamps()) == 13 and before.items() <= stamps().items()
+    write_boxes(clip / "groundtruth.txt", BOXES[1:] + BOXES[:1])
+    assert main(arguments) == 0
+    assert not before.items() & stamps().items()
+
+
+def test_an_unknown_tracker_gets_the_nearest_name(capsys):
+    assert main(["eval", "data", "--tracker", "defualt"]) == 1
+    assert "did you mean 'default'" in capsys.readouterr().err

@@ -1,0 +1,81 @@
+"""What needs a full ROS 2: `ros2 launch`, `vision_msgs`, and a sourced colcon build of ours."""
+
+import subprocess
+
+import pytest
+from geometry_msgs.msg import Twist
+from planted import GROUND, START, scene, write_images
+from sensor_msgs.msg import PointCloud2
+from vision_msgs.msg import Detection2D, Detection2DArray
+
+from csrdcf_ros.msg import TrackArray
+from csrdcf_ros.ros.detections import from_detection
+from csrdcf_ros.ros.messages import to_box
+from csrdcf_ros.srv import Start
+
+IMAGE = scene(START)
+
+
+def launch(ros, name, *arguments):
+    return ros.run(
+        ["ros2", "launch", "csrdcf_ros", name, f"namespace:={ros.namespace}", *arguments]
+    )
+
+
+def assert_tracks_and_ends_cleanly(ros, process):
+    tracks = ros.listen(TrackArray, "csrdcf_tracker/tracks")
+    ros.until(lambda: tracks)
+    assert ros.call(Start, "csrdcf_tracker/start", box=to_box(START)).success
+    ros.until(lambda: tracks[-1].tracks)
+    assert tracks[-1].tracks[0].box.x == pytest.approx(START.x, abs=2)
+    assert process.stop() == 0 and "ERROR" not in process.log, process.log
+
+
+@pytest.mark.parametrize("transport", ["raw", "compressed"])
+def test_tracker_launch(ros, transport):
+    clip = str(write_images(ros.folder / "clip", [IMAGE]))
+    ros.launch(
+        "source_node", source=clip, loop=True, image_transport=transport, remap=["image:=cam/rgb"]
+    )
+    process = launch(ros, "tracker.launch.py", "image:=cam/rgb", f"image_transport:={transport}")
+    assert_tracks_and_ends_cleanly(ros, process)
+
+
+def test_video_launch(ros):
+    clouds = ros.listen(PointCloud2, "csrdcf_selector/cloud", 1)
+    clip = write_images(ros.folder / "my clip: #1", [IMAGE])
+    process = launch(ros, "video.launch.py", f"video:={clip}", "rviz:=false")
+    ros.until(lambda: clouds)
+    assert_tracks_and_ends_cleanly(ros, process)
+
+
+def test_follow_launch(ros):
+    commands = ros.listen(Twist, "cmd_vel")
+    process = launch(ros, "follow.launch.py", "rviz:=false")
+    ros.until(lambda: commands and commands[-1].angular.z > 0.1)
+    assert process.stop() == 0 and "ERROR" not in process.log, process.log
+
+
+def test_a_missing_driver_names_the_package_to_install():
+    installed = subprocess.check_output(["ros2", "pkg", "list"], text=True).split()
+    driver = next(
+        name for name in ("realsense2_camera", "usb_cam", "v4l2_camera") if name not in installed
+    )
+    command = ["ros2", "launch", "csrdcf_ros", "camera.launch.py", f"driver:={driver}"]
+    run = subprocess.run(command, capture_output=True, text=True)
+    assert run.returncode and "sudo apt install ros-" in run.stdout + run.stderr
+    assert driver.replace("_", "-") in run.stdout + run.stderr
+
+
+def test_detections_in_and_out(ros, tracker):
+    out = ros.listen(Detection2DArray, "csrdcf_tracker/detections")
+    detection = Detection2D(id="cup")
+    detection.bbox.center.position.x, detection.bbox.center.position.y = START.centre
+    detection.bbox.size_x, detection.bbox.size_y = map(float, START[2:])
+    tracker.send(IMAGE)
+    ros.publisher(Detection2D, "csrdcf_tracker/init_detection").publish(detection)
+    ros.until(lambda: out and out[-1].detections, poke=lambda: tracker.post(IMAGE))
+    (got,) = out[-1].detections
+    assert got.id == "cup" and got.results[0].hypothesis.score > 0.9
+    assert from_detection(got) == pytest.approx(START, abs=1)
+    ros.until(lambda: not out[-1].detections, poke=lambda: tracker.post(GROUND))

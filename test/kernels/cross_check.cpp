@@ -1,0 +1,77 @@
+// Runs every kernel on seeded data and prints the results, for comparing two processors.
+#include <cstdio>
+#include <vector>
+
+#include "kernels.hpp"
+
+using namespace csrdcf;
+using Values = std::vector<float>;
+
+uint32_t draw() {
+  static uint32_t state = 1;
+  return (state = state * 1664525 + 1013904223) >> 16;
+}
+
+Values noise(size_t count, float scale = 1) {
+  Values values(count);
+  for (float& value : values) value = draw() / 65536.0f * scale;
+  return values;
+}
+
+void print(const char* name, const Values& values) {
+  std::printf("%s", name);
+  for (float value : values) std::printf(" %.7g", value);
+  std::printf("\n");
+}
+
+int main() {
+  const Kernels& run = baseline;
+  std::vector<uint8_t> pixels(300 * 300 * 3);
+  for (uint8_t& pixel : pixels) pixel = draw();
+  std::vector<uint16_t> bins(kColours);
+  for (uint16_t& bin : bins) bin = draw() % kBins;
+  const Values names = noise(kColours * kNameStride);
+
+  for (int grid : {24, 32, 36, 40, 48, 50, 64}) {
+    const int side = grid * kCell, cells = grid * grid, half = grid / 2 + 1;
+    Values patch(3 * side * side), features(cells * kChannels), map(cells), peaks(2 * kChannels);
+    Values spectrum(grid * half * 2 * kChannels), filter(spectrum), model(2 * kBins);
+    std::vector<uint16_t> colours(4 * cells);
+    const Patch view = {patch.data(), 3, side, side};
+    // Quarters are exact, so that no gradient falls to the other side of a bin's border.
+    const float warp[] = {-3.25f, 1.25f, 2.5f, 0.75f};
+
+    run.sample({pixels.data(), Pixel::u8, 300, 300, 3, 900, 3, 1}, warp, 1, 0, view);
+    print("sample", patch);
+    run.quantise(view, colours.data());
+    run.features(view, colours.data(), names.data(), noise(cells).data(), features.data());
+    print("features", features);
+    run.transform(grid, features.data(), spectrum.data());
+    print("transform", spectrum);
+    run.learn_filter(grid, spectrum.data(), noise(grid * half).data(), noise(cells).data(), nullptr,
+                     {4, 0.01f, 5, 3, 20}, filter.data());
+    print("learn_filter", filter);
+    run.correlate(grid, spectrum.data(), filter.data(), noise(kChannels).data(), map.data());
+    print("correlate", map);
+    const Peaks best = run.peaks(grid, map.data());
+    print("peaks", {best.x, best.y, best.height, best.mean, best.deviation});
+    run.channel_peaks(grid, spectrum.data(), filter.data(), peaks.data(), peaks.data() + kChannels);
+    print("channel_peaks", peaks);
+    run.histograms(colours.data(), colours.size(), bins.data(), noise(8 * cells).data(), 1, model.data());
+    run.likelihood(colours.data(), grid, grid, bins.data(), model.data(), 1, map.data());
+    run.infer(grid, grid, map.data(), noise(cells).data(), 3, map.data());
+    print("infer", map);
+
+    const int length = 16 * kHogStride;
+    Values samples(3 * length), series(4 * length), learnt = noise(4 * length), sums(6), scores(2);
+    const float warps[] = {0, 1, 0, 1, 1, 1.5f, 1, 1.5f, 2, 2, 2, 2};
+    run.shape_features({patch.data(), 1, side, side}, warps, noise(48).data(), 3, 4, 4, samples.data());
+    run.shape_correlate(samples.data(), 3, length, learnt.data(), series.data(), sums.data(), sums.data() + 4);
+    print("shape_correlate", sums);
+    run.shape_learn(series.data(), 3, length, 0.3f, 0.5f, learnt.data());
+    run.blend(learnt.data(), series.data(), learnt.size(), 0.25f);
+    print("shape_learn", learnt);
+    run.match(features.data(), grid, 2, 2, noise(8 * kChannels).data(), 2, samples.data(), scores.data());
+    print("match", scores);
+  }
+}

@@ -1,0 +1,162 @@
+"""Every implementation against values that are known from elsewhere."""
+
+import cv2
+import numpy as np
+import pytest
+from planted import GROUND
+from scipy import ndimage
+
+from csrdcf_ros.kernels import compiled_backends, load_kernels
+from csrdcf_ros.kernels.interface import BINS, CHANNELS, COLOURS, GRIDS, buffer, spectrum_buffer
+from csrdcf_ros.tracking.box import Pose
+from csrdcf_ros.tracking.channel_reliability import ChannelReliability
+from csrdcf_ros.tracking.colour_names import no_names
+from csrdcf_ros.tracking.constrained_filter import ideal_response
+
+BACKENDS = {"numpy": load_kernels("numpy"), **compiled_backends()}
+FIRST_CHANNEL = np.eye(CHANNELS, dtype=np.float32)[0].copy()
+
+
+@pytest.fixture(params=BACKENDS)
+def kernels(request):
+    return BACKENDS[request.param]
+
+
+def noise(*shape, seed=0):
+    return np.random.default_rng(seed).standard_normal(shape).astype(np.float32)
+
+
+def spectrum_of(kernels, features):
+    spectrum = spectrum_buffer(len(features))
+    kernels.transform(np.ascontiguousarray(features, np.float32), spectrum)
+    return spectrum
+
+
+def impulse(kernels, grid):
+    features = buffer(grid, grid, CHANNELS)
+    features[0, 0] = 1
+    return spectrum_of(kernels, features)
+
+
+def first_channel(kernels, spectrum):
+    """Back in space, by correlation with an impulse."""
+    out = buffer(len(spectrum), len(spectrum))
+    kernels.correlate(spectrum, impulse(kernels, len(spectrum)), FIRST_CHANNEL, out)
+    return np.fft.ifftshift(out)
+
+
+def test_the_extension_is_built():
+    assert "baseline" in BACKENDS
+
+
+@pytest.mark.parametrize("grid", GRIDS)
+def test_correlation_is_numpys(kernels, grid):
+    a, b, weights = (
+        noise(grid, grid, CHANNELS),
+        noise(grid, grid, CHANNELS, seed=1),
+        noise(CHANNELS),
+    )
+    out = buffer(grid, grid)
+    kernels.correlate(spectrum_of(kernels, a), spectrum_of(kernels, b), weights, out)
+    product = np.fft.fft2(a, axes=(0, 1)) * np.fft.fft2(b, axes=(0, 1)).conj()
+    np.testing.assert_allclose(
+        out, np.fft.fftshift(np.fft.ifft2(product @ weights).real), atol=2e-3
+    )
+
+
+def test_admm_reaches_the_dense_constrained_least_squares_solution(kernels):
+    grid, regularisation = 24, 0.5
+    features, mask = noise(grid, grid, CHANNELS) * 0.1, buffer(grid, grid)
+    mask[9:15, 8:16] = noise(6, 8) > -0.5
+    label = ideal_response(grid, 1.0)
+    # Column k of the design is the response of a filter whose only tap is cell k.
+    cells = np.argwhere(mask)
+    design = np.stack([np.roll(features[..., 0], -cell, (0, 1)).ravel() for cell in cells], axis=1)
+    normal = design.T @ design + regularisation * np.eye(len(cells))
+    expected = np.zeros((grid, grid))
+    expected[mask > 0] = np.linalg.solve(normal, design.T @ np.fft.irfft2(label).ravel())
+
+    out, settings = spectrum_buffer(grid), (200, regularisation, 3.0, 1.0, 3.0)
+    kernels.learn_filter(spectrum_of(kernels, features), label, mask, None, settings, out)
+    np.testing.assert_allclose(first_channel(kernels, out), expected, atol=1e-3 * expected.max())
+
+
+def test_shift_moves_the_content(kernels):
+    features = noise(32, 32, CHANNELS)
+    spectrum = spectrum_of(kernels, features)
+    kernels.shift(spectrum, 3, -5)
+    expected = np.roll(features[..., 0], (5, -3), (0, 1))
+    np.testing.assert_allclose(first_channel(kernels, spectrum), expected, atol=1e-4)
+
+
+def test_a_peak_at_the_origin_is_not_its_own_second_peak(kernels):
+    bump = np.fft.irfft2(ideal_response(32, 1.0))
+    maps = np.repeat((bump + 0.3 * np.roll(bump, (9, 12), (0, 1)))[..., None], CHANNELS, axis=2)
+    out = buffer(2, CHANNELS)
+    kernels.channel_peaks(spectrum_of(kernels, maps), impulse(kernels, 32), out)
+    np.testing.assert_allclose(out, np.repeat([[1.0], [0.3]], CHANNELS, axis=1), atol=1e-4)
+
+
+def test_peaks_are_found_between_cells(kernels):
+    y, x = np.mgrid[-16:16, -16:16]
+    response = np.exp(-((x - 2.3) ** 2 + (y + 4.6) ** 2) / 8) + 0.5 * np.exp(
+        -((x + 9) ** 2 + y**2) / 8
+    )
+    expected = 2.3, -4.6, 1, -9, 0, 0.5, response.mean(), response.std()
+    assert kernels.peaks(response.astype(np.float32)) == pytest.approx(expected, abs=0.03)
+
+
+def test_a_noise_channel_gets_a_low_weight(kernels):
+    features, mask = noise(32, 32, CHANNELS) * 0.05, buffer(32, 32)
+    mask[12:20, 12:20] = 1
+    features[..., :-1] *= mask[..., None] * 4 + 0.2  # a target that stands out, in all but the last
+    spectrum, learnt = spectrum_of(kernels, features), spectrum_buffer(32)
+    kernels.learn_filter(
+        spectrum, ideal_response(32, 1.0), mask, None, (4, 0.01, 5.0, 3.0, 20.0), learnt
+    )
+    channels = ChannelReliability(kernels, np.ones(CHANNELS, np.float32), adaptive=True)
+    channels.update(spectrum, learnt, 1.0)
+    assert channels.weights.sum() == pytest.approx(1)
+    assert channels.weights[-1] < 0.4 * channels.weights[:-1].min()
+
+
+@pytest.mark.parametrize("dtype", ["u1", "<u2", ">u2", "<f4", ">f4", "f8"])
+@pytest.mark.parametrize("view", [np.s_[:], np.s_[::-1, ::2], np.s_[..., ::-1], np.s_[..., 1]])
+def test_sampling_is_bilinear_and_repeats_the_edge(kernels, dtype, view):
+    image, out = GROUND.astype(dtype)[view], buffer(3, 37, 41)
+    x, x_step, y, y_step = warp = Pose(20.3, 30.6, 90, 70).warp(41, 37)
+    kernels.sample(image, warp, 0.5, 10, out)
+    row, column = np.mgrid[:37, :41]
+    at = y + y_step * row, x + x_step * column
+    planes = np.atleast_3d(image).astype(float).transpose(2, 0, 1)
+    expected = [ndimage.map_coordinates(plane, at, order=1, mode="nearest") for plane in planes]
+    np.testing.assert_allclose(out, np.broadcast_to(expected, out.shape) * 0.5 + 10, atol=0.5)
+
+
+@pytest.mark.parametrize("orientation", range(18))
+def test_a_ramp_votes_for_its_own_orientation(kernels, orientation):
+    y, x = np.mgrid[-16:16, -16:16]
+    angle = np.radians(20 * orientation)
+    patch = (128 + 4 * (x * np.cos(angle) + y * np.sin(angle)))[None].astype(np.float32)
+    out, colours = buffer(8, 8, CHANNELS), np.zeros((16, 16), np.uint16)
+    kernels.features(patch, no_names(), np.ones((8, 8), np.float32), colours, out)
+    np.testing.assert_allclose(out[4, 4, :18], 0.4 * np.eye(18)[orientation], atol=1e-5)
+    assert out[4, 4, 18] == pytest.approx(patch[0, 16:20, 16:20].mean() / 255 - 0.5, abs=1e-5)
+
+
+def test_likelihood_is_bayes_rule_over_the_histograms(kernels):
+    colours = np.array([[1, 1, 2, 2], [1, 1, 2, 2]], np.uint16)
+    weights = np.array([[[3, 3, 1, 1]] * 2, [[0, 0, 4, 4]] * 2], np.float32) / 16
+    bins, model, out = np.arange(COLOURS, dtype=np.uint16) % BINS, buffer(2, BINS), buffer(1, 2)
+    kernels.histograms(colours, bins, weights, 1.0, model)
+    kernels.likelihood(colours, bins, model, 2.0, out)
+    np.testing.assert_allclose(out, [[1, 1 / 3]], atol=1e-4)
+
+
+def test_inference_recovers_a_shape_from_noisy_evidence(kernels):
+    shape = cv2.circle(np.zeros((40, 40), np.uint8), (20, 20), 11, 1, -1) > 0
+    evidence = np.clip(0.3 + 0.4 * shape + 0.2 * noise(40, 40), 0.1, 0.9).astype(np.float32)
+    out = buffer(40, 40)
+    kernels.infer(evidence, np.full((40, 40), 0.5, np.float32), 10, out)
+    assert ((evidence > 0.5) != shape).mean() > 0.12
+    assert ((out > 0.5) != shape).mean() < 0.03

@@ -1,0 +1,160 @@
+"""Quality of service, time, silence, and nodes that are killed and started again."""
+
+import math
+import os
+import signal
+from pathlib import Path
+
+import pytest
+from diagnostic_msgs.msg import DiagnosticStatus
+from planted import GROUND, START, scene, walk, write_bag, write_images
+from rclpy.qos import qos_profile_sensor_data
+from sensor_msgs.msg import CompressedImage, Image
+
+from csrdcf_ros.media.encodings import decode_raw
+from csrdcf_ros.media.scenes import backdrop
+from csrdcf_ros.msg import Track, TrackArray
+from csrdcf_ros.ros.messages import from_box, nanoseconds
+
+SMALL = GROUND[:90, :120]
+IMAGES, BOXES = walk(12)
+
+
+def test_a_late_camera_that_restarts_with_other_qos_is_matched(ros):
+    tracker = ros.tracker(qos=qos_profile_sensor_data)
+    for qos in (10, qos_profile_sensor_data):
+        ros.node.destroy_publisher(tracker.camera)
+        tracker.camera = ros.publisher(Image, "image", qos)
+        wanted = tracker.camera.qos_profile.reliability
+        topic = f"{ros.namespace}/image"
+        ros.until(
+            lambda: (
+                [e.qos_profile.reliability for e in ros.node.get_subscriptions_info_by_topic(topic)]
+                == [wanted]
+            )
+        )
+        tracker.warm_up()
+        assert tracker.tracks[-1].image_width == 32
+
+
+def test_a_wrong_topic_is_named_with_the_topics_that_exist(ros):
+    statuses = ros.diagnostics()
+    ros.node.create_publisher(Image, "camera/image_raw", 1)
+    process = ros.launch("tracker_node")
+    ros.until(
+        lambda: "images" in statuses() and statuses()["images"].level == DiagnosticStatus.ERROR
+    )
+    for said in (statuses()["images"].message, process.log):
+        assert f"no images on {ros.namespace}/image" in said and "camera/image_raw" in said
+
+
+def test_the_newest_frame_wins_and_skipped_frames_are_counted(ros):
+    tracker, statuses = ros.tracker(backend="numpy", preset="paper", threads=1), ros.diagnostics()
+    tracker.send(SMALL)
+    for id in "abcdefgh":
+        tracker.start(START._replace(x=20, y=10), id)
+    for _ in range(30):
+        tracker.post(SMALL)
+        ros.spin(0.002)
+    ros.until(lambda: nanoseconds(tracker.tracks[-1].header.stamp) == tracker.stamp)
+    assert len(tracker.tracks) < 20
+    ros.until(
+        lambda: any(
+            v.key == "skipped frames" and int(v.value) > 5
+            for s in statuses().values()
+            for v in s.values
+        )
+    )
+    keys = {value.key.split(" (")[0] for value in statuses()["images"].values}
+    assert {"input rate", "output rate", "frame age", "dropped frames"} < keys
+
+
+def test_stamps_that_loop_or_are_zero_under_simulated_time(ros):
+    tracker = ros.tracker(use_sim_time=True)
+    tracker.begin(IMAGES[0], START)
+    stamps = [None, None, 5 * 10**9, None, None, 0, 0, 0, 7, 8, None]
+    for image, box, stamp in zip(IMAGES[1:], BOXES[1:], stamps, strict=True):
+        (got,) = tracker.send(image, stamp)
+        assert from_box(got.box).overlap(box) > 0.85 and math.isfinite(got.velocity.x)
+
+
+def test_when_the_camera_stops_targets_are_lost_until_it_returns(ros):
+    tracker, statuses = ros.tracker(), ros.diagnostics()
+    tracker.begin(IMAGES[0], START)
+    for image in IMAGES[1:]:
+        tracker.send(image)
+    assert ros.set("csrdcf_tracker", camera_timeout=0.3).successful
+    ros.until(lambda: tracker.tracks[-1].tracks[0].state == Track.LOST)
+    assert tracker.tracks[-1].tracks[0].confidence == 0
+    ros.until(
+        lambda: (
+            "images" in statuses() and "although it has a publisher" in statuses()["images"].message
+        )
+    )
+    assert tracker.send(IMAGES[-1])[0].state == Track.TRACKING
+
+
+@pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])
+def test_a_signal_ends_every_node_cleanly(ros, number):
+    names = "tracker", "selector", "follower", "simulator", "source"
+    folder = str(write_images(ros.folder / "clip", IMAGES[:2]))
+    processes = [ros.launch(f"{name}_node") for name in names[:-1]]
+    processes.append(ros.launch("source_node", source=folder, loop=True))
+    ros.until(
+        lambda: (
+            sum(space == ros.namespace for _, space in ros.node.get_node_names_and_namespaces())
+            == 6
+        )
+    )
+    for process in processes:
+        assert (process.stop(number), "Traceback" in process.log) == (0, False), process.log
+
+
+def test_either_node_can_be_killed_and_started_again(ros):
+    folder = str(write_images(ros.folder / "clip", [SMALL] * 3))
+    tracks = ros.listen(TrackArray, "csrdcf_tracker/tracks")
+    starts = [
+        lambda: ros.launch("source_node", source=folder, loop=True),
+        lambda: ros.launch("tracker_node"),
+    ]
+    processes = [start() for start in starts]
+    ros.until(lambda: tracks)
+    for process, start in zip(processes, starts, strict=True):
+        assert process.stop(signal.SIGKILL) == -signal.SIGKILL
+        ros.spin(0.3)
+        tracks.clear()
+        start()
+        ros.until(lambda: len(tracks) > 3)
+
+
+def test_the_source_plays_a_bag_in_order_and_exits(ros):
+    bag = write_bag(ros.folder / "bag", {"/a": [SMALL], "/b": [SMALL + n for n in range(5)]})
+    images = ros.listen(Image, "image")
+    process = ros.launch("source_node", source=str(bag), topic="/b", rate=10, stamps="source")
+    ros.until(lambda: len(images) == 5)
+    assert [image.header.stamp.sec for image in images] == list(range(100, 105))
+    assert all((decode_raw(image).pixels == SMALL + n).all() for n, image in enumerate(images))
+    assert process.popen.wait(40) == 0
+
+
+def test_the_source_compresses_and_goes_past_a_broken_frame(ros):
+    folder = write_images(ros.folder / "clip", [SMALL] * 3)
+    (folder / "2.png").write_text("broken")
+    images = ros.listen(CompressedImage, "image/compressed")
+    process = ros.launch("source_node", source=str(folder), image_transport="compressed", rate=10)
+    ros.until(lambda: len(images) == 2)
+    assert bytes(images[0].data[:2]) == b"\xff\xd8" and "2.png" in process.log
+
+
+def test_our_dds_profile_loads_and_carries_1080p(ros):
+    profile = Path(__file__).parents[2] / "config/fastdds.xml"
+    options = {"env": os.environ | {"FASTRTPS_DEFAULT_PROFILES_FILE": str(profile)}}
+    before = set(Path("/dev/shm").iterdir())
+    folder = write_images(
+        ros.folder / "clip", [scene(START, ground=backdrop(1920, 1080))], "{}.bmp"
+    )
+    tracks = ros.listen(TrackArray, "csrdcf_tracker/tracks")
+    ros.launch("source_node", source=str(folder), loop=True, options=options)
+    ros.launch("tracker_node", options=options)
+    assert ros.until(lambda: tracks)[0].image_width == 1920
+    assert max(path.stat().st_size for path in set(Path("/dev/shm").iterdir()) - before) >= 1 << 25

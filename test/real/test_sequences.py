@@ -1,0 +1,52 @@
+"""Real video: the tracker's figures, and the node on the same frames."""
+
+import json
+
+import numpy as np
+import pytest
+from planted import COLOUR_ENCODINGS, encode, overlaps, track
+
+from csrdcf_ros import Box
+from csrdcf_ros.cli.main import main
+from csrdcf_ros.evaluation.datasets import find_sequences
+from csrdcf_ros.media.encodings import decode_raw
+
+
+@pytest.fixture(scope="module")
+def crossing(sequences):
+    (sequence,) = find_sequences(sequences / "otb_Crossing")
+    return list(sequence.frames()), Box(*sequence.boxes[0])
+
+
+def test_accuracy(sequences, tmp_path):
+    trackers = [word for name in ("default", "paper", "fast") for word in ("--tracker", name)]
+    assert main(["eval", str(sequences), *trackers, "--output", str(tmp_path)]) == 0
+    summary = json.loads((tmp_path / "summary.json").read_text())["trackers"]
+    default, paper, fast = (
+        {k: v["mean"] for k, v in each["means"].items()} for each in summary.values()
+    )
+    # One sequence that goes another way on another processor moves a mean by up to 0.02.
+    assert default["auc"] > 0.66 and default["precision"] > 0.88
+    assert default["silent_wrong"] < 0.04 and default["false_lost"] < 0.02
+    assert summary["default"]["pooled"]["auroc"] > 0.9
+    assert paper["auc"] > 0.57 and fast["auc"] > 0.60
+
+
+def test_the_node_gives_the_python_apis_result_for_each_frame(tracker, crossing):
+    frames, box = crossing
+    tracker.begin(frames[0], box)
+    assert [tracker.box(frame) for frame in frames[1:]] == [
+        each.box for each in track(frames, box)[1:]
+    ]
+
+
+@pytest.mark.parametrize("encoding", COLOUR_ENCODINGS)
+def test_each_colour_encoding_gives_the_bgr8_track(crossing, encoding):
+    frames, box = crossing
+    results = track((decode_raw(encode(frame, encoding)) for frame in frames), box)
+    assert np.mean(overlaps(results, [result.box for result in track(frames, box)])) >= 0.9
+
+
+def test_the_numpy_kernels_give_the_compiled_track(crossing):
+    expected = [result.box for result in track(*crossing, backend="compiled")]
+    assert np.mean(overlaps(track(*crossing, backend="numpy"), expected)) >= 0.9
