@@ -37,9 +37,9 @@ _UAV_ATTRIBUTES = (
 
 
 def _frame_flags(path: Path, frames: int) -> Array:
-    """VOT leaves trailing zeros out of a tag file."""
+    """VOT leaves trailing zeros out of a tag file; the other benchmarks never do."""
     flags = read_flags(path)
-    if len(flags) > frames:
+    if len(flags) > frames or (len(flags) < frames and path.name in _ABSENCE_FILES):
         raise ValueError(f"{path} has {len(flags)} flags, but there are {frames} rows of boxes")
     return np.r_[flags, np.zeros(frames - len(flags), bool)]
 

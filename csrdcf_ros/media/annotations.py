@@ -14,6 +14,7 @@ from csrdcf_ros.media.text import read_text
 _MAX_COORDINATE = 1e7
 _NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?", re.ASCII)
 _MISSING = {"", "nan", "-nan", "na", "n/a", "#n/a", "null", "none"}
+_SPREADSHEET_ERROR = re.compile(r"#(n/a|[a-z/0]+[!?])$")
 _MASK = re.compile(r"m(\d+,\d+,\d+,\d+)(,\d+)*", re.ASCII)  # VOT since 2020: bounds, then runs
 _NAMES = {
     **dict.fromkeys(("x", "left", "xmin", "x1"), "x"),
@@ -103,14 +104,16 @@ def parse_regions(text: str) -> Array:
     columns = _Columns()
     for number, line in enumerate(text.split("\n"), start=1):
         fields = _fields(line)
-        if not any(fields):
+        if not any(fields) or line.startswith("```"):
             continue
         numbers = sum(map(_is_number, fields))
         is_text = any(field not in _MISSING and not _is_number(field) for field in fields)
         try:
-            if not rows and is_text and (numbers < 2 or 2 * numbers < len(fields)):
+            if _SPREADSHEET_ERROR.match(fields[0]):  # it only looks like a comment
+                rows.append(columns.region(fields))
+            elif not rows and is_text and (numbers < 2 or 2 * numbers < len(fields)):
                 columns.read_header(fields)
-            elif not line.lstrip().startswith(("#", "%", "//")) or fields[0] in _MISSING:
+            elif not line.lstrip().startswith(("#", "%", "//")):
                 rows.append(columns.region(fields))
         except ValueError as error:
             raise ValueError(f"line {number}: {error}") from None

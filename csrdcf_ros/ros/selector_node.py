@@ -137,6 +137,8 @@ class SelectorNode(Node):
         except ValueError as error:
             self.get_logger().warning(f"the box is refused: {error}")
             return
+        if not self._inits.get_subscription_count():
+            self.get_logger().warning(f"no tracker listens on {self._inits.topic_name}")
         id = ""
         while self._settings.values.add_targets and id in (
             "",

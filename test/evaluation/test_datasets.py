@@ -68,6 +68,9 @@ def test_lasot(tmp_path):
     (folder / "nlp.txt").write_text("a cat")
     (sequence,) = find_sequences(tmp_path)
     assert (sequence.name, sequence.visible.tolist()) == ("cat-1", [True, False, False])
+    (folder / "out_of_view.txt").write_text("")
+    with pytest.raises(ValueError, match="0 flags, but there are 3 rows"):
+        find_sequences(tmp_path)
 
 
 def test_got10k(tmp_path):

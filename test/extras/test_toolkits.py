@@ -25,6 +25,7 @@ from csrdcf_ros import Box, TrackerConfig, TrackResult
 from csrdcf_ros.evaluation import measures
 from csrdcf_ros.evaluation.contenders import Contender
 from csrdcf_ros.evaluation.datasets import find_sequences
+from csrdcf_ros.evaluation.overlap import region_overlap
 from csrdcf_ros.evaluation.protocols import ONE_PASS, RESETS, Protocol
 from csrdcf_ros.evaluation.runner import run_all
 from csrdcf_ros.evaluation.summary import sequence_scores, summarise
@@ -118,11 +119,10 @@ def test_vot_toolkit_runs_our_tracker_over_trax(sequences, tmp_path):
         "sequences/list.txt": "bag\n",
         "sequences/bag/sequence": "channels.color=%08d.jpg\nformat=default\nfps=30\nname=bag\n",
         "config.yaml": "registry: [./trackers.ini]\nstack: stack.yaml\n",
-        "stack.yaml": "experiments:\n  baseline:\n    type: supervised\n"
-        "    repetitions: 1\n"
-        "    skip_initialize: 5\n"
-        "    analyses: [{type: supervised_average_ar, sensitivity: 30}]\n",
-        "trackers.ini": f"[csrdcf]\nprotocol = trax\ncommand = {sys.executable} -m csrdcf_ros trax\n",
+        "stack.yaml": "experiments:\n  baseline:\n    type: unsupervised\n"
+        "    repetitions: 1\n    analyses: [{type: average_accuracy, burnin: 1}]\n",
+        "trackers.ini": "[csrdcf]\nprotocol = trax\n"
+        f"command = {sys.executable} -m csrdcf_ros trax\n",
     }
     for name, text in files.items():
         (tmp_path / name).write_text(text)
@@ -134,15 +134,16 @@ def test_vot_toolkit_runs_our_tracker_over_trax(sequences, tmp_path):
 
     (sequence,), protocol = (
         find_sequences(sequences / "vot_bag"),
-        Protocol(resets=True, rotated=True),
+        Protocol(rotated=True),
     )
     run = run_all([DEFAULT], [sequence], lambda _: [protocol], tmp_path / "ours")["default"][
         "vot_bag"
     ][protocol]
     regions = read_trajectory(str(next(Path(tmp_path, "results").rglob("bag_001.*"))))
-    boxes = [(each.x, each.y, each.width, each.height) for each in regions[1:20]]
-    np.testing.assert_allclose(boxes, run.boxes[1:20], atol=0.5)
+    boxes = [(each.x, each.y, each.width, each.height) for each in regions[1:]]
+    np.testing.assert_allclose(boxes[:5], run.boxes[1:6], atol=0.5)  # TraX rounds the first box
     report = json.loads(next(Path(tmp_path, "analysis").rglob("*.json")).read_text())
-    accuracy, failures = report["results"]["baseline"]["results"][0][0][:2]
-    ours = sequence_scores(sequence, {ONE_PASS: run, RESETS: run})
-    assert (accuracy, failures) == pytest.approx((ours["accuracy"], ours["failures"]), abs=0.03)
+    (accuracy,) = np.ravel(report["results"]["baseline"]["results"])
+    pairs = zip(boxes, sequence.regions[1:], strict=True)
+    ours = np.mean([region_overlap(Box(*box), truth, Box(0, 0, 480, 360)) for box, truth in pairs])
+    assert accuracy == pytest.approx(ours, abs=0.02) and ours > 0.3

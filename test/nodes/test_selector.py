@@ -28,10 +28,9 @@ class Viewer:
         self.selector = ros.launch("selector_node", **parameters)
         clouds = ros.listen(PointCloud2, "csrdcf_selector/cloud", 1)
         self.markers = ros.listen(MarkerArray, "csrdcf_selector/markers")
-        ros.until(
-            lambda: clouds and ros.node.count_publishers(f"{ros.namespace}/csrdcf_tracker/init"),
-            poke=lambda: tracker.post(IMAGE),
-        )
+        # A box on show proves that the selector and the tracker have found each other.
+        tracker.begin(IMAGE, START)
+        ros.until(lambda: clouds and self.markers, poke=lambda: tracker.post(IMAGE))
         ros.spin(0.3)
         self.cloud = np.frombuffer(clouds[0].data, np.float32).reshape(clouds[0].height, -1, 4)
 
@@ -85,9 +84,11 @@ def test_a_drag_in_each_direction_starts_the_track(ros, tracker):
         (560, 400, 80, 80), abs=2
     )
 
-    band = [m for array in viewer.markers for m in array.markers if m.ns == "band"]
-    assert band[-1].action == Marker.DELETE
-    shown = [[marker.points[0].x, marker.points[0].y] for marker in band if marker.points]
+    def bands():
+        return [m for array in viewer.markers for m in array.markers if m.ns == "band"]
+
+    ros.until(lambda: bands()[-1].action == Marker.DELETE)
+    shown = [[marker.points[0].x, marker.points[0].y] for marker in bands() if marker.points]
     assert pytest.approx(viewer.metres(LEFT, TOP), abs=1e-3) in shown
 
 

@@ -45,19 +45,16 @@ def test_a_change_of_aspect_ratio_is_followed():
 
 @each_backend
 def test_the_reliability_map_is_the_planted_shape(backend):
-    image = GROUND.copy()
+    image = np.tile(GROUND[:20, :20], (24, 32, 1))  # the same colours in and around the box
     image[200:300, 280:320] = image[230:270, 250:350] = (20, 20, 230)  # a cross
     tracker = Tracker(TrackerConfig.preset("paper", backend=backend))
     tracker.init(image, (250, 200, 100, 100))
     insides = tracker.inspect()
-    red = (
-        cv2.resize(insides.patch[2] - insides.patch[0], (50, 50), interpolation=cv2.INTER_AREA)
-        > 150
-    )
+    red = cv2.resize(insides.patch[2] - insides.patch[0], (50, 50), interpolation=cv2.INTER_AREA)
     mask = insides.reliability_map > 0
-    assert mask[red].mean() > 0.95
-    far = cv2.dilate(red.astype(np.uint8), np.ones((3, 3))) == 0
-    assert mask[far].sum() < 0.05 * mask.sum()
+    assert mask[red > 150].mean() > 0.95
+    far = cv2.dilate((red > 60).astype(np.uint8), np.ones((3, 3))) == 0
+    assert not mask[far].any()
     assert not mask[19::11, 19::11][:2, :2].any()  # the corners of the box
     x, y = tracker.reliable_points().astype(int).T
     assert (image[y, x] == (20, 20, 230)).all(axis=1).mean() > 0.85
