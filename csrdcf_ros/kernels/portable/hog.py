@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import functools
+import math
 
 import cv2
 import numpy as np
@@ -34,45 +35,44 @@ def _gradients(patches: Array) -> tuple[Array, Array]:
     return np.sqrt(energy[0]), bins
 
 
-@functools.lru_cache(maxsize=16)
-def _votes(count: int, height: int, width: int) -> list[tuple[Array, Array]]:
-    """For each of the four cells around a pixel: where its histogram starts, and its share."""
-
-    def along(pixels: int) -> list[tuple[Array, Array]]:
-        shifted = np.arange(pixels) + CELL // 2
-        cell, phase = shifted // CELL, shifted % CELL
-        return [(cell, _TENT[phase + CELL]), (cell + 1, _TENT[phase])]
-
+@functools.lru_cache(maxsize=8)
+def _votes(count: int, height: int, width: int) -> tuple[Array, Array]:
+    """For each pixel, the cell up and left of it, and its shares of that and the next three."""
+    row, column = (np.arange(side) + CELL // 2 for side in (height, width))
     rows, columns = height // CELL + 2, width // CELL + 2
-    first = np.arange(count)[:, None, None] * rows
-    return [
-        (
-            (((first + row[:, None]) * columns + column) * ORIENTATIONS).ravel(),
-            np.tile(np.outer(down, right).ravel(), count).astype(np.float64),
-        )
-        for row, down in along(height)
-        for column, right in along(width)
+    cell = (
+        np.arange(count)[:, None, None] * rows + row[:, None] // CELL
+    ) * columns + column // CELL
+    shares = [
+        np.tile(np.outer(_TENT[row % CELL + down], _TENT[column % CELL + right]).ravel(), count)
+        for down in (CELL, 0)
+        for right in (CELL, 0)
     ]
+    return cell.ravel(), np.array(shares, np.float64)
 
 
 def hog(patches: Array, weights: Array) -> Array:
     """Describe (planes, n, height, width) patches by (n, rows, columns, ORIENTATIONS) values."""
     _, count, height, width = patches.shape
     magnitude, bins = _gradients(patches)
-    strength, index = magnitude.ravel().astype(np.float64), bins.ravel().astype(np.intp)
-    shape = (count, height // CELL + 2, width // CELL + 2, ORIENTATIONS)
-    raw = np.zeros(np.prod(shape))
-    for start, share in _votes(count, height, width):
-        raw += np.bincount(start + index, share * strength, raw.size)
-    cells = raw.reshape(shape)[:, 1:-1, 1:-1].astype(np.float32)
+    cell, shares = _votes(count, height, width)
+    # Orientations come first until the end, which keeps NumPy's inner loops long.
+    shape = (ORIENTATIONS, count, height // CELL + 2, width // CELL + 2)
+    size, strength = math.prod(shape), magnitude.ravel().astype(np.float64)
+    index = bins.ravel().astype(np.intp) * (size // ORIENTATIONS) + cell
+    raw = np.bincount(index, shares[0] * strength, size)
+    for share, offset in zip(shares[1:], (1, shape[3], shape[3] + 1), strict=True):
+        raw[offset:] += np.bincount(index, share * strength, size)[:-offset]
+    cells = raw.reshape(shape)[..., 1:-1, 1:-1].astype(np.float32)
 
-    unsigned = cells[..., :9] + cells[..., 9:]
-    energy = np.einsum("nyxo,nyxo->nyx", unsigned, unsigned)
+    energy = np.square(cells[:9] + cells[9:]).sum(axis=0)
     energy = np.concatenate([energy[:, :1], energy, energy[:, -1:]], axis=1)
     energy = np.concatenate([energy[..., :1], energy, energy[..., -1:]], axis=2)
     pairs = energy[:, 1:] + energy[:, :-1]
-    norms = (1 / np.sqrt(pairs[..., 1:] + pairs[..., :-1] + _ENERGY_FLOOR))[..., None]
+    norms = 1 / np.sqrt(pairs[..., 1:] + pairs[..., :-1] + _ENERGY_FLOOR)
+    cells = cells.reshape(ORIENTATIONS, -1)
     out = np.zeros_like(cells)
     for norm in (norms[:, 1:, 1:], norms[:, 1:, :-1], norms[:, :-1, 1:], norms[:, :-1, :-1]):
-        out += np.minimum(cells * norm, 0.2)
-    return out * (0.5 * weights[..., None])
+        out += cv2.threshold(cells * norm.ravel(), 0.2, 0, cv2.THRESH_TRUNC)[1]
+    out *= 0.5 * weights.ravel()
+    return cv2.transpose(out).reshape(count, height // CELL, width // CELL, ORIENTATIONS)

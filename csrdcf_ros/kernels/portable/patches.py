@@ -32,7 +32,7 @@ def sample(image: Array, warp: Warp, gain: float, offset: float, out: Array) -> 
     with np.errstate(all="ignore"):
         crop = image[ys, xs] if image.dtype == np.uint8 else image[ys, xs].astype(np.float32)
         patch = cv2.warpAffine(crop, matrix, (columns, rows), None, flags, cv2.BORDER_REPLICATE)
-        planes = np.atleast_3d(patch).transpose(2, 0, 1)
+        planes = np.array(cv2.split(patch))
         out[:] = _grey(planes.astype(np.float32)) if len(planes) > len(out) else planes
         if image.dtype != np.uint8 or gain != 1 or offset != 0:
             np.fmin(np.fmax(out * gain + offset, 0), 255, out=out)
@@ -40,8 +40,10 @@ def sample(image: Array, warp: Warp, gain: float, offset: float, out: Array) -> 
 
 def _halved(planes: Array) -> Array:
     """The mean of each 2x2 block."""
-    rows = planes[:, 0::2] + planes[:, 1::2]
-    return (rows[:, :, 0::2] + rows[:, :, 1::2]) * 0.25
+    count, height, width = planes.shape
+    size = width // 2, count * height // 2
+    stacked = cv2.resize(planes.reshape(-1, width), size, interpolation=cv2.INTER_AREA)
+    return stacked.reshape(count, height // 2, width // 2)
 
 
 def _quantise(blocks: Array, colours: Array) -> None:
