@@ -26,18 +26,16 @@ class AnyTracker(Protocol):
 
 
 class OpenCVTracker:
-    """OpenCV's tracker behind our interface. It has no score, so its confidence is 0 or 1."""
+    """OpenCV's tracker behind our interface. When it fails it gives no box, and it has no score."""
 
     def __init__(self, name: str) -> None:
         self._tracker = getattr(cv2, _OPENCV[name])()
-        self._box = Box(0, 0, 0, 0)
 
     def init(self, frame: Array, box: Any) -> None:
-        self._box = Box(*box)
         try:
             self._tracker.init(frame, tuple(round(float(value)) for value in box))
         except cv2.error as error:
-            raise ValueError(f"OpenCV refuses the box {self._box}") from error
+            raise ValueError(f"OpenCV refuses the box {Box(*box)}") from error
 
     def update(self, frame: Array) -> TrackResult:
         try:
@@ -45,9 +43,8 @@ class OpenCVTracker:
         except cv2.error:
             found = False
         if not found:
-            return TrackResult(self._box, TrackState.LOST, 0.0, 0.0)
-        self._box = Box(*map(float, box))
-        return TrackResult(self._box, TrackState.TRACKING, 1.0, 0.0)
+            return TrackResult(Box(0, 0, 0, 0), TrackState.LOST, 0.0, 0.0)
+        return TrackResult(Box(*map(float, box)), TrackState.TRACKING, 1.0, 0.0)
 
 
 @dataclass(frozen=True)
