@@ -9,6 +9,7 @@ import cv2
 import numpy as np
 
 from csrdcf_ros.kernels.interface import COLOURS, NAME_STRIDE, Array, buffer
+from csrdcf_ros.tracking.config import TrackerConfig
 
 NAMES = 10
 MAX_TABLE_BYTES = 16 << 20
@@ -62,6 +63,12 @@ def computed_names() -> Array:
 
 
 @functools.cache
+def grey_bands() -> Array:
+    """Eleven soft bands of brightness. Like colours, they outlast a turn that changes all edges."""
+    return _table(_memberships(_colours()[0, :, 1:2], (np.arange(11) + 0.5) / 11, 0.07))
+
+
+@functools.cache
 def no_names() -> Array:
     return buffer(COLOURS, NAME_STRIDE)
 
@@ -86,6 +93,14 @@ def loaded_names(path: str) -> Array:
         raise ValueError(f"it holds no finite array of {COLOURS} rows and 10 or 11 columns")
     except Exception as error:  # the two readers raise many kinds on a damaged file
         raise ValueError(f"colour_names_file {path!r} is unusable: {error}") from error
+
+
+def table_for(config: TrackerConfig, is_grey: bool) -> Array:
+    if is_grey:
+        return grey_bands() if config.use_grey_bands else no_names()
+    if not config.use_colour_names:
+        return no_names()
+    return loaded_names(config.colour_names_file) if config.colour_names_file else computed_names()
 
 
 @functools.cache

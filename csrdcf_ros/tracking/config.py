@@ -27,6 +27,7 @@ class TrackerConfig(Settings):
     use_hog: bool = setting(True, "Use 18 gradient orientations.")
     use_grey: bool = setting(True, "Use brightness.")
     use_colour_names: bool = setting(True, "Use 10 colour names, in colour video.")
+    use_grey_bands: bool = setting(True, "Use 10 bands of brightness, in grey video.")
     colour_names_file: str = setting("", "A `.npy` or `.mat` table to use in place of ours.")
 
     # The filter
@@ -110,6 +111,7 @@ PRESETS: dict[str, dict[str, Any]] = {
         "padding": 3.0,
         "region_stretch": 0.0,
         "window_power": 1.0,
+        "use_grey_bands": False,
         "filter_learning_rate": 0.02,
         "response_sigma": 1.0,
         "admm_iterations": 4,

@@ -65,15 +65,11 @@ class Region:
         probe = buffer(3, 64, 64)
         view.fill(probe, self.area(pose))
         self.is_grey = bool(np.ptp(probe, axis=0).max() <= _GREY_SPREAD)
-        self.names = colour_names.computed_names()
-        if config.colour_names_file:
-            self.names = colour_names.loaded_names(config.colour_names_file)
+        self.names = colour_names.table_for(config, self.is_grey)
         self.used = buffer(CHANNELS)
         self.used[:GREY], self.used[GREY] = config.use_hog, config.use_grey
-        if config.use_colour_names and not self.is_grey:
-            self.used[HOG_STRIDE : HOG_STRIDE + colour_names.NAMES] = 1
-        if self.is_grey:
-            self.names = colour_names.no_names()
+        named = config.use_grey_bands if self.is_grey else config.use_colour_names
+        self.used[HOG_STRIDE : HOG_STRIDE + colour_names.NAMES] = named
 
     def area(self, pose: Pose) -> Pose:
         return pose.scaled(*self.extent)

@@ -36,7 +36,7 @@ class Supervisor:
         )
         self._search: Search | None = None
         self._last_good, self.seen = pose, self._judge.assess(model.sample)
-        self._log_odds, self._height = self.seen.log_odds, 0.0
+        self._log_odds, self._height, self._wariness = self.seen.log_odds, 0.0, 0.0
 
     def predict(self, image_size: tuple[int, int], config: TrackerConfig) -> Pose:
         """Begin a frame: give the pose to search around."""
@@ -77,9 +77,11 @@ class Supervisor:
             self.seen = self._judge.assess(model.sample)
         smoothing = _SMOOTHING if better is None else 0.0
         self._log_odds = self.seen.log_odds + smoothing * (self._log_odds - self.seen.log_odds)
-        # The longer a search, the better the best of the wrong places that it has turned up.
-        wariness = min(self.states.lost_frames / _LONG_LOSS, 1) * config.recovery
-        self.confidence = probability(self._log_odds - wariness)
+        # The longer a search, the better the best of the wrong places that it has turned up. So
+        # what it finds must first prove itself, and the wariness outlasts the loss.
+        searched = min(self.states.lost_frames / _LONG_LOSS, 1) * config.recovery
+        self._wariness = max(self._wariness * (1 - 1 / _LONG_LOSS), searched)
+        self.confidence = probability(self._log_odds - self._wariness)
         lost = self.states.step(self.confidence, config) == TrackState.LOST
 
         trusted = not config.recovery or (not lost and self.confidence >= config.lost_threshold)
