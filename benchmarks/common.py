@@ -1,0 +1,20 @@
+"""What the benchmarks share. Import it first: it holds every library to one thread."""
+
+import os
+import sys
+from pathlib import Path
+
+for variable in ("OPENBLAS_NUM_THREADS", "OPENCV_FFMPEG_THREADS"):
+    os.environ[variable] = "1"
+sys.path.append(str(Path(__file__).parents[1] / "test"))  # the planted scenes and the ROS rig
+
+import cv2  # noqa: E402
+
+from csrdcf_ros.evaluation.report import text_table  # noqa: E402
+
+cv2.setNumThreads(0)
+
+
+def show(title: str, head: list[str], rows: list[list[object]]) -> None:
+    cells = [[f"{v:.3g}" if isinstance(v, float) else str(v) for v in row] for row in rows]
+    print(f"\n{title}\n\n{text_table([head, *cells])}", flush=True)

@@ -1,0 +1,82 @@
+"""From published image to received track at 640x480, against a node that only answers."""
+
+import itertools
+import os
+import statistics
+import sys
+import tempfile
+import time
+from pathlib import Path
+
+from common import show  # isort: split
+
+import rclpy
+from planted import START, walk
+from rig import Ros
+from sensor_msgs.msg import Image
+
+from csrdcf_ros import Tracker
+from csrdcf_ros.msg import TrackArray
+from csrdcf_ros.ros.loopback import stay_on_loopback
+from csrdcf_ros.ros.messages import to_header, to_image
+from csrdcf_ros.ros.process import run
+
+
+def echo_node() -> object:
+    node = rclpy.create_node("echo")
+    answers = node.create_publisher(TrackArray, "echo/tracks", 10)
+    node.create_subscription(
+        Image, "echo/image", lambda m: answers.publish(TrackArray(header=m.header)), 5
+    )
+    return node
+
+
+def main() -> None:
+    stay_on_loopback()
+    # As our launch files do. Without it, the transport is so slow that it hides everything else.
+    profile = Path(__file__).resolve().parents[1] / "config/fastdds.xml"
+    os.environ["FASTRTPS_DEFAULT_PROFILES_FILE"] = str(profile)
+    images = walk(10)[0]
+    with tempfile.TemporaryDirectory() as folder:
+        ros = Ros(Path(folder))
+        try:
+            tracker, alone = ros.tracker(), Tracker()
+            ros.run(
+                [
+                    sys.executable,
+                    str(Path(__file__).resolve()),
+                    "--ros-args",
+                    "-r",
+                    f"__ns:={ros.namespace}",
+                ]
+            )
+            paths = {
+                "echo": (ros.publisher(Image, "echo/image"), ros.listen(TrackArray, "echo/tracks")),
+                "node": (tracker.camera, tracker.tracks),
+            }
+            tracker.begin(images[0], START)
+            alone.init(images[0], START)
+            ros.spin(1)
+            times: dict[str, list[float]] = {"echo": [], "node": [], "tracker": []}
+            for image in itertools.islice(itertools.cycle(images + images[::-1]), 400):
+                for name, taken in times.items():
+                    message = to_image(image, to_header(time.time_ns(), ""))
+                    ros.spin(0.01)  # as between the frames of a camera
+                    began = time.perf_counter()
+                    if name == "tracker":
+                        alone.update(image)
+                    else:
+                        camera, answers = paths[name]
+                        answers.clear()
+                        camera.publish(message)
+                        ros.until(answers.__len__)
+                    taken.append((time.perf_counter() - began) * 1000)
+        finally:
+            ros.close()
+    echo, node, own = map(statistics.median, times.values())
+    head = ["tracker node", "answering node", "tracker alone", "twice the answer plus the tracker"]
+    show("Median milliseconds", head, [[node, echo, own, 2 * echo + own]])
+
+
+if __name__ == "__main__":
+    run(echo_node) if "--ros-args" in sys.argv else main()

@@ -1,0 +1,104 @@
+"""How the cost changes with the frame, the target, a loss, and the number of targets and threads.
+
+The two sides of each ratio take turns, and the ratio is that of their median times.
+"""
+
+import itertools
+import statistics
+import time
+from collections.abc import Callable
+
+from common import show  # isort: split
+
+import numpy as np
+from planted import encode, moved
+
+from csrdcf_ros import Box, Tracker, TrackerConfig, TrackState
+from csrdcf_ros.media.encodings import decode_raw
+from csrdcf_ros.media.node_settings import NodeSettings
+from csrdcf_ros.media.scenes import backdrop, paste, sprite
+from csrdcf_ros.robot.frame_buffer import FrameBuffer
+from csrdcf_ros.robot.targets import Targets
+from csrdcf_ros.tracking.frame import Frame
+
+Step = Callable[[], None]
+VGA, HD, UHD = (640, 480), (1920, 1080), (3840, 2160)
+SWAY = [0, 1, 2, 3, 4, 3, 2, 1]
+
+
+def images(size: tuple[int, int], boxes: list[Box]) -> list[np.ndarray]:
+    """The same 640x480 scene at every size, so that only the size differs."""
+    ground = np.pad(backdrop(), ((0, size[1] - 480), (0, size[0] - 640), (0, 0)), "symmetric")
+    frames = [ground.copy() for _ in SWAY]
+    for frame, step in zip(frames, SWAY, strict=True):
+        for number, box in enumerate(boxes):
+            paste(frame, sprite(number), moved(box, step * box.width / 25))
+    return frames
+
+
+def single(size: tuple[int, int], box: Box, encoding: str = "bgr8", lost: bool = False) -> Step:
+    """Decoding is part of the step, as it is in the node."""
+    tracker, messages = Tracker(), [encode(image, encoding) for image in images(size, [box])]
+    tracker.init(decode_raw(messages[0]), box)
+    if lost:
+        messages = [encode(image) for image in images(size, [])]
+    for message in messages:
+        tracker.update(decode_raw(message))
+    stream = itertools.cycle(messages)
+
+    def step() -> None:
+        state = tracker.update(decode_raw(next(stream))).state
+        assert state == (TrackState.LOST if lost else TrackState.TRACKING)
+
+    return step
+
+
+def several(count: int, threads: int) -> Step:
+    boxes = [Box(40 + 150 * (n % 4), 80 + 220 * (n // 4), 50, 60) for n in range(8)]
+    frames, stream = FrameBuffer(), itertools.cycle(images(VGA, boxes))
+    targets = Targets(TrackerConfig(), NodeSettings(threads=threads), frames)
+    for number in range(count):
+        targets.start(str(number), boxes[number])
+
+    def step() -> None:
+        frame = Frame(next(stream))
+        frames.add(0, "", 1, lambda: frame)
+        assert len(targets.advance(frames.find(0), frame)) == count
+
+    return step
+
+
+def ratio(first: Step, second: Step) -> list[object]:
+    times: tuple[list[float], list[float]] = [], []
+    for _ in range(25):
+        for step, taken in zip((first, second), times, strict=True):
+            for _ in range(16):
+                began = time.perf_counter()
+                step()
+                taken.append((time.perf_counter() - began) * 1000)
+    a, b = map(statistics.median, times)
+    return [a, b, a / b]
+
+
+def main() -> None:
+    box, small, large = (
+        Box(290, 200, 56, 64),
+        Box.around(1900, 1100, 40, 48),
+        Box.around(1900, 1100, 400, 480),
+    )
+    rows = [
+        ["4K against 640x480", *ratio(single(UHD, box), single(VGA, box))],
+        ["the same in nv12", *ratio(single(UHD, box, "nv12"), single(VGA, box, "nv12"))],
+        ["the same in mono16", *ratio(single(UHD, box, "mono16"), single(VGA, box, "mono16"))],
+        ["a target ten times as wide and high", *ratio(single(UHD, large), single(UHD, small))],
+        ["LOST against tracking, 640x480", *ratio(single(VGA, box, lost=True), single(VGA, box))],
+        ["LOST against tracking, 1080p", *ratio(single(HD, box, lost=True), single(HD, box))],
+        ["eight targets against one, two threads", *ratio(several(8, 2), several(1, 2))],
+        ["eight targets against one, one thread", *ratio(several(8, 1), several(1, 1))],
+        ["eight targets, one thread against two", *ratio(several(8, 1), several(8, 2))],
+    ]
+    show("Scaling of default", ["comparison", "ms", "against ms", "ratio"], rows)
+
+
+if __name__ == "__main__":
+    main()

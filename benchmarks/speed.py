@@ -1,0 +1,97 @@
+"""Runs us beside OpenCV's CSRT and KCF, frame by frame on one thread.
+
+Gives the speed ratio, the median and 99th-percentile time, memory, time per stage, and a plot.
+"""
+
+import argparse
+import itertools
+from concurrent.futures import ProcessPoolExecutor
+from multiprocessing import get_context
+from pathlib import Path
+
+from common import show  # isort: split
+
+import numpy as np
+from matplotlib.figure import Figure
+from planted import START, walk
+from stages import show_stages
+from tqdm import tqdm
+
+from csrdcf_ros import TrackerConfig, TrackState
+from csrdcf_ros.evaluation.contenders import Contender
+from csrdcf_ros.evaluation.datasets import find_sequences
+from csrdcf_ros.evaluation.measures import ON_TARGET, success_curve
+from csrdcf_ros.evaluation.overlap import box_overlaps
+from csrdcf_ros.evaluation.protocols import ONE_PASS, Run
+from csrdcf_ros.evaluation.trajectory import Event
+
+CONTENDERS = [
+    *map(Contender.named, ("csrt", "kcf", "default", "fast", "paper")),
+    Contender("default on NumPy", TrackerConfig(backend="numpy")),
+]
+
+
+def resident_megabytes() -> float:
+    return int(Path("/proc/self/status").read_text().split("VmRSS:")[1].split()[0]) / 1024
+
+
+def megabytes_per_target(contender: Contender) -> float:
+    """What each further target adds to a process, once the shared tables exist."""
+    images, trackers, used = walk(3)[0], [], []
+    for _ in range(41):
+        trackers.append(contender.create())
+        trackers[-1].init(images[0], START)
+        for image in images[1:]:
+            trackers[-1].update(image)
+        used.append(resident_megabytes())
+    return (used[-1] - used[20]) / 20
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("sequences", type=Path)
+    parser.add_argument("--frames", type=int, help="stop each sequence early")
+    parser.add_argument("--plot", type=Path, default=Path("out/speed.png"))
+    arguments = parser.parse_args()
+    sequences = find_sequences(arguments.sequences)
+
+    frames: list[list[np.ndarray]] = [[] for _ in CONTENDERS]
+    aucs: list[list[float]] = [[] for _ in CONTENDERS]
+    for sequence in tqdm(sequences, disable=None):
+        runs, part = [Run(each, sequence, ONE_PASS) for each in CONTENDERS], slice(arguments.frames)
+        for index, frame in enumerate(itertools.islice(sequence.frames(), arguments.frames)):
+            for run in runs:
+                run.step(index, frame)
+        for run, rows, scores in zip(runs, frames, aucs, strict=True):
+            done = run.trajectory
+            overlaps = box_overlaps(done.boxes, sequence.boxes)
+            on_target = (overlaps > ON_TARGET) & (done.events == Event.TRACKED)
+            rows.append(
+                np.c_[done.seconds * 1000, on_target, done.states == TrackState.TRACKING][part]
+            )
+            scores.append(success_curve(overlaps[part][sequence.visible[part]]).mean())
+
+    table, axes = [], Figure((5, 4), tight_layout=True).subplots()
+    theirs = np.concatenate(frames[0])
+    for contender, rows, scores in zip(CONTENDERS, frames, aucs, strict=True):
+        ours = np.concatenate(rows)
+        both = (ours[:, 1] * theirs[:, 1]) > 0
+        ratio, auc = theirs[both, 0].sum() / ours[both, 0].sum(), np.mean(scores)
+        median, slow = np.percentile(ours[ours[:, 1] * ours[:, 2] > 0, 0], (50, 99))
+        with ProcessPoolExecutor(1, get_context("spawn")) as fresh:
+            memory = fresh.submit(megabytes_per_target, contender).result()
+        table.append([contender.name, auc, ratio, median, slow, slow / median, memory])
+        axes.plot(ratio, auc, "o")
+        axes.annotate(contender.name, (ratio, auc), (0, 6), textcoords="offset points", ha="center")
+    head = ["tracker", "AUC", "times CSRT", "median ms", "99% ms", "99% / median", "MB a target"]
+    show("Speed while tracking", head, table)
+    axes.set(xscale="log", xlabel="speed, in multiples of CSRT's", ylabel="AUC")
+    axes.margins(0.15)
+    axes.grid(alpha=0.3, which="both")
+    arguments.plot.parent.mkdir(parents=True, exist_ok=True)
+    axes.figure.savefig(arguments.plot, dpi=110)
+    show_stages(sequences, "default")
+
+
+if __name__ == "__main__":
+    main()
