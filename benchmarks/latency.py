@@ -1,14 +1,13 @@
 """From published image to received track at 640x480, against a node that only answers."""
 
 import itertools
-import os
 import statistics
 import sys
 import tempfile
 import time
 from pathlib import Path
 
-from common import show  # isort: split
+from common import show, use_large_image_profile  # isort: split
 
 import rclpy
 from planted import START, walk
@@ -17,7 +16,6 @@ from sensor_msgs.msg import Image
 
 from csrdcf_ros import Tracker
 from csrdcf_ros.msg import TrackArray
-from csrdcf_ros.ros.loopback import stay_on_loopback
 from csrdcf_ros.ros.messages import to_header, to_image
 from csrdcf_ros.ros.process import run
 
@@ -32,10 +30,7 @@ def echo_node() -> object:
 
 
 def main() -> None:
-    stay_on_loopback()
-    # As our launch files do. Without it, the transport is so slow that it hides everything else.
-    profile = Path(__file__).resolve().parents[1] / "config/fastdds.xml"
-    os.environ["FASTRTPS_DEFAULT_PROFILES_FILE"] = str(profile)
+    use_large_image_profile()
     images = walk(10)[0]
     with tempfile.TemporaryDirectory() as folder:
         ros = Ros(Path(folder))

@@ -9,14 +9,13 @@ import random
 import tempfile
 from pathlib import Path
 
-from common import show  # isort: split
+from common import show, use_large_image_profile  # isort: split
 
 from planted import GROUND, START, encode, walk
 from rig import Ros, TrackerRig, image_message
 from tqdm import tqdm
 
 from csrdcf_ros import Box
-from csrdcf_ros.ros.loopback import stay_on_loopback
 from csrdcf_ros.ros.messages import to_header, to_image
 
 WARM_UP = 2000
@@ -50,7 +49,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--frames", type=int, default=100_000)
     frames = max(parser.parse_args().frames, 2 * WARM_UP)
-    stay_on_loopback()
+    use_large_image_profile()
     images, boxes = walk(30)
     stream = [
         (to_image(image, to_header(0, "")), box) for image, box in zip(images, boxes, strict=True)

@@ -12,6 +12,10 @@ from launch.launch_description import LaunchDescription
 from launch_ros.actions import Node
 from launch_ros.parameter_descriptions import ParameterValue
 
+from csrdcf_ros.media.node_settings import ImageSettings
+from csrdcf_ros.media.parameter_files import MAX_FILE_BYTES, parse_parameters
+from csrdcf_ros.media.text import read_text
+
 Arguments = dict[str, str]
 _PROFILE_VARIABLES = ("FASTRTPS_DEFAULT_PROFILES_FILE", "FASTDDS_DEFAULT_PROFILES_FILE")
 _COMMON = {
@@ -72,9 +76,11 @@ def tracker_nodes(
         )
     ]
     if is_on(arguments, "selector"):
-        nodes.append(
-            our_node(arguments, "selector_node", parameters=overrides, remappings=remappings)
-        )
+        # The selector must read the camera as the tracker does.
+        given = parse_parameters(read_text(file, MAX_FILE_BYTES))
+        shared = {name: given[name] for name in ImageSettings.describe() if given.get(name)}
+        options = {"parameters": [shared, *overrides] if shared else overrides}
+        nodes.append(our_node(arguments, "selector_node", remappings=remappings, **options))
     if is_on(arguments, "rviz"):
         require("rviz2", ", or launch with rviz:=false")
         layout = ["-d", config_file("tracker.rviz")]

@@ -7,14 +7,15 @@
 using namespace csrdcf;
 using Values = std::vector<float>;
 
-uint32_t draw() {
-  static uint32_t state = 1;
+uint32_t draw(uint32_t& state) {
   return (state = state * 1664525 + 1013904223) >> 16;
 }
 
-Values noise(size_t count, float scale = 1) {
+// Seeded by its length: the order in which arguments are evaluated differs between processors.
+Values noise(size_t count) {
+  uint32_t state = count;
   Values values(count);
-  for (float& value : values) value = draw() / 65536.0f * scale;
+  for (float& value : values) value = draw(state) / 65536.0f;
   return values;
 }
 
@@ -26,10 +27,11 @@ void print(const char* name, const Values& values) {
 
 int main() {
   const Kernels& run = baseline;
+  uint32_t state = 1;
   std::vector<uint8_t> pixels(300 * 300 * 3);
-  for (uint8_t& pixel : pixels) pixel = draw();
+  for (uint8_t& pixel : pixels) pixel = draw(state);
   std::vector<uint16_t> bins(kColours);
-  for (uint16_t& bin : bins) bin = draw() % kBins;
+  for (uint16_t& bin : bins) bin = draw(state) % kBins;
   const Values names = noise(kColours * kNameStride);
 
   for (int grid : {24, 32, 36, 40, 48, 50, 64}) {
