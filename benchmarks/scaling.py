@@ -55,7 +55,7 @@ def single(size: tuple[int, int], box: Box, encoding: str = "bgr8", lost: bool =
 
 def several(count: int, threads: int) -> Step:
     boxes = [Box(40 + 150 * (n % 4), 80 + 220 * (n // 4), 50, 60) for n in range(8)]
-    frames, stream = FrameBuffer(), itertools.cycle(images(VGA, boxes))
+    frames, stream = FrameBuffer(0, 1, 512), itertools.cycle(images(VGA, boxes))
     targets = Targets(TrackerConfig(), NodeSettings(threads=threads), frames)
     for number in range(count):
         targets.start(str(number), boxes[number])

@@ -19,5 +19,5 @@
     end_after_lost_frames: 0
 
     # How old the frame of a box may be. Raise both for a slow detector.
-    buffer_seconds: 2.0
-    buffer_frames: 70
+    buffer_seconds: 1.5
+    buffer_frames: 62

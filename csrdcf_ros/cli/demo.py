@@ -22,6 +22,7 @@ from csrdcf_ros.tracking.levels import Levels
 from csrdcf_ros.tracking.result import TrackResult, TrackState
 from csrdcf_ros.tracking.start import check_box
 
+_PICTURE_WIDTH = 300
 _PICTURE_AT = (0.25, 0.68, 0.75, 0.88)  # parts of the way through the video
 
 
@@ -51,11 +52,13 @@ def _annotate(
         for index, shot in enumerate(source.read()):
             ordered.append(result := results.get(round(shot.time * SECOND)))
             if shot.frame is not None:
-                image = draw_tracks(render(shot.frame, levels), {"": result} if result else {})
-                video.write(image)
+                image, shown = render(shot.frame, levels), {"": result} if result else {}
                 if index in moments:
-                    size = 300, 300 * image.shape[0] // image.shape[1] + 1
-                    strip.append(cv2.resize(image, size, interpolation=cv2.INTER_AREA))
+                    zoom = _PICTURE_WIDTH / image.shape[1]
+                    size = _PICTURE_WIDTH, max(round(image.shape[0] * zoom), 1)
+                    small = cv2.resize(image, size, interpolation=cv2.INTER_AREA)
+                    strip.append(draw_tracks(small, shown, zoom))
+                video.write(draw_tracks(image, shown))
     if len({image.shape for image in strip}) == 1:
         cv2.imwrite(str(picture), cv2.hconcat(strip))
     return ordered

@@ -51,10 +51,11 @@ def draw_tracks(image: Array, results: Mapping[str, TrackResult], zoom: float = 
         colour = STATE_COLOURS[result.state]
         cv2.rectangle(image, (x, y), (x + width - 1, y + height - 1), colour, weight + 1)
         label = f"{name} {result.state.name} {result.confidence:.2f}".strip()
-        place = max(x, 0), max(y - 6 * weight, 14 * weight)
-        for ink, thickness in (((0, 0, 0), weight + 2), (colour, weight)):
-            font = cv2.FONT_HERSHEY_SIMPLEX
-            cv2.putText(image, label, place, font, 0.45 * weight, ink, thickness, cv2.LINE_AA)
+        font = cv2.FONT_HERSHEY_SIMPLEX, 0.45 * weight
+        (across, up), below = cv2.getTextSize(label, *font, weight)
+        left, base = max(min(x, image.shape[1] - across), 0), max(y - below - weight, up + 2)
+        cv2.rectangle(image, (left, base - up - 2), (left + across, base + below), colour, -1)
+        cv2.putText(image, label, (left, base), *font, (0, 0, 0), weight, cv2.LINE_AA)
     return image
 
 

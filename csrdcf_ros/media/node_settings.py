@@ -36,8 +36,8 @@ class NodeSettings(ImageSettings):
     default_id: str = setting("target", "The id of a box that brings none.", live=True)
     max_targets: int = setting(32, "Targets at once.", (1, 256), live=True)
     threads: int = setting(2, "Threads that share the targets.", (1, 64))
-    buffer_seconds: float = setting(2.0, "How old a box's frame may be.", (0, 60))
-    buffer_frames: int = setting(70, "The most frames that are kept for that.", (1, 4000))
+    buffer_seconds: float = setting(1.5, "How old a box's frame may be.", (0, 60))
+    buffer_frames: int = setting(62, "The most frames that are kept for that.", (1, 4000))
     buffer_megabytes: int = setting(512, "The most memory that they may take.", (1, 16384))
     camera_timeout: float = setting(
         1.0, "Seconds without a usable frame before all are reported LOST.", (0.05, 3600), live=True

@@ -26,7 +26,7 @@ class Stamped:
 class FrameBuffer:
     """Bounded in time, frames and bytes; the newest frame always stays. Thread-safe."""
 
-    def __init__(self, seconds: float = 2.0, frames: int = 70, megabytes: float = 512) -> None:
+    def __init__(self, seconds: float, frames: int, megabytes: float) -> None:
         self.seconds = seconds
         self._max_frames, self._max_bytes = frames, megabytes * (1 << 20)
         self._frames: deque[Stamped] = deque()

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import contextlib
+import ctypes
 import signal
 import sys
 import traceback
@@ -20,6 +22,13 @@ def steady_timer(node: Any, seconds: float, callback: Callable[[], None]) -> Any
     return node.create_timer(seconds, callback, clock=Clock(clock_type=ClockType.STEADY_TIME))
 
 
+def _share_heaps() -> None:
+    """glibc reserves 64 MB for each of DDS's many threads, which a memory cap would count."""
+    arena_max = -8
+    with contextlib.suppress(OSError, AttributeError):  # another C library
+        ctypes.CDLL("libc.so.6").mallopt(arena_max, 2)
+
+
 def run(create_node: Callable[[], Any]) -> int:
     """Spin until a signal, or until a callback raises SystemExit. Give the exit code."""
     # Our own handlers leave the context alive, so that a node can still publish as it ends.
@@ -27,6 +36,7 @@ def run(create_node: Callable[[], Any]) -> int:
     for number in (signal.SIGINT, signal.SIGTERM):
         signal.signal(number, lambda received, _: signals.append(received))
     cv2.setNumThreads(0)
+    _share_heaps()
     try:
         rclpy.init(signal_handler_options=SignalHandlerOptions.NO)
         node = create_node()

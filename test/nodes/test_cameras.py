@@ -89,7 +89,7 @@ def test_bad_frames_are_dropped_counted_and_named_once(ros, tracker):
 
 def test_a_png_bomb_is_refused_under_a_memory_cap_and_the_track_goes_on(ros):
     def cap():
-        resource.setrlimit(resource.RLIMIT_DATA, (1 << 30, 1 << 30))
+        resource.setrlimit(resource.RLIMIT_AS, (1 << 30, 1 << 30))
 
     tracker = ros.tracker(image_transport="compressed", options={"preexec_fn": cap})
     tracker.begin(IMAGES[0], START)

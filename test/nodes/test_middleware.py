@@ -157,4 +157,4 @@ def test_our_dds_profile_loads_and_carries_1080p(ros):
     ros.launch("source_node", source=str(folder), loop=True, options=options)
     ros.launch("tracker_node", options=options)
     assert ros.until(lambda: tracks)[0].image_width == 1920
-    assert max(path.stat().st_size for path in set(Path("/dev/shm").iterdir()) - before) >= 1 << 25
+    assert max(path.stat().st_size for path in set(Path("/dev/shm").iterdir()) - before) >= 1 << 24

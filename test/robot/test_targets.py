@@ -20,7 +20,7 @@ GAP = SECOND // 30
 
 class Bench:
     def __init__(self, config=None, **settings):
-        self.frames = FrameBuffer()
+        self.frames = FrameBuffer(2, 70, 512)
         self.targets = Targets(config or TrackerConfig(), NodeSettings(**settings), self.frames)
 
     def arrive(self, image):
@@ -44,7 +44,7 @@ def test_the_buffer_is_bounded_in_time_frames_and_bytes(limits, kept):
 
 
 def test_a_stamp_finds_the_nearest_frame_since_time_last_jumped_back():
-    frames = FrameBuffer()
+    frames = FrameBuffer(2, 70, 512)
     for tenths in (50, 51, 52, 53, 50, 51):
         frames.add(tenths * SECOND // 10, "", 1, None)
     assert [frames.find(stamp).number for stamp in (0, 5_020_000_000, 5_100_000_400)] == [6, 5, 6]
