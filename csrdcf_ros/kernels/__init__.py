@@ -16,7 +16,7 @@ def compiled_backends() -> dict[str, Kernels]:
         extension = importlib.import_module("csrdcf_ros.kernels._compiled")
     except ImportError as error:
         logging.getLogger("csrdcf_ros").warning(
-            "the compiled kernels are missing (%s), so tracking runs on NumPy, about ten times "
+            "the compiled kernels are missing (%s), so tracking runs on NumPy, about five times "
             "slower; reinstall csrdcf_ros with a C++ compiler present",
             error,
         )
