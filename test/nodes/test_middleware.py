@@ -44,6 +44,8 @@ def test_a_wrong_topic_is_named_with_the_topics_that_exist(ros):
     ros.until(
         lambda: "images" in statuses() and statuses()["images"].level == DiagnosticStatus.ERROR
     )
+    # Its first warning can come before it has discovered the other topic.
+    ros.until(lambda: "image_raw" in statuses()["images"].message and "image_raw" in process.log)
     for said in (statuses()["images"].message, process.log):
         assert f"no images on {ros.namespace}/image" in said and "camera/image_raw" in said
 
