@@ -19,7 +19,7 @@ from csrdcf_ros import Box, Tracker
 from csrdcf_ros.evaluation.datasets import find_sequences
 from csrdcf_ros.evaluation.measures import ON_TARGET, auroc
 from csrdcf_ros.evaluation.sequence import Sequence
-from csrdcf_ros.tracking.confidence import WEIGHTS
+from csrdcf_ros.identity.confidence import WEIGHTS
 
 
 def observe(sequence: Sequence) -> np.ndarray:

@@ -9,6 +9,11 @@ import numpy as np
 from stages import show_steps
 
 from csrdcf_ros import Box, TrackerConfig
+from csrdcf_ros.core.box import Pose
+from csrdcf_ros.core.frame import Frame
+from csrdcf_ros.dcf.constrained_filter import ideal_response
+from csrdcf_ros.dcf.model import Model
+from csrdcf_ros.dcf.region import View
 from csrdcf_ros.evaluation import measures
 from csrdcf_ros.evaluation.contenders import Contender
 from csrdcf_ros.evaluation.datasets import find_sequences
@@ -19,11 +24,6 @@ from csrdcf_ros.evaluation.sequence import Sequence
 from csrdcf_ros.evaluation.summary import summarise
 from csrdcf_ros.kernels import load_kernels
 from csrdcf_ros.kernels.interface import CHANNELS, buffer
-from csrdcf_ros.tracking.box import Pose
-from csrdcf_ros.tracking.constrained_filter import ideal_response
-from csrdcf_ros.tracking.frame import Frame
-from csrdcf_ros.tracking.model import Model
-from csrdcf_ros.tracking.region import View
 
 UNWEIGHTED = {"use_channel_weights": False}
 NO_MASK = {"mask": "none", "admm_iterations": 0}

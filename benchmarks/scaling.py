@@ -14,12 +14,12 @@ import numpy as np
 from planted import encode, moved
 
 from csrdcf_ros import Box, Tracker, TrackerConfig, TrackState
+from csrdcf_ros.core.frame import Frame
 from csrdcf_ros.media.encodings import decode_raw
-from csrdcf_ros.media.node_settings import NodeSettings
 from csrdcf_ros.media.scenes import backdrop, paste, sprite
 from csrdcf_ros.robot.frame_buffer import FrameBuffer
+from csrdcf_ros.robot.node_settings import NodeSettings
 from csrdcf_ros.robot.targets import Targets
-from csrdcf_ros.tracking.frame import Frame
 
 Step = Callable[[], None]
 VGA, HD, UHD = (640, 480), (1920, 1080), (3840, 2160)

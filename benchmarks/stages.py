@@ -17,18 +17,18 @@ from common import show  # isort: split
 import numpy as np
 
 from csrdcf_ros import Tracker, TrackerConfig
+from csrdcf_ros.dcf.channel_reliability import ChannelReliability
+from csrdcf_ros.dcf.colour_model import ColourModel
+from csrdcf_ros.dcf.constrained_filter import ConstrainedFilter
+from csrdcf_ros.dcf.model import Model
+from csrdcf_ros.dcf.region import Sample
+from csrdcf_ros.dcf.scale_filter import ScaleFilter
+from csrdcf_ros.dcf.spatial_reliability import SpatialReliability
 from csrdcf_ros.evaluation.datasets import find_sequences
 from csrdcf_ros.evaluation.sequence import Sequence
+from csrdcf_ros.identity.supervisor import Supervisor
 from csrdcf_ros.kernels import load_kernels
 from csrdcf_ros.kernels.interface import CHANNELS, Array
-from csrdcf_ros.tracking.channel_reliability import ChannelReliability
-from csrdcf_ros.tracking.colour_model import ColourModel
-from csrdcf_ros.tracking.constrained_filter import ConstrainedFilter
-from csrdcf_ros.tracking.model import Model
-from csrdcf_ros.tracking.region import Sample
-from csrdcf_ros.tracking.scale_filter import ScaleFilter
-from csrdcf_ros.tracking.spatial_reliability import SpatialReliability
-from csrdcf_ros.tracking.supervisor import Supervisor
 
 FRAMES = 60  # of each sequence
 STEPS = {
@@ -148,7 +148,7 @@ def show_stages(sequences: list[Sequence], preset: str) -> None:
     timed = SimpleNamespace(
         **{name: clock.wrap(name, getattr(kernels, name)) for name in OPERATIONS}
     )
-    with mock.patch("csrdcf_ros.tracking.tracker.load_kernels", return_value=timed):
+    with mock.patch("csrdcf_ros.tracker.load_kernels", return_value=timed):
         count, _ = measure(sequences, preset, clock)
     totals = [
         (name, seconds, clock.operations[name]) for name, seconds in clock.seconds.most_common()

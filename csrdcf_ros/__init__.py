@@ -1,9 +1,9 @@
 """CSR-DCF: a correlation-filter tracker with spatial and channel reliability. Imports no ROS."""
 
-from csrdcf_ros.tracking.box import Box
-from csrdcf_ros.tracking.config import TrackerConfig
-from csrdcf_ros.tracking.result import TrackResult, TrackState
-from csrdcf_ros.tracking.tracker import Tracker
+from csrdcf_ros.core.box import Box
+from csrdcf_ros.core.config import TrackerConfig
+from csrdcf_ros.core.result import TrackResult, TrackState
+from csrdcf_ros.tracker import Tracker
 
 __version__ = "0.1.0"
 __all__ = ["Box", "TrackResult", "TrackState", "Tracker", "TrackerConfig"]

@@ -1,12 +1,12 @@
 """Prints docs/parameters.md from the settings: `python docs/make_parameters.py`."""
 
-from csrdcf_ros.media.node_settings import NodeSettings
+from csrdcf_ros.core.config import PRESETS, TrackerConfig
+from csrdcf_ros.core.settings import Settings
 from csrdcf_ros.robot.follower import FollowerSettings
+from csrdcf_ros.robot.node_settings import NodeSettings
 from csrdcf_ros.ros.selector_node import SelectorSettings
 from csrdcf_ros.ros.simulator_node import SimulatorSettings
 from csrdcf_ros.ros.source_node import SourceSettings
-from csrdcf_ros.tracking.config import PRESETS, TrackerConfig
-from csrdcf_ros.tracking.settings import Settings
 
 INTRODUCTION = """# Parameters
 

@@ -3,8 +3,8 @@
 import numpy as np
 from planted import START, scene
 
+from csrdcf_ros.dcf.constrained_filter import ideal_response
 from csrdcf_ros.kernels.interface import BINS, CHANNELS, COLOURS, HOG_STRIDE, NAME_STRIDE
-from csrdcf_ros.tracking.constrained_filter import ideal_response
 
 
 def calls(kernels, grid=24):

@@ -8,7 +8,17 @@ from pathlib import Path
 import pytest
 
 ROOT = Path(__file__).parents[1]
-LAYERS = ["kernels", "tracking", "media", "robot", "evaluation", "ros", "cli"]
+LAYERS = [
+    ["kernels"],
+    ["core"],
+    ["dcf"],
+    ["identity"],
+    ["tracker"],
+    ["media"],
+    ["robot", "evaluation"],
+    ["ros"],
+    ["cli"],
+]
 
 
 def imports(path):
@@ -19,11 +29,15 @@ def imports(path):
             yield from (f"{node.module}.{alias.name}" for alias in node.names)
 
 
-@pytest.mark.parametrize("layer", LAYERS)
-def test_imports_point_one_way(layer):
-    forbidden = [f"csrdcf_ros.{higher}." for higher in LAYERS[LAYERS.index(layer) + 1 :]]
+@pytest.mark.parametrize(
+    ("level", "layer"), [(level, name) for level, names in enumerate(LAYERS) for name in names]
+)
+def test_imports_point_one_way(level, layer):
+    forbidden = [f"csrdcf_ros.{n}." for names in LAYERS[level:] for n in names if n != layer]
     forbidden += ["rclpy", "sensor_msgs", "csrdcf_ros.msg", "csrdcf_ros.srv"] * (layer != "ros")
-    found = {name for path in (ROOT / "csrdcf_ros" / layer).rglob("*.py") for name in imports(path)}
+    package = ROOT / "csrdcf_ros"
+    paths = [*package.glob(f"{layer}.py"), *package.glob(f"{layer}/**/*.py")]
+    found = {name for path in paths for name in imports(path)}
     assert found and not [name for name in found if name.startswith(tuple(forbidden))]
 
 

@@ -11,16 +11,16 @@ import cv2
 from tqdm import tqdm
 
 from csrdcf_ros.cli.options import parse_box
+from csrdcf_ros.core.box import Box
+from csrdcf_ros.core.levels import Levels
+from csrdcf_ros.core.result import TrackResult, TrackState
+from csrdcf_ros.core.start import check_box
 from csrdcf_ros.media.drawing import draw_tracks, render
 from csrdcf_ros.media.scenes import demo_scene
 from csrdcf_ros.media.sources import open_source
 from csrdcf_ros.media.stream import DEFAULT_RATE, Source
 from csrdcf_ros.media.writers import VideoWriter, check_outputs
 from csrdcf_ros.robot.frame_buffer import SECOND
-from csrdcf_ros.tracking.box import Box
-from csrdcf_ros.tracking.levels import Levels
-from csrdcf_ros.tracking.result import TrackResult, TrackState
-from csrdcf_ros.tracking.start import check_box
 
 _PICTURE_WIDTH = 300
 _PICTURE_AT = (0.25, 0.68, 0.75, 0.88)  # parts of the way through the video

@@ -8,11 +8,11 @@ from typing import Any
 
 import cv2
 
+from csrdcf_ros.core.box import Box
+from csrdcf_ros.core.frame import Frame
+from csrdcf_ros.core.levels import Levels
 from csrdcf_ros.kernels.interface import Array
 from csrdcf_ros.media.drawing import render
-from csrdcf_ros.tracking.box import Box
-from csrdcf_ros.tracking.frame import Frame
-from csrdcf_ros.tracking.levels import Levels
 
 _WINDOW_SIDE = 1280
 _INSTEAD = "give --box x,y,width,height"

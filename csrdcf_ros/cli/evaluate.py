@@ -7,13 +7,14 @@ import importlib.util
 import sys
 from pathlib import Path
 
-from csrdcf_ros.evaluation.contenders import Contender
+from csrdcf_ros.evaluation.contenders import NAMES, Contender
 from csrdcf_ros.evaluation.datasets import find_sequences
 from csrdcf_ros.evaluation.protocols import ONE_PASS, RESETS, Protocol
 from csrdcf_ros.evaluation.report import tables, write_files
 from csrdcf_ros.evaluation.runner import run_all
 from csrdcf_ros.evaluation.summary import summarise
 from csrdcf_ros.media.writers import check_outputs
+from csrdcf_ros.robot.parameter_files import load_config
 
 _MAX_JITTER = 100
 
@@ -32,12 +33,18 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--jobs", type=int, metavar="N", help="processes; by default one a core")
 
 
+def _contender(name: str) -> Contender:
+    if name.lower() not in NAMES and Path(name).is_file():
+        return Contender(Path(name).stem, load_config(Path(name)))
+    return Contender.named(name)
+
+
 def run(arguments: argparse.Namespace) -> None:
     if not 0 <= arguments.jitter <= _MAX_JITTER:
         raise ValueError(f"--jitter is {arguments.jitter}; expected 0 to {_MAX_JITTER}")
     if arguments.jobs is not None and arguments.jobs < 1:
         raise ValueError(f"--jobs is {arguments.jobs}; expected 1 or more")
-    contenders = [Contender.named(name) for name in arguments.tracker or ["default"]]
+    contenders = [_contender(name) for name in arguments.tracker or ["default"]]
     sequences = find_sequences(arguments.folder, arguments.boxes)
     reports = [arguments.output / name for name in ("summary.csv", "sequences.csv", "summary.json")]
     check_outputs(reports, filter(None, [arguments.boxes]))

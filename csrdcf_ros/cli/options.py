@@ -6,9 +6,9 @@ import argparse
 import re
 from pathlib import Path
 
-from csrdcf_ros.media.parameter_files import config_from, load_config
-from csrdcf_ros.tracking.box import Box
-from csrdcf_ros.tracking.config import PRESETS, TrackerConfig
+from csrdcf_ros.core.box import Box
+from csrdcf_ros.core.config import PRESETS, TrackerConfig
+from csrdcf_ros.robot.parameter_files import config_from, load_config
 
 
 def parse_box(text: str) -> Box:

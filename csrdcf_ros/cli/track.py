@@ -12,12 +12,12 @@ from tqdm import tqdm
 
 from csrdcf_ros.cli.drag import drag_box
 from csrdcf_ros.cli.options import add_config_arguments, config_from_arguments, parse_box
+from csrdcf_ros.core.levels import Levels
+from csrdcf_ros.core.result import TrackState
 from csrdcf_ros.media.drawing import draw_tracks, render
 from csrdcf_ros.media.sources import open_source
 from csrdcf_ros.media.writers import TrackWriter, VideoWriter, check_outputs
-from csrdcf_ros.tracking.levels import Levels
-from csrdcf_ros.tracking.result import TrackState
-from csrdcf_ros.tracking.tracker import Tracker
+from csrdcf_ros.tracker import Tracker
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

@@ -3,20 +3,19 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from pathlib import Path
 from typing import Any, Protocol
 
 import cv2
 
+from csrdcf_ros.core.box import Box
+from csrdcf_ros.core.config import PRESETS, TrackerConfig
+from csrdcf_ros.core.result import TrackResult, TrackState
+from csrdcf_ros.core.text import suggestion
 from csrdcf_ros.kernels.interface import Array
-from csrdcf_ros.media.parameter_files import load_config
-from csrdcf_ros.media.text import suggestion
-from csrdcf_ros.tracking.box import Box
-from csrdcf_ros.tracking.config import PRESETS, TrackerConfig
-from csrdcf_ros.tracking.result import TrackResult, TrackState
-from csrdcf_ros.tracking.tracker import Tracker
+from csrdcf_ros.tracker import Tracker
 
 _OPENCV = {"csrt": "TrackerCSRT_create", "kcf": "TrackerKCF_create"}
+NAMES = (*PRESETS, *_OPENCV)
 
 
 class AnyTracker(Protocol):
@@ -56,19 +55,16 @@ class Contender:
 
     @classmethod
     def named(cls, name: str) -> Contender:
-        """From a preset, `csrt`, `kcf`, or the path of a parameter file."""
+        """From one of NAMES, in any letter case."""
         if name.lower() in PRESETS:
             return cls(name.lower(), TrackerConfig.preset(name))
         if name.lower() in _OPENCV:
             if not hasattr(cv2, _OPENCV[name.lower()]):
                 raise ValueError(f"{name} needs OpenCV's contrib modules: opencv-contrib-python")
             return cls(name.lower())
-        if Path(name).is_file():
-            return cls(Path(name).stem, load_config(Path(name)))
-        known = [*PRESETS, *_OPENCV]
         raise ValueError(
-            f"tracker {name!r} is neither a parameter file nor one of {', '.join(known)}"
-            + suggestion(name, known)
+            f"tracker {name!r} is neither a parameter file nor one of {', '.join(NAMES)}"
+            + suggestion(name, NAMES)
         )
 
     def create(self) -> AnyTracker:

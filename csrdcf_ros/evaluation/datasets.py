@@ -8,11 +8,11 @@ from pathlib import Path
 
 import numpy as np
 
+from csrdcf_ros.core.text import read_text
+from csrdcf_ros.evaluation.annotations import read_flags, read_regions
 from csrdcf_ros.evaluation.sequence import Sequence
 from csrdcf_ros.kernels.interface import Array
-from csrdcf_ros.media.annotations import read_flags, read_regions
 from csrdcf_ros.media.sources import VIDEO_SUFFIXES, files_in, images_of
-from csrdcf_ros.media.text import read_text
 
 _MAX_DEPTH = 3
 _TRUTH = re.compile(r"groundtruth(?:_rect)?(\.\d+)?\.(?:txt|csv)", re.IGNORECASE)

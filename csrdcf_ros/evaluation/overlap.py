@@ -4,9 +4,9 @@ from __future__ import annotations
 
 import numpy as np
 
+from csrdcf_ros.core.box import Box
+from csrdcf_ros.evaluation.annotations import corners
 from csrdcf_ros.kernels.interface import Array
-from csrdcf_ros.media.annotations import corners
-from csrdcf_ros.tracking.box import Box
 
 Points = list[tuple[float, float]]
 

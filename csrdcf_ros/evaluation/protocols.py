@@ -8,13 +8,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from csrdcf_ros.core.box import Box
+from csrdcf_ros.core.result import TrackState
 from csrdcf_ros.evaluation.contenders import AnyTracker, Contender
 from csrdcf_ros.evaluation.overlap import region_overlap
 from csrdcf_ros.evaluation.sequence import Sequence
 from csrdcf_ros.evaluation.trajectory import Event, Trajectory
 from csrdcf_ros.kernels.interface import Array
-from csrdcf_ros.tracking.box import Box
-from csrdcf_ros.tracking.result import TrackState
 
 RESET_DELAY = 5  # frames from a failure to the next start, as in VOT2016
 JITTER = 0.1  # the largest shift and the largest change of size, as parts of the box

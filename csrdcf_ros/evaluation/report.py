@@ -8,8 +8,8 @@ import math
 from pathlib import Path
 from typing import Any
 
+from csrdcf_ros.core.text import as_cell
 from csrdcf_ros.evaluation.summary import Summary
-from csrdcf_ros.media.text import as_cell
 
 
 def text_table(rows: list[list[str]]) -> str:

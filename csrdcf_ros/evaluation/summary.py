@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from csrdcf_ros.core.result import TrackState
 from csrdcf_ros.evaluation import measures
 from csrdcf_ros.evaluation.overlap import box_overlaps, centre_errors
 from csrdcf_ros.evaluation.protocols import ONE_PASS, RESETS
@@ -15,7 +16,6 @@ from csrdcf_ros.evaluation.runner import Results, Runs
 from csrdcf_ros.evaluation.sequence import Sequence
 from csrdcf_ros.evaluation.trajectory import Event, Trajectory
 from csrdcf_ros.kernels.interface import Array
-from csrdcf_ros.tracking.result import TrackState
 
 FORMAT_VERSION = 1
 Summary = dict[str, Any]

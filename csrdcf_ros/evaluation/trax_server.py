@@ -6,9 +6,9 @@ from pathlib import Path
 
 import numpy as np
 
+from csrdcf_ros.core.config import TrackerConfig
 from csrdcf_ros.media.sources import read_image
-from csrdcf_ros.tracking.config import TrackerConfig
-from csrdcf_ros.tracking.tracker import Tracker
+from csrdcf_ros.tracker import Tracker
 
 
 def serve(config: TrackerConfig) -> None:

@@ -1,1 +1,1 @@
-"""Videos, image folders, bags, image encodings, text files and drawing. Imports no ROS."""
+"""Pixels in and out: encodings, videos, image folders, bags and drawing. Imports no ROS."""

@@ -10,8 +10,8 @@ from typing import Any
 
 import numpy as np
 
+from csrdcf_ros.core.frame import Frame
 from csrdcf_ros.media.encodings import RawImage, UnknownEncodingError, decode_raw
-from csrdcf_ros.tracking.frame import Frame
 
 
 @functools.cache

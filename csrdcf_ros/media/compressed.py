@@ -10,7 +10,7 @@ import cv2
 import numpy as np
 from PIL import Image
 
-from csrdcf_ros.tracking.frame import MAX_PIXELS, Frame, check_size
+from csrdcf_ros.core.frame import MAX_PIXELS, Frame, check_size
 
 MAX_COMPRESSED_BYTES = 256 << 20
 _FORMATS = ("JPEG", "PNG", "TIFF", "BMP", "WEBP", "PPM")

@@ -7,12 +7,12 @@ from collections.abc import Mapping
 import cv2
 import numpy as np
 
+from csrdcf_ros.core.box import Pose
+from csrdcf_ros.core.frame import Frame
+from csrdcf_ros.core.levels import Levels
+from csrdcf_ros.core.result import TrackResult, TrackState
 from csrdcf_ros.kernels import load_kernels
 from csrdcf_ros.kernels.interface import GREY, Array
-from csrdcf_ros.tracking.box import Pose
-from csrdcf_ros.tracking.frame import Frame
-from csrdcf_ros.tracking.levels import Levels
-from csrdcf_ros.tracking.result import TrackResult, TrackState
 
 STATE_COLOURS = {  # blue, green, red
     TrackState.TRACKING: (80, 220, 60),

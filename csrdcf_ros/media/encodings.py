@@ -7,8 +7,8 @@ from typing import Any, Protocol
 
 import numpy as np
 
+from csrdcf_ros.core.frame import Frame, PlanarFrame, Plane, check_size
 from csrdcf_ros.kernels.interface import Array
-from csrdcf_ros.tracking.frame import Frame, PlanarFrame, Plane, check_size
 
 
 class RawImage(Protocol):

@@ -8,8 +8,8 @@ from collections.abc import Iterator
 import cv2
 import numpy as np
 
+from csrdcf_ros.core.box import Box, Pose
 from csrdcf_ros.kernels.interface import Array
-from csrdcf_ros.tracking.box import Box, Pose
 
 
 def backdrop(width: int = 640, height: int = 480, seed: int = 0) -> Array:

@@ -10,10 +10,10 @@ from pathlib import Path
 
 import cv2
 
+from csrdcf_ros.core.frame import Frame, check_size
 from csrdcf_ros.media.bags import bag_source
 from csrdcf_ros.media.compressed import check_compressed_size, decode_compressed
 from csrdcf_ros.media.stream import DEFAULT_RATE, Shot, Source
-from csrdcf_ros.tracking.frame import Frame, check_size
 
 IMAGE_SUFFIXES = {".jpg", ".jpeg", ".png", ".bmp", ".tif", ".tiff", ".webp", ".pgm", ".ppm"}
 VIDEO_SUFFIXES = {".mp4", ".mpg", ".mpeg", ".avi", ".mov", ".mkv", ".webm", ".m4v", ".wmv"}

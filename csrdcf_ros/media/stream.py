@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
-from csrdcf_ros.tracking.frame import Frame
+from csrdcf_ros.core.frame import Frame
 
 DEFAULT_RATE = 30.0
 

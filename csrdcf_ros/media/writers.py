@@ -8,8 +8,8 @@ from pathlib import Path
 
 import cv2
 
+from csrdcf_ros.core.result import TrackResult
 from csrdcf_ros.kernels.interface import Array
-from csrdcf_ros.tracking.result import TrackResult
 
 TRACK_COLUMNS = "frame time x y width height state confidence detection_reliability".split()
 

@@ -9,8 +9,8 @@ from dataclasses import dataclass
 import cv2
 import numpy as np
 
+from csrdcf_ros.core.box import Box
 from csrdcf_ros.kernels.interface import Array
-from csrdcf_ros.tracking.box import Box
 
 Vector = tuple[float, float, float]
 UNKNOWN: Vector = (math.nan, math.nan, math.nan)

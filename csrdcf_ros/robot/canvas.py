@@ -6,8 +6,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from csrdcf_ros.core.box import Box
 from csrdcf_ros.kernels.interface import Array
-from csrdcf_ros.tracking.box import Box
 
 Point = tuple[float, float]
 PITCH = 0.01  # metres between the points of the cloud; config/tracker.rviz has the same

@@ -6,9 +6,9 @@ import math
 from dataclasses import dataclass
 from typing import NamedTuple
 
+from csrdcf_ros.core.result import TrackState
+from csrdcf_ros.core.settings import Settings, setting
 from csrdcf_ros.robot.target import Report
-from csrdcf_ros.tracking.result import TrackState
-from csrdcf_ros.tracking.settings import Settings, setting
 
 _OTHER_CLOCK = 3600.0  # a stamp this many seconds off is from another clock, and tells no age
 

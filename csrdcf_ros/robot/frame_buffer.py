@@ -7,7 +7,7 @@ from collections import deque
 from collections.abc import Callable
 from dataclasses import dataclass
 
-from csrdcf_ros.tracking.frame import Frame
+from csrdcf_ros.core.frame import Frame
 
 SECOND = 1_000_000_000
 

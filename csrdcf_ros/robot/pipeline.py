@@ -10,18 +10,18 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
-from csrdcf_ros.media.node_settings import NodeSettings
+from csrdcf_ros.core.box import Box
+from csrdcf_ros.core.config import TrackerConfig
+from csrdcf_ros.core.frame import Frame
+from csrdcf_ros.core.result import TrackState
 from csrdcf_ros.robot.camera import Camera
 from csrdcf_ros.robot.depth import DepthImages
 from csrdcf_ros.robot.frame_buffer import SECOND, FrameBuffer, Stamped
 from csrdcf_ros.robot.health import Health
+from csrdcf_ros.robot.node_settings import NodeSettings
 from csrdcf_ros.robot.target import Report
 from csrdcf_ros.robot.targets import Targets
-from csrdcf_ros.tracking.box import Box
-from csrdcf_ros.tracking.config import TrackerConfig
-from csrdcf_ros.tracking.frame import Frame
-from csrdcf_ros.tracking.result import TrackState
-from csrdcf_ros.tracking.tracker import Tracker
+from csrdcf_ros.tracker import Tracker
 
 
 @dataclass(frozen=True)

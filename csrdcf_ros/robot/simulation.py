@@ -7,10 +7,10 @@ import math
 import cv2
 import numpy as np
 
+from csrdcf_ros.core.box import Box
 from csrdcf_ros.kernels.interface import Array
 from csrdcf_ros.media.scenes import backdrop, paste, sprite
 from csrdcf_ros.robot.follower import STOP
-from csrdcf_ros.tracking.box import Box
 
 WIDTH, HEIGHT, FOCAL_LENGTH = 320, 240, 280.0
 _TARGET_SIDE = 0.35  # metres

@@ -4,16 +4,16 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
+from csrdcf_ros.core.box import Box
+from csrdcf_ros.core.config import TrackerConfig
+from csrdcf_ros.core.frame import Frame
+from csrdcf_ros.core.result import TrackResult, TrackState
 from csrdcf_ros.kernels.interface import Array
 from csrdcf_ros.robot.camera import UNKNOWN, Camera, Vector
 from csrdcf_ros.robot.depth import position
 from csrdcf_ros.robot.frame_buffer import Stamped
 from csrdcf_ros.robot.velocity import Velocity
-from csrdcf_ros.tracking.box import Box
-from csrdcf_ros.tracking.config import TrackerConfig
-from csrdcf_ros.tracking.frame import Frame
-from csrdcf_ros.tracking.result import TrackResult, TrackState
-from csrdcf_ros.tracking.tracker import Tracker
+from csrdcf_ros.tracker import Tracker
 
 
 @dataclass(frozen=True)

@@ -8,13 +8,13 @@ from collections import deque
 from concurrent.futures import ThreadPoolExecutor
 from typing import Any, NamedTuple
 
-from csrdcf_ros.media.node_settings import NodeSettings, check_id
+from csrdcf_ros.core.box import Box
+from csrdcf_ros.core.config import TrackerConfig
+from csrdcf_ros.core.frame import MAX_SIDE, Frame
+from csrdcf_ros.core.start import check_box
 from csrdcf_ros.robot.frame_buffer import FrameBuffer, Stamped
+from csrdcf_ros.robot.node_settings import NodeSettings, check_id
 from csrdcf_ros.robot.target import Target
-from csrdcf_ros.tracking.box import Box
-from csrdcf_ros.tracking.config import TrackerConfig
-from csrdcf_ros.tracking.frame import MAX_SIDE, Frame
-from csrdcf_ros.tracking.start import check_box
 
 
 class _Waiting(NamedTuple):

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 import math
 
+from csrdcf_ros.core.box import Box
 from csrdcf_ros.robot.camera import UNKNOWN, Vector
 from csrdcf_ros.robot.frame_buffer import SECOND
-from csrdcf_ros.tracking.box import Box
 
 
 class Velocity:

@@ -8,9 +8,12 @@ from typing import Any
 from diagnostic_msgs.msg import DiagnosticArray
 from sensor_msgs.msg import CameraInfo, Image, RegionOfInterest
 
+from csrdcf_ros.core.box import Box
+from csrdcf_ros.core.config import TrackerConfig
+from csrdcf_ros.core.frame import Frame
 from csrdcf_ros.media.encodings import decode_raw
-from csrdcf_ros.media.node_settings import NodeSettings
 from csrdcf_ros.msg import TargetBox
+from csrdcf_ros.robot.node_settings import NodeSettings
 from csrdcf_ros.robot.pipeline import Pipeline
 from csrdcf_ros.ros.detections import from_detection, vision_messages
 from csrdcf_ros.ros.diagnostics import diagnose
@@ -20,9 +23,6 @@ from csrdcf_ros.ros.outputs import Outputs
 from csrdcf_ros.ros.process import steady_timer
 from csrdcf_ros.ros.qos import MATCH_SECONDS, MatchedSubscription, publisher
 from csrdcf_ros.srv import Start, Stop
-from csrdcf_ros.tracking.box import Box
-from csrdcf_ros.tracking.config import TrackerConfig
-from csrdcf_ros.tracking.frame import Frame
 
 _TICKS_PER_DIAGNOSIS = round(1 / MATCH_SECONDS)
 

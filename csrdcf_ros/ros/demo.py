@@ -13,12 +13,12 @@ from typing import Any
 import rclpy
 from rclpy.signals import SignalHandlerOptions
 
+from csrdcf_ros.core.box import Box
+from csrdcf_ros.core.result import TrackResult
 from csrdcf_ros.msg import TrackArray
 from csrdcf_ros.ros.loopback import stay_on_loopback
 from csrdcf_ros.ros.messages import from_track, nanoseconds, to_box
 from csrdcf_ros.srv import Start
-from csrdcf_ros.tracking.box import Box
-from csrdcf_ros.tracking.result import TrackResult
 
 _PATIENCE = 30.0
 

@@ -5,9 +5,9 @@ from __future__ import annotations
 import importlib
 from typing import Any
 
+from csrdcf_ros.core.box import Box
+from csrdcf_ros.core.result import TrackState
 from csrdcf_ros.robot.target import Report
-from csrdcf_ros.tracking.box import Box
-from csrdcf_ros.tracking.result import TrackState
 
 
 def vision_messages() -> Any:

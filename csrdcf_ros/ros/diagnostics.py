@@ -6,10 +6,10 @@ from typing import Any
 
 from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus, KeyValue
 
+from csrdcf_ros.core.result import TrackState
 from csrdcf_ros.robot.frame_buffer import SECOND
 from csrdcf_ros.robot.pipeline import Pipeline
 from csrdcf_ros.ros.image_input import ImageInput
-from csrdcf_ros.tracking.result import TrackState
 
 _OK, _WARN, _ERROR = DiagnosticStatus.OK, DiagnosticStatus.WARN, DiagnosticStatus.ERROR
 

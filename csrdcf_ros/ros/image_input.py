@@ -8,13 +8,13 @@ from typing import Any
 
 from sensor_msgs.msg import CompressedImage, Image
 
+from csrdcf_ros.core.frame import Frame
 from csrdcf_ros.media.bridge import decode_image
 from csrdcf_ros.media.compressed import check_compressed, decode_compressed
-from csrdcf_ros.media.node_settings import ImageSettings
 from csrdcf_ros.robot.health import COMPRESSED, RAW, explain_silence
+from csrdcf_ros.robot.node_settings import ImageSettings
 from csrdcf_ros.ros.messages import nanoseconds
 from csrdcf_ros.ros.qos import MatchedSubscription
-from csrdcf_ros.tracking.frame import Frame
 
 MAX_RAW_BYTES = 1 << 30
 

@@ -12,9 +12,9 @@ from launch.launch_description import LaunchDescription
 from launch_ros.actions import Node
 from launch_ros.parameter_descriptions import ParameterValue
 
-from csrdcf_ros.media.node_settings import ImageSettings
-from csrdcf_ros.media.parameter_files import MAX_FILE_BYTES, parse_parameters
-from csrdcf_ros.media.text import read_text
+from csrdcf_ros.core.text import read_text
+from csrdcf_ros.robot.node_settings import ImageSettings
+from csrdcf_ros.robot.parameter_files import MAX_FILE_BYTES, parse_parameters
 
 Arguments = dict[str, str]
 _PROFILE_VARIABLES = ("FASTRTPS_DEFAULT_PROFILES_FILE", "FASTDDS_DEFAULT_PROFILES_FILE")

@@ -7,12 +7,12 @@ from sensor_msgs.msg import PointCloud2, PointField
 from std_msgs.msg import ColorRGBA, Header
 from visualization_msgs.msg import Marker
 
+from csrdcf_ros.core.box import Box
 from csrdcf_ros.kernels.interface import Array
 from csrdcf_ros.media.drawing import STATE_COLOURS
 from csrdcf_ros.robot.canvas import Canvas
 from csrdcf_ros.robot.target import Report
 from csrdcf_ros.ros.messages import to_bytes
-from csrdcf_ros.tracking.box import Box
 
 FRAME = "csrdcf_canvas"  # RViz's fixed frame too, so that no transform is needed
 _HEIGHT = 0.05  # above the image, and below the surface that takes the mouse

@@ -12,12 +12,12 @@ from sensor_msgs.msg import CameraInfo, Image, RegionOfInterest
 from std_msgs.msg import Header
 
 from csrdcf_ros import msg
+from csrdcf_ros.core.box import Box
+from csrdcf_ros.core.result import TrackResult, TrackState
 from csrdcf_ros.kernels.interface import Array
 from csrdcf_ros.robot.camera import Camera
 from csrdcf_ros.robot.frame_buffer import SECOND
 from csrdcf_ros.robot.target import Report
-from csrdcf_ros.tracking.box import Box
-from csrdcf_ros.tracking.result import TrackResult, TrackState
 
 
 def nanoseconds(stamp: Time) -> int:

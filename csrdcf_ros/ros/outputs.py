@@ -9,14 +9,14 @@ from geometry_msgs.msg import PointStamped, Vector3Stamped
 from sensor_msgs.msg import Image, RegionOfInterest
 from std_msgs.msg import Float32
 
+from csrdcf_ros.core.levels import Levels
+from csrdcf_ros.core.result import TrackState
 from csrdcf_ros.media import drawing
 from csrdcf_ros.msg import TrackArray
 from csrdcf_ros.robot.pipeline import Outcome
 from csrdcf_ros.ros.detections import to_detections, vision_messages
 from csrdcf_ros.ros.messages import to_header, to_image, to_roi, to_track
 from csrdcf_ros.ros.qos import publisher
-from csrdcf_ros.tracking.levels import Levels
-from csrdcf_ros.tracking.result import TrackState
 
 _DEBUG_VIEWS = ("image", "reliability_map", "response", "channel_weights")
 

@@ -13,8 +13,8 @@ from rcl_interfaces.msg import (
     SetParametersResult,
 )
 
-from csrdcf_ros.media.parameter_files import unknown_parameters
-from csrdcf_ros.tracking.settings import Setting, Settings
+from csrdcf_ros.core.settings import Setting, Settings
+from csrdcf_ros.robot.parameter_files import unknown_parameters
 
 Values = TypeVar("Values", bound=Settings)
 

@@ -12,22 +12,22 @@ from rclpy.node import Node
 from sensor_msgs.msg import PointCloud2
 from visualization_msgs.msg import Marker, MarkerArray
 
+from csrdcf_ros.core.box import Box
+from csrdcf_ros.core.frame import Frame
+from csrdcf_ros.core.levels import Levels
+from csrdcf_ros.core.settings import setting
+from csrdcf_ros.core.start import check_box
 from csrdcf_ros.media.drawing import render
-from csrdcf_ros.media.node_settings import ImageSettings
 from csrdcf_ros.msg import TargetBox, TrackArray
 from csrdcf_ros.robot.canvas import Canvas, Clicks, Point
 from csrdcf_ros.robot.health import Throttle
+from csrdcf_ros.robot.node_settings import ImageSettings
 from csrdcf_ros.ros import markers, parameters
 from csrdcf_ros.ros.drag_surface import DragSurface
 from csrdcf_ros.ros.image_input import ImageInput
 from csrdcf_ros.ros.messages import from_track, to_box, to_header
 from csrdcf_ros.ros.process import run, steady_timer
 from csrdcf_ros.ros.qos import MATCH_SECONDS, publisher
-from csrdcf_ros.tracking.box import Box
-from csrdcf_ros.tracking.frame import Frame
-from csrdcf_ros.tracking.levels import Levels
-from csrdcf_ros.tracking.settings import setting
-from csrdcf_ros.tracking.start import check_box
 
 _STALE_SECONDS = 2.0
 

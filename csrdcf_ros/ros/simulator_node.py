@@ -9,6 +9,7 @@ from rclpy.node import Node
 from rosgraph_msgs.msg import Clock
 from sensor_msgs.msg import CameraInfo, Image
 
+from csrdcf_ros.core.settings import Settings, setting
 from csrdcf_ros.msg import TargetBox, TrackArray
 from csrdcf_ros.robot.follower import Command
 from csrdcf_ros.robot.frame_buffer import SECOND
@@ -17,7 +18,6 @@ from csrdcf_ros.ros import parameters
 from csrdcf_ros.ros.messages import to_box, to_header, to_image
 from csrdcf_ros.ros.process import run, steady_timer
 from csrdcf_ros.ros.qos import publisher
-from csrdcf_ros.tracking.settings import Settings, setting
 
 _STEP = 1 / 30
 _MATRIX = [FOCAL_LENGTH, 0.0, (WIDTH - 1) / 2, 0.0, FOCAL_LENGTH, (HEIGHT - 1) / 2, 0.0, 0.0, 1.0]

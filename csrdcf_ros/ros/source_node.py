@@ -9,6 +9,9 @@ from rclpy.duration import Duration
 from rclpy.node import Node
 from sensor_msgs.msg import CompressedImage, Image
 
+from csrdcf_ros.core.frame import Frame, PlanarFrame
+from csrdcf_ros.core.levels import Levels
+from csrdcf_ros.core.settings import Settings, setting
 from csrdcf_ros.media.drawing import render
 from csrdcf_ros.media.sources import open_source
 from csrdcf_ros.media.stream import Shot
@@ -18,9 +21,6 @@ from csrdcf_ros.ros import parameters
 from csrdcf_ros.ros.messages import to_bytes, to_header, to_image
 from csrdcf_ros.ros.process import run, steady_timer
 from csrdcf_ros.ros.qos import publisher
-from csrdcf_ros.tracking.frame import Frame, PlanarFrame
-from csrdcf_ros.tracking.levels import Levels
-from csrdcf_ros.tracking.settings import Settings, setting
 
 
 @dataclass(frozen=True)

@@ -6,13 +6,13 @@ from typing import Any
 
 from rclpy.lifecycle import LifecycleNode, TransitionCallbackReturn
 
-from csrdcf_ros.media.node_settings import NodeSettings
-from csrdcf_ros.media.parameter_files import NODE_NAME, config_from
+from csrdcf_ros.core.config import PRESET, TrackerConfig
+from csrdcf_ros.robot.node_settings import NodeSettings
+from csrdcf_ros.robot.parameter_files import NODE_NAME, config_from
 from csrdcf_ros.ros import parameters
 from csrdcf_ros.ros.connections import Connections
 from csrdcf_ros.ros.process import run
-from csrdcf_ros.tracking.config import PRESET, TrackerConfig
-from csrdcf_ros.tracking.tracker import Tracker
+from csrdcf_ros.tracker import Tracker
 
 
 class TrackerNode(LifecycleNode):

@@ -13,7 +13,7 @@ import pytest
 from planted import START, track, walk, write_bag, write_boxes, write_images
 
 from csrdcf_ros.cli.main import main
-from csrdcf_ros.media.annotations import read_regions
+from csrdcf_ros.evaluation.annotations import read_regions
 from csrdcf_ros.media.sources import open_source
 
 IMAGES, BOXES = walk(12)

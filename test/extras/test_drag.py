@@ -6,7 +6,7 @@ import sys
 import pytest
 from planted import START, walk, write_images
 
-from csrdcf_ros.media.annotations import read_regions
+from csrdcf_ros.evaluation.annotations import read_regions
 
 
 def test_a_box_is_dragged_in_a_window(tmp_path):

@@ -6,12 +6,12 @@ import pytest
 from planted import GROUND
 from scipy import ndimage
 
+from csrdcf_ros.core.box import Pose
+from csrdcf_ros.dcf.channel_reliability import ChannelReliability
+from csrdcf_ros.dcf.colour_names import no_names
+from csrdcf_ros.dcf.constrained_filter import ideal_response
 from csrdcf_ros.kernels import compiled_backends, load_kernels
 from csrdcf_ros.kernels.interface import BINS, CHANNELS, COLOURS, GRIDS, buffer, spectrum_buffer
-from csrdcf_ros.tracking.box import Pose
-from csrdcf_ros.tracking.channel_reliability import ChannelReliability
-from csrdcf_ros.tracking.colour_names import no_names
-from csrdcf_ros.tracking.constrained_filter import ideal_response
 
 BACKENDS = {"numpy": load_kernels("numpy"), **compiled_backends()}
 FIRST_CHANNEL = np.eye(CHANNELS, dtype=np.float32)[0].copy()

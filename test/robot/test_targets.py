@@ -6,13 +6,13 @@ import pytest
 from planted import GROUND, START, moved, track, walk
 
 from csrdcf_ros import Box, TrackerConfig, TrackResult, TrackState
-from csrdcf_ros.media.node_settings import NodeSettings
+from csrdcf_ros.core.frame import Frame
 from csrdcf_ros.media.scenes import paste, sprite
 from csrdcf_ros.robot.follower import STOP, Follower, FollowerSettings, steer
 from csrdcf_ros.robot.frame_buffer import SECOND, FrameBuffer
+from csrdcf_ros.robot.node_settings import NodeSettings
 from csrdcf_ros.robot.target import Report
 from csrdcf_ros.robot.targets import Targets
-from csrdcf_ros.tracking.frame import Frame
 
 IMAGES, BOXES = walk(40, step=(4, 0))
 GAP = SECOND // 30

@@ -1,0 +1,1 @@
+"""Values that every layer uses: boxes, frames, levels, results and settings."""

@@ -1,0 +1,145 @@
+"""Every setting of the tracker, and the presets."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import Any
+
+from csrdcf_ros.core.settings import Setting, Settings, setting
+from csrdcf_ros.kernels.interface import GRIDS
+
+_RATE = (0.0, 1.0)
+
+
+@dataclass(frozen=True)
+class TrackerConfig(Settings):
+    """The defaults are the `default` preset. ROS parameters, options and docs derive from this."""
+
+    backend: str = setting("auto", "Which kernels run.", choices=("auto", "compiled", "numpy"))
+
+    # The search region and its features
+    grid_size: int = setting(32, "Cells along the side of the search region.", choices=GRIDS)
+    padding: float = setting(3.0, "The region's margin, in roots of the box's area.", (0.5, 8))
+    region_stretch: float = setting(
+        0.5, "The region's shape: 0 is square, 1 the padded box.", _RATE
+    )
+    window_power: float = setting(0.7, "The Hann window's power; less sees farther.", (0, 2))
+    use_hog: bool = setting(True, "Use 18 gradient orientations.")
+    use_grey: bool = setting(True, "Use brightness.")
+    use_colour_names: bool = setting(True, "Use 10 colour names, in colour video.")
+    use_grey_bands: bool = setting(True, "Use 10 bands of brightness, in grey video.")
+    colour_names_file: str = setting("", "A `.npy` or `.mat` table to use in place of ours.")
+
+    # The filter
+    filter_learning_rate: float = setting(0.03, "How fast the filter adapts.", _RATE, live=True)
+    response_sigma: float = setting(1.0, "The ideal response's width, in cells.", (0.3, 4))
+    regularisation: float = setting(0.01, "The paper's lambda.", (1e-6, 100))
+    admm_iterations: int = setting(2, "Iterations; 0 gives the masked closed form.", (0, 100))
+    admm_penalty: float = setting(1.0, "The paper's first mu.", (1e-3, 1000))
+    admm_penalty_growth: float = setting(3.0, "The paper's beta.", (1, 100))
+    admm_penalty_limit: float = setting(20.0, "The largest mu.", (1e-3, 1e6))
+    admm_warm_start: bool = setting(True, "Start from the last filter, not the closed form.")
+
+    # Spatial and channel reliability
+    mask: str = setting(
+        "segmentation", "Where the filter may be non-zero.", choices=("segmentation", "box", "none")
+    )
+    clip_mask: bool = setting(True, "Keep the segmentation within the box.")
+    mrf_iterations: int = setting(4, "Rounds of smoothing the segmentation.", (0, 50))
+    background_size: float = setting(3.0, "The background histogram's extent, in boxes.", (1.2, 4))
+    histogram_learning_rate: float = setting(0.04, "How fast the colours adapt.", _RATE, live=True)
+    use_channel_weights: bool = setting(True, "Weight the channels by their reliability.")
+    channel_weight_learning_rate: float = setting(
+        0.02, "How fast those weights adapt.", _RATE, live=True
+    )
+    colour_weight: float = setting(1.5, "The power of the colours in the response.", (0, 4))
+    motion_prediction: float = setting(0.5, "The part of its speed that the target keeps.", _RATE)
+    motion_prior: float = setting(0.7, "How much nearer peaks are preferred.", (0, 10))
+
+    # Size and shape
+    use_scale: bool = setting(True, "Follow the size.")
+    use_aspect_ratio: bool = setting(True, "Follow the aspect ratio too.")
+    scale_count: int = setting(11, "Sizes that are compared; an odd number.", (3, 63))
+    scale_step: float = setting(1.055, "The ratio between two of them.", (1.005, 1.2))
+    scale_sigma: float = setting(1.0, "The ideal response's width, in steps.", (0.3, 8))
+    scale_sample_area: int = setting(1024, "Pixels in a sample of one size.", (64, 4096))
+    scale_learning_rate: float = setting(
+        0.025, "How fast the scale filter adapts.", _RATE, live=True
+    )
+    scale_first_share: float = setting(0.2, "The first frame's lasting part in that filter.", _RATE)
+    colour_anchor_rate: float = setting(0.2, "How fast the box returns to the colours.", _RATE)
+
+    # Loss and recovery
+    recovery: bool = setting(True, "Stop learning when the target is lost, and search for it.")
+    search_tiles: int = setting(
+        6, "Search regions scanned in a frame while LOST.", (1, 256), live=True
+    )
+    uncertain_threshold: float = setting(0.7, "UNCERTAIN below this confidence.", _RATE, live=True)
+    lost_threshold: float = setting(0.35, "LOST below this confidence.", _RATE, live=True)
+    found_threshold: float = setting(0.8, "TRACKING again above this confidence.", _RATE, live=True)
+    state_frames: int = setting(
+        2, "Frames in a row that make LOST, or end it.", (1, 100), live=True
+    )
+    end_after_lost_frames: int = setting(
+        0, "End a track after so long a loss; 0 never does.", (0, 1e9), live=True
+    )
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if self.scale_count % 2 == 0:
+            raise ValueError(f"scale_count is {self.scale_count}; expected an odd number")
+        if not (self.use_hog or self.use_grey or self.use_colour_names):
+            raise ValueError(
+                "use_hog, use_grey and use_colour_names are all off; expected a feature"
+            )
+        if not self.lost_threshold <= self.uncertain_threshold <= self.found_threshold:
+            raise ValueError(
+                "expected lost_threshold <= uncertain_threshold <= found_threshold, not "
+                f"{self.lost_threshold:g}, {self.uncertain_threshold:g}, {self.found_threshold:g}"
+            )
+
+    @classmethod
+    def preset(cls, name: str, **changes: Any) -> TrackerConfig:
+        """The `default`, `paper` or `fast` tracker, with any settings changed."""
+        return cls(**(PRESETS[PRESET.checked("preset", name)] | changes))
+
+
+PRESETS: dict[str, dict[str, Any]] = {
+    "default": {},
+    "paper": {
+        "grid_size": 50,
+        "padding": 3.0,
+        "region_stretch": 0.0,
+        "window_power": 1.0,
+        "use_grey_bands": False,
+        "filter_learning_rate": 0.02,
+        "response_sigma": 1.0,
+        "admm_iterations": 4,
+        "admm_penalty": 5.0,
+        "admm_warm_start": False,
+        "clip_mask": False,
+        "mrf_iterations": 10,
+        "background_size": 2.0,
+        "colour_weight": 0.0,
+        "motion_prediction": 0.0,
+        "motion_prior": 0.0,
+        "use_aspect_ratio": False,
+        "scale_count": 33,
+        "scale_step": 1.02,
+        "scale_sigma": 1.436,
+        "scale_sample_area": 512,
+        "scale_first_share": 0.0,
+        "colour_anchor_rate": 0.0,
+        "recovery": False,
+    },
+    "fast": {
+        "grid_size": 24,
+        "use_aspect_ratio": False,
+        "scale_count": 7,
+        "scale_sample_area": 576,
+        "admm_iterations": 1,
+    },
+}
+PRESET = Setting(
+    "default", "The values that the other settings start from.", None, tuple(PRESETS), False
+)

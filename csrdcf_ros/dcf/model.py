@@ -1,0 +1,89 @@
+"""Everything that the paper's tracker knows of a target."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+
+from csrdcf_ros.core.box import Pose
+from csrdcf_ros.core.config import TrackerConfig
+from csrdcf_ros.core.frame import View
+from csrdcf_ros.dcf.channel_reliability import ChannelReliability
+from csrdcf_ros.dcf.colour_model import ColourModel
+from csrdcf_ros.dcf.constrained_filter import ConstrainedFilter
+from csrdcf_ros.dcf.region import Region, Sample
+from csrdcf_ros.dcf.scale_filter import ScaleFilter
+from csrdcf_ros.dcf.spatial_reliability import SpatialReliability
+from csrdcf_ros.kernels.interface import Array, buffer
+
+
+class Peak(NamedTuple):
+    height: float
+    pose: Pose
+
+
+def motion_prior(grid: int, strength: float) -> Array:
+    """A Gaussian over displacements; at strength 1 its deviation is a quarter of the region."""
+    steps = (np.arange(grid) - grid // 2) / (grid / 4)
+    return np.exp(-strength * (steps[:, None] ** 2 + steps**2) / 2).astype(np.float32)
+
+
+class Model:
+    """The parts, learnt from a first frame.
+
+    Args:
+        outline: a frame-sized mask of 0 and 255 on the target, if that is known.
+    """
+
+    def __init__(
+        self, config: TrackerConfig, view: View, pose: Pose, outline: Array | None
+    ) -> None:
+        self.kernels = kernels = view.kernels
+        self.region = region = Region(config, view, pose)
+        self.sample = sample = Sample(region)
+        self.colours = ColourModel(config, kernels, region)
+        self.spatial = SpatialReliability(config, kernels, region)
+        self.filter = ConstrainedFilter(config, kernels)
+        self.channels = ChannelReliability(kernels, region.used, config.use_channel_weights)
+        self.scale = ScaleFilter(config, kernels, pose) if config.use_scale else None
+        self.response = buffer(region.grid, region.grid)
+        self._prior, self._scanned = (
+            motion_prior(region.grid, config.motion_prior),
+            buffer(region.grid, region.grid),
+        )
+
+        cells = region.box_mask
+        if outline is not None:
+            share = buffer(1, region.grid, region.grid)
+            kernels.sample(outline, region.area(pose).warp(region.grid, region.grid), 1, 0, share)
+            inside = (share[0] > 127) * region.box_mask
+            cells = inside if inside.any() else cells
+        sample.take(view, pose)
+        self.colours.update(sample.colours, 1.0)
+        self.filter.solve(
+            sample.spectrum, self.spatial.estimate(self.colours, sample.colours, cells)
+        )
+        self.channels.update(sample.spectrum, self.filter.latest, 1.0)
+        self.filter.update(1.0)
+        if self.scale:
+            self.scale.measure(view, pose)
+            self.scale.update(1.0)
+
+    def localise(self) -> tuple[Peak, Peak]:
+        """The two best places for the target in the model's own sample."""
+        sample = self.sample
+        self.kernels.correlate(
+            sample.spectrum, self.filter.model, self.channels.weights, self.response
+        )
+        return self._peaks(sample, self.colours.weigh(self.response, sample.colours) * self._prior)
+
+    def scan(self, sample: Sample, filter: Array) -> tuple[Peak, Peak]:
+        """The same for any sample and filter, with no place preferred."""
+        self.kernels.correlate(sample.spectrum, filter, self.channels.weights, self._scanned)
+        return self._peaks(sample, self.colours.weigh(self._scanned, sample.colours))
+
+    def _peaks(self, sample: Sample, response: Array) -> tuple[Peak, Peak]:
+        x, y, height, second_x, second_y, second_height, _, _ = self.kernels.peaks(response)
+        best = Peak(height, self.region.displaced(sample.pose, x, y))
+        return best, Peak(second_height, self.region.displaced(sample.pose, second_x, second_y))

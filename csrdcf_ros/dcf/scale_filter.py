@@ -1,0 +1,88 @@
+"""The scale-space filter of Danelljan et al., and the same filter along the aspect ratio."""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+
+from csrdcf_ros.core.box import Pose
+from csrdcf_ros.core.config import TrackerConfig
+from csrdcf_ros.core.frame import View
+from csrdcf_ros.kernels.interface import CELL, HOG_STRIDE, Array, Kernels, buffer
+
+_REGULARISATION = 0.01
+_SUBSTEPS = 20
+_GAINS = (1.0, 0.5)  # for size and aspect ratio; a change of pose looks much like the second
+_OVERSAMPLING = 1.5  # pixels of the shared patch for each pixel of a sample
+
+
+def _interpolator(count: int, sigma: float, offsets: Array) -> Array:
+    """The matrix from a cross spectrum to the response at fractional offsets."""
+    steps, waves = np.fft.fftfreq(count, 1 / count), np.arange(count // 2 + 1)
+    label = np.fft.rfft(np.exp(-(steps**2) / (2 * sigma**2))).real * np.where(waves, 2, 1)
+    angles = 2 * np.pi * np.outer(waves, offsets) / count
+    parts = np.stack([np.cos(angles), -np.sin(angles)], axis=1) * label[:, None, None]
+    return parts.reshape(-1, len(offsets)).astype(np.float32)
+
+
+class ScaleFilter:
+    """Compares the target with samples at several sizes, all cut from one small grey patch."""
+
+    def __init__(self, config: TrackerConfig, kernels: Kernels, pose: Pose) -> None:
+        self._kernels, self._count, self._step = kernels, config.scale_count, config.scale_step
+        self._first_share = config.scale_first_share
+        count, axes = config.scale_count, 1 + config.use_aspect_ratio
+        cells = math.sqrt(config.scale_sample_area) / CELL
+        stretch = math.sqrt(min(max(pose.width / pose.height, 0.25), 4))
+        columns, rows = (max(2, 2 * round(n / 2)) for n in (cells * stretch, cells / stretch))
+        self._extent = 1.1 * self._step ** (count // 2)
+        zoom = min(CELL * _OVERSAMPLING * self._extent, 24)
+        width, height = round(columns * zoom), round(rows * zoom)
+        self._patch = buffer(1, height, width)
+        middle = Pose(width / 2, height / 2, width / self._extent, height / self._extent)
+        factors = self._step ** (np.arange(count) - count // 2)
+        poses = [middle.scaled(f, f**way) for way in (1, -1)[:axes] for f in factors]
+        self._warps = np.array([p.warp(columns * CELL, rows * CELL) for p in poses], np.float32)
+        self._weights = buffer(axes * count, rows, columns)
+        self._weights[:] = np.tile(np.hanning(count + 2)[1:-1], axes)[:, None, None]
+        self._features = buffer(axes * count, rows, columns, HOG_STRIDE)
+        self._series = self._features.reshape(axes, count, -1)
+
+        waves = count // 2 + 1
+        self._model = buffer(axes, waves, 2, self._series.shape[2])
+        self._spectrum, self._cross = buffer(*self._model.shape), buffer(axes, waves, 2)
+        self._energy, self._mean_energy = buffer(axes, waves), buffer(axes, waves, 1)
+        self._found = buffer(axes)
+        self._offsets = np.linspace(-(count // 2), count // 2, (count - 1) * _SUBSTEPS + 1)
+        self._interpolator = _interpolator(count, config.scale_sigma, self._offsets)
+        self._first: Array | None = None
+
+    def measure(self, view: View, pose: Pose) -> None:
+        """Take samples around a pose that is taken to be right."""
+        view.fill(self._patch, pose.scaled(self._extent, self._extent))
+        self._kernels.shape_features(self._patch, self._warps, self._weights, self._features)
+        self._kernels.shape_correlate(
+            self._series, self._model, self._spectrum, self._cross, self._energy
+        )
+        self._found.fill(0)
+
+    def estimate(self, view: View, pose: Pose) -> Pose:
+        """Correct the pose's size and aspect ratio."""
+        self.measure(view, pose)
+        whitened = self._cross / (self._mean_energy + _REGULARISATION)
+        responses = whitened.reshape(len(whitened), -1).dot(self._interpolator)
+        steps = [0.0, 0.0]
+        for axis, best in enumerate(responses.argmax(axis=1).tolist()):
+            if responses[axis, best] > 1e-6:  # a flat image has no response
+                self._found[axis] = steps[axis] = float(self._offsets[best]) * _GAINS[axis]
+        return pose.scaled(self._step ** (steps[0] + steps[1]), self._step ** (steps[0] - steps[1]))
+
+    def update(self, rate: float) -> None:
+        """Learn from the last samples, shifted so that the size found is in the middle."""
+        self._kernels.shape_learn(self._spectrum, self._count, self._found, rate, self._model)
+        self._kernels.blend(self._mean_energy, self._energy, rate)
+        if self._first is None:
+            self._first = self._model.copy()
+        elif self._first_share:  # only the first size is known to be right
+            self._kernels.blend(self._model, self._first, rate * self._first_share)

@@ -1,0 +1,91 @@
+"""Whatever looks like the target while the target is in plain sight is not the target.
+
+A twin cannot be told apart by its looks, so each look-alike is followed from frame to frame.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+from csrdcf_ros.core.box import Pose
+from csrdcf_ros.core.frame import View
+from csrdcf_ros.dcf.model import Peak
+from csrdcf_ros.identity.motion import Motion
+from csrdcf_ros.identity.scanner import Scanner
+
+_MOST = 3
+_SCOUTED_TILES = 25
+_SAME_PLACE = 0.6  # in sizes
+_LEAST_SHARE = 0.5  # of the height that a peak is expected to have
+_MOST_MISSES = 8
+_CONVINCING, _FAR_MORE = 0.5, 2.0  # log odds
+
+
+@dataclass
+class _LookAlike:
+    motion: Motion
+    height: float
+    seen: int
+    misses: int = 0
+
+
+class LookAlikes:
+    def __init__(self, scanner: Scanner) -> None:
+        self._scanner, self._frame, self._turn = scanner, 0, 0
+        self._known: list[_LookAlike] = []
+        self._sweep: Iterator[Pose] = iter(())
+
+    def next_frame(self) -> None:
+        self._frame += 1
+
+    def forget(self) -> None:
+        self._known, self._sweep = [], iter(())
+
+    def _expected(self, each: _LookAlike) -> Pose:
+        return each.motion.predict(self._frame - each.seen)
+
+    def claim(self, pose: Pose, target: Pose | None = None) -> bool:
+        """Whether a place is a look-alike's, more than that of a `target` expected nearby."""
+        limit = _SAME_PLACE if target is None else min(_SAME_PLACE, pose.distance(target))
+        return any(pose.distance(self._expected(each)) < limit for each in self._known)
+
+    def follow(self, view: View, target: Pose | None, most: int) -> int:
+        """Find up to `most` of them again, in turn. Give the number of tiles that this took."""
+        visited, self._known = self._known[:most], self._known[most:]
+        for each in visited:
+            expected = self._expected(each)
+            each.misses += 1
+            for height, pose in self._scanner.peaks(view, expected):
+                limit = 1.0 if target is None else min(1.0, pose.distance(target))
+                if (
+                    height > _LEAST_SHARE * each.height
+                    and pose.distance(expected) < limit
+                    and not self.claim(pose)
+                ):
+                    each.motion.move(pose, max(self._frame - each.seen, 1))
+                    each.height += 0.1 * (height - each.height)
+                    each.seen, each.misses = self._frame, 0
+                    break
+            if each.misses <= _MOST_MISSES:
+                self._known.append(each)
+        return len(visited)
+
+    def scout(self, view: View, target: Peak, log_odds: float) -> None:
+        """Spend one tile on following them, or on finding more around a target that is sure."""
+        self._turn += 1
+        if self._known and (self._turn % 2 or len(self._known) == _MOST):
+            self.follow(view, target.pose, 1)
+            return
+        tile = next(self._sweep, None)
+        if tile is None:
+            self._sweep = self._scanner.tiles(view, target.pose, _SCOUTED_TILES)
+            tile = next(self._sweep)
+        for height, pose in self._scanner.peaks(view, target.pose.at(tile.x, tile.y)):
+            apart = pose.box.overlap(target.pose.box) < 0.1 and not self.claim(pose)
+            if apart and height > _LEAST_SHARE * target.height:
+                # Far more convincing than the target, it may be the target: better not to bar it.
+                if _CONVINCING < self._scanner.assess(view, pose).log_odds < log_odds + _FAR_MORE:
+                    size = view.frame.width, view.frame.height
+                    self._known.append(_LookAlike(Motion(pose, size), height, self._frame))
+                return

@@ -1,0 +1,55 @@
+"""The tracker node's own settings, which share a parameter file with those of `TrackerConfig`."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+from csrdcf_ros.core.settings import Settings, setting
+from csrdcf_ros.media.encodings import is_known
+
+MAX_ID_LENGTH = 256
+
+
+def check_id(id: str) -> None:
+    if len(id) > MAX_ID_LENGTH:
+        raise ValueError(f"the id has {len(id)} characters; the limit is {MAX_ID_LENGTH}")
+
+
+@dataclass(frozen=True)
+class ImageSettings(Settings):
+    image_transport: str = setting(
+        "raw", "Read `image`, or `image/compressed`.", choices=("raw", "compressed")
+    )
+    encoding: str = setting("", "Replaces the encoding that raw images claim.", live=True)
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if self.encoding and not is_known(self.encoding):
+            raise ValueError(
+                f"encoding is {self.encoding[:40]!r}; expected one such as bgr8 or nv12"
+            )
+
+
+@dataclass(frozen=True)
+class NodeSettings(ImageSettings):
+    autostart: bool = setting(True, "Configure and activate without a lifecycle manager.")
+    default_id: str = setting("target", "The id of a box that brings none.", live=True)
+    max_targets: int = setting(32, "Targets at once.", (1, 256), live=True)
+    threads: int = setting(2, "Threads that share the targets.", (1, 64))
+    buffer_seconds: float = setting(1.5, "How old a box's frame may be.", (0, 60))
+    buffer_frames: int = setting(62, "The most frames that are kept for that.", (1, 4000))
+    buffer_megabytes: int = setting(512, "The most memory that they may take.", (1, 16384))
+    camera_timeout: float = setting(
+        1.0, "Seconds without a usable frame before all are reported LOST.", (0.05, 3600), live=True
+    )
+    velocity_smoothing: float = setting(
+        0.15, "The velocity's time constant, in seconds.", (0, 10), live=True
+    )
+    depth_max_age: float = setting(
+        0.1, "Seconds by which the stamps of depth and image may differ.", (0, 10), live=True
+    )
+    rectified: bool = setting(False, "The images are rectified: use P and no distortion.")
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        check_id(self.default_id)

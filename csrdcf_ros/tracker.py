@@ -1,0 +1,124 @@
+"""The tracker: the paper's Algorithm 2, with a supervisor between localisation and update."""
+
+from __future__ import annotations
+
+import dataclasses
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from csrdcf_ros.core.box import Pose
+from csrdcf_ros.core.config import TrackerConfig
+from csrdcf_ros.core.frame import Frame, View, as_frame
+from csrdcf_ros.core.levels import Levels
+from csrdcf_ros.core.result import TrackResult, TrackState
+from csrdcf_ros.core.start import read_start
+from csrdcf_ros.dcf.colour_names import loaded_names
+from csrdcf_ros.dcf.model import Model
+from csrdcf_ros.identity.confidence import Evidence
+from csrdcf_ros.identity.supervisor import Supervisor
+from csrdcf_ros.kernels import load_kernels
+from csrdcf_ros.kernels.interface import Array
+
+
+class Insides(NamedTuple):
+    """Copies of the tracker's working data, over the search region."""
+
+    patch: Array  # (1 or 3, height, width) pixels
+    reliability_map: Array  # (grid, grid)
+    response: Array  # (grid, grid), with zero displacement in the middle
+    channel_weights: Array
+    evidence: Evidence  # what the confidence was made of
+
+
+class Tracker:
+    """Follows one target. Separate trackers may run on separate threads.
+
+    A frame is a grey, BGR or BGRA array of 8-bit, 16-bit or float pixels.
+    """
+
+    def __init__(self, config: TrackerConfig | None = None) -> None:
+        self.config = config or TrackerConfig()
+        self._kernels = load_kernels(self.config.backend)
+        if self.config.colour_names_file:
+            loaded_names(self.config.colour_names_file)
+        self._track: tuple[Model, Supervisor, Levels] | None = None
+
+    def init(self, frame: Array | Frame, box: Any = None, mask: Array | None = None) -> TrackResult:
+        """Start over on a target. If that raises ValueError, a running track goes on.
+
+        Args:
+            box: x, y, width and height, or the four corners of a rotated box.
+            mask: a frame-sized array that is non-zero on the target; it needs no box.
+        """
+        image, levels = as_frame(frame), Levels()
+        start, outline = read_start(image, box, mask)
+        view, pose = View(image, self._kernels, *levels.follow(image, start)), Pose.of(start)
+        model = Model(self.config, view, pose, outline)
+        self._track = model, Supervisor(model, pose, (image.width, image.height)), levels
+        self._result = TrackResult(start, TrackState.TRACKING, 1.0, 1.0)
+        return self._result
+
+    def update(self, frame: Array | Frame) -> TrackResult:
+        """Track into the next frame. The numbers are the steps of Algorithm 2."""
+        (model, supervisor, levels), config, image = self._running(), self.config, as_frame(frame)
+        if self._result.ended:
+            return self._result
+        view = View(image, self._kernels, *levels.follow(image, self._result.box))
+        sample, filter, channels = model.sample, model.filter, model.channels
+
+        # Localisation and scale estimation
+        sample.take(view, supervisor.predict((image.width, image.height), config))
+        pose = supervisor.choose(model.localise())  # 1
+        reliability = channels.detection_reliability(sample.spectrum, filter.model)  # 2
+        if model.scale:
+            pose = model.scale.estimate(view, pose)  # 3
+
+        # Is that the target? In the paper it always is, and the trust is 1.
+        trust = supervisor.review(view, pose, config)
+
+        # Update
+        if trust:
+            model.colours.update(sample.colours, trust * config.histogram_learning_rate)  # 4, 5
+            mask = model.spatial.estimate(model.colours, sample.colours)  # 6
+            filter.solve(sample.spectrum, mask)  # 7
+            rate = trust * config.channel_weight_learning_rate
+            channels.update(sample.spectrum, filter.latest, rate)  # 8, 9, 11
+            filter.update(trust * config.filter_learning_rate)  # 10
+            if model.scale:
+                model.scale.update(trust * config.scale_learning_rate)
+            supervisor.remember()
+
+        box, states = supervisor.motion.pose.box, supervisor.states
+        ended = 0 < config.end_after_lost_frames <= states.lost_frames
+        self._result = TrackResult(box, states.state, supervisor.confidence, reliability, ended)
+        return self._result
+
+    def reconfigure(self, config: TrackerConfig) -> None:
+        """Take over the live settings, such as learning rates and thresholds, and no others."""
+        live = [name for name, setting in config.describe().items() if setting.live]
+        self.config = dataclasses.replace(
+            self.config, **{name: getattr(config, name) for name in live}
+        )
+
+    def inspect(self) -> Insides:
+        model, supervisor, _ = self._running()
+        return Insides(
+            model.sample.patch.copy(),
+            model.spatial.mask.copy(),
+            model.response.copy(),
+            model.channels.weights.copy(),
+            supervisor.seen.evidence,
+        )
+
+    def reliable_points(self) -> Array:
+        """(n, 2) x and y in the image of the cells that the reliability map calls target."""
+        model = self._running()[0]
+        area, grid = model.region.area(Pose.of(self._result.box)).box, model.region.grid
+        cells = np.argwhere(model.spatial.foreground)[:, ::-1]
+        return (cells + 0.5) / grid * (area.width, area.height) + (area.x, area.y)
+
+    def _running(self) -> tuple[Model, Supervisor, Levels]:
+        if self._track is None:
+            raise RuntimeError("there is no target yet; call init(frame, box) first")
+        return self._track

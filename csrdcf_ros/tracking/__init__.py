@@ -1,1 +1,0 @@
-"""The CSR-DCF algorithm: arrays in, arrays out."""

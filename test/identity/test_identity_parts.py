@@ -1,0 +1,35 @@
+"""The small parts of the identity layer."""
+
+import math
+
+from hypothesis import given
+from hypothesis import strategies as st
+
+from csrdcf_ros import TrackerConfig, TrackState
+from csrdcf_ros.core.box import Pose
+from csrdcf_ros.identity.states import StateMachine
+from csrdcf_ros.identity.sweep import tiles
+
+
+@given(st.floats(0, 640), st.floats(0, 480), st.floats(15, 400), st.floats(15, 400))
+def test_tiles_cover_the_image(x, y, width, height):
+    found = list(tiles(Pose(x, y, width, height), (3, 3), 640, 480))
+    assert (
+        len(set(found))
+        == len(found)
+        == math.ceil(640 / (3 * width)) * math.ceil(480 / (3 * height))
+    )
+    for u, v in ((x, y), (0, 0), (640, 480), (333, 222)):
+        near = found[:1] if (u, v) == (x, y) else found
+        assert any(abs(t.x - u) <= 1.501 * width and abs(t.y - v) <= 1.501 * height for t in near)
+
+
+def test_states_have_hysteresis():
+    config = TrackerConfig(
+        lost_threshold=0.3, uncertain_threshold=0.6, found_threshold=0.8, state_frames=2
+    )
+    machine = StateMachine()
+    confidences = [0.7, 0.5, 0.7, 0.9, 0.1, 0.5, 0.1, 0.1, 0.7, 0.9, 0.7, 0.9, 0.9]
+    states = "".join(machine.step(each, config).name[0] for each in confidences)
+    assert states == "TUUTUUULLLLLT"
+    assert machine.state == TrackState.TRACKING and machine.lost_frames == 0
