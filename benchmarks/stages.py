@@ -21,7 +21,6 @@ from csrdcf_ros.dcf.channel_reliability import ChannelReliability
 from csrdcf_ros.dcf.colour_model import ColourModel
 from csrdcf_ros.dcf.constrained_filter import ConstrainedFilter
 from csrdcf_ros.dcf.model import Model
-from csrdcf_ros.dcf.region import Sample
 from csrdcf_ros.dcf.scale_filter import ScaleFilter
 from csrdcf_ros.dcf.spatial_reliability import SpatialReliability
 from csrdcf_ros.evaluation.datasets import find_sequences
@@ -33,12 +32,10 @@ from csrdcf_ros.kernels.interface import CHANNELS, Array
 FRAMES = 60  # of each sequence
 STEPS = {
     "translation": [
-        (Sample, "take"),
-        (Model, "localise"),
+        (Model, "locate"),
         (ChannelReliability, "detection_reliability"),
     ],
-    "scale estimation": [(ScaleFilter, "estimate")],
-    "training sample, confidence, search": [(Supervisor, "review"), (Supervisor, "remember")],
+    "scale, training sample, identity": [(Supervisor, "decide"), (Supervisor, "remember")],
     "reliability map": [(ColourModel, "update"), (SpatialReliability, "estimate")],
     "ADMM": [(ConstrainedFilter, "solve")],
     "filter and weight update": [(ChannelReliability, "update"), (ConstrainedFilter, "update")],

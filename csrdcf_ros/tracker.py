@@ -55,7 +55,9 @@ class Tracker:
         start, outline = read_start(image, box, mask)
         view, pose = View(image, self._kernels, *levels.follow(image, start)), Pose.of(start)
         model = Model(self.config, view, pose, outline)
-        self._track = model, Supervisor(model, pose, (image.width, image.height)), levels
+        supervisor = Supervisor(model, pose, (image.width, image.height))
+        self._track = model, supervisor, levels
+        self._shown = model.first.sample, supervisor.first.evidence
         self._result = TrackResult(start, TrackState.TRACKING, 1.0, 1.0)
         return self._result
 
@@ -65,19 +67,19 @@ class Tracker:
         if self._result.ended:
             return self._result
         view = View(image, self._kernels, *levels.follow(image, self._result.box))
-        sample, filter, channels = model.sample, model.filter, model.channels
+        filter, channels = model.filter, model.channels
 
-        # Localisation and scale estimation
-        sample.take(view, supervisor.predict((image.width, image.height), config))
-        pose = supervisor.choose(model.localise())  # 1
-        reliability = channels.detection_reliability(sample.spectrum, filter.model)  # 2
-        if model.scale:
-            pose = model.scale.estimate(view, pose)  # 3
+        # Localisation
+        peaks = model.locate(view, supervisor.predict((image.width, image.height), config))  # 1
+        reliability = channels.detection_reliability(model.search.spectrum, filter.model)  # 2
 
-        # Is that the target? In the paper it always is, and the trust is 1.
-        trust = supervisor.review(view, pose, config)
+        # Which peak is the target, and at what scale (3)? In the paper the highest always is.
+        decision = supervisor.decide(view, peaks, config)
+        if decision.restored is not None:
+            filter.model[:] = decision.restored
 
         # Update
+        sample, sizes, trust = decision.sighting.sample, decision.sighting.sizes, decision.trust
         if trust:
             model.colours.update(sample.colours, trust * config.histogram_learning_rate)  # 4, 5
             mask = model.spatial.estimate(model.colours, sample.colours)  # 6
@@ -85,13 +87,14 @@ class Tracker:
             rate = trust * config.channel_weight_learning_rate
             channels.update(sample.spectrum, filter.latest, rate)  # 8, 9, 11
             filter.update(trust * config.filter_learning_rate)  # 10
-            if model.scale:
-                model.scale.update(trust * config.scale_learning_rate)
-            supervisor.remember()
+            if model.scale and sizes:
+                model.scale.update(sizes, trust * config.scale_learning_rate)
+            supervisor.remember(decision)
 
-        box, states = supervisor.motion.pose.box, supervisor.states
+        self._shown = sample, decision.seen.evidence
+        box, states = decision.pose.box, supervisor.states
         ended = 0 < config.end_after_lost_frames <= states.lost_frames
-        self._result = TrackResult(box, states.state, supervisor.confidence, reliability, ended)
+        self._result = TrackResult(box, decision.state, decision.confidence, reliability, ended)
         return self._result
 
     def reconfigure(self, config: TrackerConfig) -> None:
@@ -102,13 +105,13 @@ class Tracker:
         )
 
     def inspect(self) -> Insides:
-        model, supervisor, _ = self._running()
+        model, (sample, evidence) = self._running()[0], self._shown
         return Insides(
-            model.sample.patch.copy(),
+            sample.patch.copy(),
             model.spatial.mask.copy(),
             model.response.copy(),
             model.channels.weights.copy(),
-            supervisor.seen.evidence,
+            evidence,
         )
 
     def reliable_points(self) -> Array:

@@ -13,7 +13,7 @@ from csrdcf_ros.dcf.channel_reliability import ChannelReliability
 from csrdcf_ros.dcf.colour_model import ColourModel
 from csrdcf_ros.dcf.constrained_filter import ConstrainedFilter
 from csrdcf_ros.dcf.region import Region, Sample
-from csrdcf_ros.dcf.scale_filter import ScaleFilter
+from csrdcf_ros.dcf.scale_filter import ScaleFilter, Sizes
 from csrdcf_ros.dcf.spatial_reliability import SpatialReliability
 from csrdcf_ros.kernels.interface import Array, buffer
 
@@ -29,6 +29,14 @@ def motion_prior(grid: int, strength: float) -> Array:
     return np.exp(-strength * (steps[:, None] ** 2 + steps**2) / 2).astype(np.float32)
 
 
+class Sighting:
+    """All that can be learnt from one pose in one frame. Its owner reuses it."""
+
+    def __init__(self, region: Region, scale: ScaleFilter | None) -> None:
+        self.sample = Sample(region)
+        self.sizes: Sizes | None = scale.new_sizes() if scale else None
+
+
 class Model:
     """The parts, learnt from a first frame.
 
@@ -41,12 +49,13 @@ class Model:
     ) -> None:
         self.kernels = kernels = view.kernels
         self.region = region = Region(config, view, pose)
-        self.sample = sample = Sample(region)
         self.colours = ColourModel(config, kernels, region)
         self.spatial = SpatialReliability(config, kernels, region)
         self.filter = ConstrainedFilter(config, kernels)
         self.channels = ChannelReliability(kernels, region.used, config.use_channel_weights)
         self.scale = ScaleFilter(config, kernels, pose) if config.use_scale else None
+        self.first = Sighting(region, self.scale)
+        self.search = Sample(region)
         self.response = buffer(region.grid, region.grid)
         self._prior, self._scanned = (
             motion_prior(region.grid, config.motion_prior),
@@ -59,6 +68,7 @@ class Model:
             kernels.sample(outline, region.area(pose).warp(region.grid, region.grid), 1, 0, share)
             inside = (share[0] > 127) * region.box_mask
             cells = inside if inside.any() else cells
+        sample = self.first.sample
         sample.take(view, pose)
         self.colours.update(sample.colours, 1.0)
         self.filter.solve(
@@ -66,13 +76,18 @@ class Model:
         )
         self.channels.update(sample.spectrum, self.filter.latest, 1.0)
         self.filter.update(1.0)
-        if self.scale:
-            self.scale.measure(view, pose)
-            self.scale.update(1.0)
+        if self.scale and self.first.sizes:
+            self.scale.measure(view, pose, self.first.sizes)
+            self.scale.update(self.first.sizes, 1.0)
 
-    def localise(self) -> tuple[Peak, Peak]:
-        """The two best places for the target in the model's own sample."""
-        sample = self.sample
+    def resize(self, view: View, pose: Pose, out: Sighting) -> Pose:
+        """The pose with the size that fits best."""
+        return self.scale.estimate(view, pose, out.sizes) if self.scale and out.sizes else pose
+
+    def locate(self, view: View, near: Pose) -> tuple[Peak, Peak]:
+        """The two best places for the target in the search region around a pose."""
+        sample = self.search
+        sample.take(view, near)
         self.kernels.correlate(
             sample.spectrum, self.filter.model, self.channels.weights, self.response
         )

@@ -26,6 +26,14 @@ def _interpolator(count: int, sigma: float, offsets: Array) -> Array:
     return parts.reshape(-1, len(offsets)).astype(np.float32)
 
 
+class Sizes:
+    """The samples at several sizes around one pose, and which of them fitted. It is reused."""
+
+    def __init__(self, axes: int, waves: int, length: int) -> None:
+        self.spectrum, self.energy = buffer(axes, waves, 2, length), buffer(axes, waves)
+        self.found = buffer(axes)
+
+
 class ScaleFilter:
     """Compares the target with samples at several sizes, all cut from one small grey patch."""
 
@@ -51,37 +59,39 @@ class ScaleFilter:
 
         waves = count // 2 + 1
         self._model = buffer(axes, waves, 2, self._series.shape[2])
-        self._spectrum, self._cross = buffer(*self._model.shape), buffer(axes, waves, 2)
-        self._energy, self._mean_energy = buffer(axes, waves), buffer(axes, waves, 1)
-        self._found = buffer(axes)
+        self._cross, self._mean_energy = buffer(axes, waves, 2), buffer(axes, waves, 1)
         self._offsets = np.linspace(-(count // 2), count // 2, (count - 1) * _SUBSTEPS + 1)
         self._interpolator = _interpolator(count, config.scale_sigma, self._offsets)
         self._first: Array | None = None
 
-    def measure(self, view: View, pose: Pose) -> None:
+    def new_sizes(self) -> Sizes:
+        axes, waves, _, length = self._model.shape
+        return Sizes(axes, waves, length)
+
+    def measure(self, view: View, pose: Pose, out: Sizes) -> None:
         """Take samples around a pose that is taken to be right."""
         view.fill(self._patch, pose.scaled(self._extent, self._extent))
         self._kernels.shape_features(self._patch, self._warps, self._weights, self._features)
         self._kernels.shape_correlate(
-            self._series, self._model, self._spectrum, self._cross, self._energy
+            self._series, self._model, out.spectrum, self._cross, out.energy
         )
-        self._found.fill(0)
+        out.found.fill(0)
 
-    def estimate(self, view: View, pose: Pose) -> Pose:
+    def estimate(self, view: View, pose: Pose, out: Sizes) -> Pose:
         """Correct the pose's size and aspect ratio."""
-        self.measure(view, pose)
+        self.measure(view, pose, out)
         whitened = self._cross / (self._mean_energy + _REGULARISATION)
         responses = whitened.reshape(len(whitened), -1).dot(self._interpolator)
         steps = [0.0, 0.0]
         for axis, best in enumerate(responses.argmax(axis=1).tolist()):
             if responses[axis, best] > 1e-6:  # a flat image has no response
-                self._found[axis] = steps[axis] = float(self._offsets[best]) * _GAINS[axis]
+                out.found[axis] = steps[axis] = float(self._offsets[best]) * _GAINS[axis]
         return pose.scaled(self._step ** (steps[0] + steps[1]), self._step ** (steps[0] - steps[1]))
 
-    def update(self, rate: float) -> None:
-        """Learn from the last samples, shifted so that the size found is in the middle."""
-        self._kernels.shape_learn(self._spectrum, self._count, self._found, rate, self._model)
-        self._kernels.blend(self._mean_energy, self._energy, rate)
+    def update(self, sizes: Sizes, rate: float) -> None:
+        """Learn from samples, shifted so that the size found is in the middle."""
+        self._kernels.shape_learn(sizes.spectrum, self._count, sizes.found, rate, self._model)
+        self._kernels.blend(self._mean_energy, sizes.energy, rate)
         if self._first is None:
             self._first = self._model.copy()
         elif self._first_share:  # only the first size is known to be right

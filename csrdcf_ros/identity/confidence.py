@@ -72,10 +72,10 @@ class Judge:
         self.stable[:] = model.filter.model
         self._model, self._response = model, buffer(grid, grid)
         self._middle = self._response[grid // 2 - 1 : grid // 2 + 2, grid // 2 - 1 : grid // 2 + 2]
-        self._memory = AppearanceMemory(model.kernels, model.region, model.sample)
+        self._memory = AppearanceMemory(model.kernels, model.region, model.first.sample)
         self._usual_response = self._usual_contrast = 0.0
         self._recent = [0.0, 0.0, 0.0]
-        first = self.assess(model.sample)
+        first = self.assess(model.first.sample)
         self._usual_response = _UNSEEN * first.stable_response
         self._usual_contrast = first.evidence.contrast
         self._recent = [_UNSEEN * value for value in first.watched]
@@ -86,9 +86,11 @@ class Judge:
         model.kernels.correlate(sample.spectrum, filter, model.channels.weights, self._response)
         return float(max(map(max, self._middle.tolist())))
 
-    def assess(self, sample: Sample) -> Assessment:
+    def assess(self, sample: Sample, running: Array | None = None) -> Assessment:
+        """Judge a sample; `running` stands in for the model's filter."""
         model, recent = self._model, self._recent
-        stable, peak = self._respond(sample, self.stable), self._respond(sample, model.filter.model)
+        running = model.filter.model if running is None else running
+        stable, peak = self._respond(sample, self.stable), self._respond(sample, running)
         *_, mean, deviation = model.kernels.peaks(self._response)
         contrast = model.colours.contrast(model.colours.likelihood(sample.colours))
         scores = self._memory.compare(sample)
@@ -123,10 +125,10 @@ class Judge:
         self._usual_response += rate * (seen.stable_response - self._usual_response)
         self._usual_contrast += rate * (seen.evidence.contrast - self._usual_contrast)
 
-    def note_sure(self, seen: Assessment) -> None:
-        """Learn from the model's sample and its latest filter."""
+    def note_sure(self, sample: Sample, seen: Assessment) -> None:
+        """Learn from a sample, and the model's latest filter."""
         model = self._model
         self._sure_frames += 1
-        self._memory.remember(model.sample, seen.scores)
+        self._memory.remember(sample, seen.scores)
         rate = max(0.3 / self._sure_frames, _STABLE_RATE)
         model.kernels.blend(self.stable, model.filter.latest, rate)

@@ -30,7 +30,7 @@ class Scanner:
         across, down = (max(extent - 1, extent / 2) for extent in model.region.extent)
         self._reach = across, down
         columns, rows = _OVERVIEW
-        self._overview = buffer(len(model.sample.patch), rows * CELL, columns * CELL)
+        self._overview = buffer(len(model.search.patch), rows * CELL, columns * CELL)
         self._colours, self._cells = (
             np.zeros((2 * rows, 2 * columns), np.uint16),
             buffer(rows, columns),

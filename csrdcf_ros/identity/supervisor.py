@@ -6,14 +6,16 @@ from csrdcf_ros.core.box import Pose
 from csrdcf_ros.core.config import TrackerConfig
 from csrdcf_ros.core.frame import View
 from csrdcf_ros.core.result import TrackState
-from csrdcf_ros.dcf.model import Model, Peak
+from csrdcf_ros.dcf.model import Model, Peak, Sighting
 from csrdcf_ros.identity.colour_anchor import ColourAnchor
-from csrdcf_ros.identity.confidence import Judge, probability
+from csrdcf_ros.identity.confidence import Assessment, Judge, probability
+from csrdcf_ros.identity.decision import Decision
 from csrdcf_ros.identity.look_alikes import LookAlikes
 from csrdcf_ros.identity.motion import Motion
 from csrdcf_ros.identity.redetection import Search
 from csrdcf_ros.identity.scanner import Scanner
 from csrdcf_ros.identity.states import StateMachine
+from csrdcf_ros.kernels.interface import spectrum_buffer
 
 _DOUBT_TILES = 3
 _GOOD = 0.7  # a confidence at which the target's place and looks count as usual
@@ -27,16 +29,17 @@ class Supervisor:
 
     def __init__(self, model: Model, pose: Pose, image_size: tuple[int, int]) -> None:
         self.motion, self.states = Motion(pose, image_size), StateMachine()
-        self.confidence = 1.0
+        self._sighting = Sighting(model.region, model.scale)
+        self._restored = spectrum_buffer(model.region.grid)
         self._model, self._judge = model, Judge(model)
         self._scanner = Scanner(model, self._judge)
         self._look_alikes = LookAlikes(self._scanner)
         self._colour_anchor = ColourAnchor(
-            model.region, model.colours.likelihood(model.sample.colours)
+            model.region, model.colours.likelihood(model.first.sample.colours)
         )
         self._search: Search | None = None
-        self._last_good, self.seen = pose, self._judge.assess(model.sample)
-        self._log_odds, self._height, self._wariness = self.seen.log_odds, 0.0, 0.0
+        self._last_good, self.first = pose, self._judge.assess(model.first.sample)
+        self._log_odds, self._wariness = self.first.log_odds, 0.0
 
     def predict(self, image_size: tuple[int, int], config: TrackerConfig) -> Pose:
         """Begin a frame: give the pose to search around."""
@@ -49,9 +52,9 @@ class Supervisor:
         self._look_alikes.next_frame()
         return motion.predict(config.motion_prediction)
 
-    def choose(self, peaks: tuple[Peak, Peak]) -> Pose:
+    def _choose(self, peaks: tuple[Peak, Peak]) -> Pose:
         """The highest peak that is not a look-alike's; failing that, the expected place."""
-        expected, self._height = self.motion.predict(1), peaks[0].height
+        expected = self.motion.predict(1)
         for rank, (_, pose) in enumerate(peaks):
             if not self._look_alikes.claim(pose, expected) and (
                 not rank or pose.distance(expected) < 0.5
@@ -59,59 +62,62 @@ class Supervisor:
                 return pose
         return expected
 
-    def review(self, view: View, pose: Pose, config: TrackerConfig) -> float:
-        """Judge the pose, look elsewhere if it is doubtful, and settle on the target's place.
-
-        Leaves the model's sample there, and gives the share of the learning rates that it deserves.
-        """
-        model, motion = self._model, self.motion
-        pose = motion.bounded(pose)
-        model.sample.take(view, pose)
-        self.seen = self._judge.assess(model.sample)
-        better = self._look_elsewhere(view, pose, config) if config.recovery else None
+    def decide(self, view: View, peaks: tuple[Peak, Peak], config: TrackerConfig) -> Decision:
+        """Judge the best peak, look elsewhere if it is doubtful, and settle on a place."""
+        model, motion, sighting = self._model, self.motion, self._sighting
+        sample, restored = sighting.sample, None
+        pose = motion.bounded(model.resize(view, self._choose(peaks), sighting))
+        sample.take(view, pose)
+        seen = self._judge.assess(sample)
+        present = Peak(peaks[0].height, pose)
+        better = self._look_elsewhere(view, present, seen, config) if config.recovery else None
         if better is not None:
-            # The running filter has been learning the wrong place.
-            model.kernels.blend(model.filter.model, self._judge.stable, 0.5)
-            pose = motion.bounded(model.scale.estimate(view, better) if model.scale else better)
-            model.sample.take(view, pose)
-            self.seen = self._judge.assess(model.sample)
+            restored = self._restored
+            restored[:] = model.filter.model
+            model.kernels.blend(restored, self._judge.stable, 0.5)
+            pose = motion.bounded(model.resize(view, better, sighting))
+            sample.take(view, pose)
+            seen = self._judge.assess(sample, restored)
         smoothing = _SMOOTHING if better is None else 0.0
-        self._log_odds = self.seen.log_odds + smoothing * (self._log_odds - self.seen.log_odds)
+        self._log_odds = seen.log_odds + smoothing * (self._log_odds - seen.log_odds)
         # The longer a search, the better the best of the wrong places that it has turned up. So
         # what it finds must first prove itself, and the wariness outlasts the loss.
         searched = min(self.states.lost_frames / _LONG_LOSS, 1) * config.recovery
         self._wariness = max(self._wariness * (1 - 1 / _LONG_LOSS), searched)
-        self.confidence = probability(self._log_odds - self._wariness)
-        lost = self.states.step(self.confidence, config) == TrackState.LOST
+        confidence = probability(self._log_odds - self._wariness)
+        lost = self.states.step(confidence, config) == TrackState.LOST
 
-        trusted = not config.recovery or (not lost and self.confidence >= config.lost_threshold)
-        self._judge.note_recent(self.seen, trusted)
+        trusted = not config.recovery or (not lost and confidence >= config.lost_threshold)
+        self._judge.note_recent(seen, trusted)
         if trusted and config.colour_anchor_rate:
-            rate = config.colour_anchor_rate * max(self.seen.evidence.contrast, 0)
+            rate = config.colour_anchor_rate * max(seen.evidence.contrast, 0)
             pose = self._colour_anchor.corrected(
-                pose, model.colours.likelihood(model.sample.colours), rate
+                pose, model.colours.likelihood(sample.colours), rate
             )
-        elif not trusted and better is None and self.confidence < 0.5:
+        elif not trusted and better is None and confidence < 0.5:
             pose = motion.pose.at(pose.x, pose.y)  # the size of whatever this is means nothing
         if config.recovery and (lost or better is not None):
             motion.place(pose)
         else:
             motion.move(pose)
-        return 1.0 if not config.recovery else self.confidence * trusted
+        trust = confidence * trusted if config.recovery else 1.0
+        return Decision(pose, confidence, self.states.state, sighting, trust, seen, restored)
 
-    def remember(self) -> None:
-        """Call after the model has learnt from its sample."""
-        if self.confidence > _GOOD:
-            self._judge.note_good(self.seen)
-            self._last_good = self.motion.pose
-        if self.confidence > _SURE:
-            self._judge.note_sure(self.seen)
+    def remember(self, decision: Decision) -> None:
+        """Call after the model has learnt from a decision."""
+        if decision.confidence > _GOOD:
+            self._judge.note_good(decision.seen)
+            self._last_good = decision.pose
+        if decision.confidence > _SURE:
+            self._judge.note_sure(decision.sighting.sample, decision.seen)
 
-    def _look_elsewhere(self, view: View, pose: Pose, config: TrackerConfig) -> Pose | None:
-        lost, log_odds = self.states.state == TrackState.LOST, self.seen.log_odds
+    def _look_elsewhere(
+        self, view: View, present: Peak, seen: Assessment, config: TrackerConfig
+    ) -> Pose | None:
+        lost, log_odds, pose = self.states.state == TrackState.LOST, seen.log_odds, present.pose
         if not lost and probability(log_odds) > _SURE:
             self._search = None
-            self._look_alikes.scout(view, Peak(self._height, pose), log_odds)
+            self._look_alikes.scout(view, present, log_odds)
             return None
         self._search = self._search or Search(self._scanner, self._look_alikes)
         budget = config.search_tiles if lost else min(_DOUBT_TILES, config.search_tiles)
