@@ -8,7 +8,7 @@ import sys
 from pathlib import Path
 
 from csrdcf_ros.evaluation.contenders import NAMES, Contender
-from csrdcf_ros.evaluation.datasets import find_sequences
+from csrdcf_ros.evaluation.datasets import find_trials
 from csrdcf_ros.evaluation.protocols import ONE_PASS, RESETS, Protocol
 from csrdcf_ros.evaluation.report import tables, write_files
 from csrdcf_ros.evaluation.runner import run_all
@@ -16,27 +16,33 @@ from csrdcf_ros.evaluation.summary import summarise
 from csrdcf_ros.media.writers import check_outputs
 from csrdcf_ros.robot.parameter_files import load_config
 
-_MAX_JITTER = 100
+_MAX_JITTER = _MAX_STARTS = 100
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("folder", type=Path, help="a data set, one sequence, or a video")
+    parser.add_argument("folder", type=Path, nargs="+", help="data sets, sequences, or a video")
     parser.add_argument("--boxes", type=Path, metavar="FILE", help="the truth of your own video")
     parser.add_argument(
         "--tracker",
         action="append",
-        help="default, paper, fast, csrt, kcf or a parameter file; give it once for each",
+        help="default, paper, fast, csrt, kcf, nano or a parameter file; give it once for each",
     )
     parser.add_argument("--output", type=Path, default=Path("out/eval"), metavar="DIR")
     parser.add_argument("--resets", action="store_true", help="also run VOT's protocol")
     parser.add_argument("--jitter", type=int, default=0, metavar="N", help="add N jittered starts")
+    parser.add_argument(
+        "--starts", type=int, default=1, metavar="N", help="trials from N frames of each sequence"
+    )
+    parser.add_argument(
+        "--nano-models", type=Path, metavar="DIR", help="the NanoTrack v2 models, for nano"
+    )
     parser.add_argument("--jobs", type=int, metavar="N", help="processes; by default one a core")
 
 
-def _contender(name: str) -> Contender:
+def _contender(name: str, nano_models: Path | None) -> Contender:
     if name.lower() not in NAMES and Path(name).is_file():
         return Contender(Path(name).stem, load_config(Path(name)))
-    return Contender.named(name)
+    return Contender.named(name, nano_models)
 
 
 def run(arguments: argparse.Namespace) -> None:
@@ -44,8 +50,12 @@ def run(arguments: argparse.Namespace) -> None:
         raise ValueError(f"--jitter is {arguments.jitter}; expected 0 to {_MAX_JITTER}")
     if arguments.jobs is not None and arguments.jobs < 1:
         raise ValueError(f"--jobs is {arguments.jobs}; expected 1 or more")
-    contenders = [_contender(name) for name in arguments.tracker or ["default"]]
-    sequences = find_sequences(arguments.folder, arguments.boxes)
+    if not 1 <= arguments.starts <= _MAX_STARTS:
+        raise ValueError(f"--starts is {arguments.starts}; expected 1 to {_MAX_STARTS}")
+    if arguments.boxes and len(arguments.folder) > 1:
+        raise ValueError(f"--boxes is the truth of one video, not of {len(arguments.folder)}")
+    contenders = [_contender(n, arguments.nano_models) for n in arguments.tracker or ["default"]]
+    sequences = find_trials(arguments.folder, arguments.starts, arguments.boxes)
     reports = [arguments.output / name for name in ("summary.csv", "sequences.csv", "summary.json")]
     check_outputs(reports, filter(None, [arguments.boxes]))
     protocols = [ONE_PASS, *(Protocol(jitter=seed + 1) for seed in range(arguments.jitter))]

@@ -28,7 +28,7 @@ _CORNERS = [f"{axis}{corner}" for corner in "1234" for axis in "xy"]
 _EXPECTED = "expected x,y,width,height or the eight numbers of four corners"
 
 
-def _fields(line: str) -> list[str]:
+def split_fields(line: str) -> list[str]:
     """Split a line. A comma is a decimal mark where something else parts the fields."""
     line = line.lower().replace("\u2212", "-").replace("\xa0", " ").strip(" ")
     if mask := _MASK.fullmatch(line):
@@ -47,7 +47,7 @@ def _fields(line: str) -> list[str]:
     return [part.strip(" \t\"'[]()").replace(",", ".") for part in parts]
 
 
-def _is_number(field: str) -> bool:
+def is_number(field: str) -> bool:
     return _NUMBER.fullmatch(field) is not None
 
 
@@ -82,7 +82,7 @@ class _Columns:
         if fields == ["0"] or all(field in _MISSING for field in fields):
             return []
         for field in fields:
-            if not _is_number(field) or abs(float(field)) > _MAX_COORDINATE:
+            if not is_number(field) or abs(float(field)) > _MAX_COORDINATE:
                 raise ValueError(f"{field[:40]!r} is not a pixel coordinate; {_EXPECTED}")
         if len(fields) not in (4, 8):
             raise ValueError(f"{len(fields)} numbers; {_EXPECTED}, or a header that names them")
@@ -103,11 +103,11 @@ def parse_regions(text: str) -> Array:
     rows: list[list[float]] = []
     columns = _Columns()
     for number, line in enumerate(text.split("\n"), start=1):
-        fields = _fields(line)
+        fields = split_fields(line)
         if not any(fields) or line.startswith("```"):
             continue
-        numbers = sum(map(_is_number, fields))
-        is_text = any(field not in _MISSING and not _is_number(field) for field in fields)
+        numbers = sum(map(is_number, fields))
+        is_text = any(field not in _MISSING and not is_number(field) for field in fields)
         try:
             if _SPREADSHEET_ERROR.match(fields[0]):  # it only looks like a comment
                 rows.append(columns.region(fields))

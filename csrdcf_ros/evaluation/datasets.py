@@ -1,4 +1,4 @@
-"""Finds sequences in the folders of OTB, VOT, UAV123, LaSOT and GOT-10k, and in users' own."""
+"""Finds sequences in the folders of OTB, VOT, UAV123, LaSOT, GOT-10k, MOT and users."""
 
 from __future__ import annotations
 
@@ -10,6 +10,7 @@ import numpy as np
 
 from csrdcf_ros.core.text import read_text
 from csrdcf_ros.evaluation.annotations import read_flags, read_regions
+from csrdcf_ros.evaluation.mot import mot_trials
 from csrdcf_ros.evaluation.sequence import Sequence
 from csrdcf_ros.kernels.interface import Array
 from csrdcf_ros.media.sources import VIDEO_SUFFIXES, files_in, images_of
@@ -89,6 +90,9 @@ def _walk(folder: Path, depth: int) -> Iterator[Sequence]:
     if (folder / "anno").is_dir() and (folder / "data_seq").is_dir():
         yield from _uav_sequences(folder)
         return
+    if (folder / "gt" / "gt.txt").is_file():
+        yield from mot_trials(folder)
+        return
     entries = sorted(path for path in folder.iterdir() if path.name[0] != ".")
     truths = [(path, match) for path in entries if (match := _TRUTH.fullmatch(path.name))]
     for truth, match in truths:
@@ -113,10 +117,16 @@ def find_sequences(path: Path, boxes: Path | None = None) -> list[Sequence]:
         return [Sequence(path.stem, images or path, read_regions(truth))]
     sequences = list(_walk(path, 0))
     if not sequences:
-        raise ValueError(f"{path} holds no folder with frames and a groundtruth.txt")
-    names: set[str] = set()
-    for sequence in sequences:
-        if sequence.name in names:
-            raise ValueError(f"{path} holds two sequences named {sequence.name}; give one data set")
-        names.add(sequence.name)
+        raise ValueError(f"{path} holds no folder with frames and a groundtruth.txt or gt/gt.txt")
     return sequences
+
+
+def find_trials(paths: list[Path], starts: int = 1, boxes: Path | None = None) -> list[Sequence]:
+    """The sequences of several data sets, each from `starts` frames. Names tell them apart."""
+    trials: dict[str, Sequence] = {}
+    for path in paths:
+        for sequence in find_sequences(path, boxes):
+            for trial in sequence.starts(starts):
+                if trials.setdefault(trial.name, trial) is not trial:
+                    raise ValueError(f"{path} holds a second sequence named {trial.name}")
+    return list(trials.values())

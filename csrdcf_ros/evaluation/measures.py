@@ -14,6 +14,8 @@ PIXEL_THRESHOLDS = np.arange(51)
 BURN_IN = 10  # frames after a start that VOT leaves out of the accuracy
 EAO_LENGTHS = (108, 371)  # the typical sequence lengths of VOT2016
 ON_TARGET = 0.1  # the overlap above which a box counts as on target
+HELD = 0.2  # and above which a box that is not LOST holds it
+SURE = 0.9  # a confidence
 
 
 def success_curve(overlaps: Array) -> Array:
@@ -96,11 +98,15 @@ def mean(values: Array) -> float:
     return float(np.mean(values)) if len(values) else math.nan
 
 
-def bootstrap(values: Array) -> tuple[float, float, float]:
-    """The mean of one value a sequence, and its 95% interval from resampling the sequences."""
-    values = np.asarray(values)[np.isfinite(values)]
-    if not len(values):
+def bootstrap(values: Array, groups: Array | None = None) -> tuple[float, float, float]:
+    """The mean of one value a trial, and its 95% interval from resampling whole groups of them."""
+    values = np.asarray(values)
+    finite = np.isfinite(values)
+    if not finite.any():
         return math.nan, math.nan, math.nan
-    samples = np.random.default_rng(0).choice(values, (4000, len(values))).mean(axis=1)
-    low, high = np.percentile(samples, (2.5, 97.5))
-    return float(values.mean()), float(low), float(high)
+    labels = np.arange(len(values)) if groups is None else np.asarray(groups)
+    members = np.unique(labels[finite], return_inverse=True)[1]
+    sums, counts = np.bincount(members, values[finite]), np.bincount(members)
+    drawn = np.random.default_rng(0).integers(len(sums), size=(4000, len(sums)))
+    low, high = np.percentile(sums[drawn].sum(axis=1) / counts[drawn].sum(axis=1), (2.5, 97.5))
+    return float(values[finite].mean()), float(low), float(high)

@@ -42,6 +42,8 @@ def _fingerprint(contender: Contender, sequence: Sequence) -> str:
         contender,
         cv2.__version__ if contender.config is None else _code_digest(),
         [(path.name, path.stat().st_size) for path in media],
+        sequence.part,
+        [(path.name, path.stat().st_size) for path in contender.models],
     )
     return hashlib.sha256(repr(inputs).encode() + sequence.regions.tobytes()).hexdigest()[:16]
 

@@ -3,8 +3,10 @@
 from __future__ import annotations
 
 import functools
-from collections.abc import Iterator
-from dataclasses import dataclass, field
+import itertools
+import tempfile
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 import numpy as np
@@ -12,6 +14,20 @@ import numpy as np
 from csrdcf_ros.evaluation.overlap import upright
 from csrdcf_ros.kernels.interface import Array
 from csrdcf_ros.media.sources import image_source, open_source
+
+_LEAST_START_AREA = 50  # pixels; a smaller box is a sliver of a target that is going
+
+
+def _backwards(frames: Iterable[Array]) -> Iterator[Array]:
+    """A video only decodes forwards, and may not fit in memory, so it goes through a file."""
+    with tempfile.TemporaryFile() as spool:
+        offsets = []
+        for frame in frames:
+            offsets.append(spool.tell())
+            np.save(spool, frame)
+        for offset in reversed(offsets):
+            spool.seek(offset)
+            yield np.load(spool)
 
 
 @dataclass(frozen=True)
@@ -22,15 +38,21 @@ class Sequence:
         media: the image files, or the one video or bag.
         regions: (frames, 4) boxes or (frames, 8) corners; NaN where the target is absent.
         attributes: for each attribute, which frames have it.
+        part: the media's frames that the rows are of, in order, if they are not simply all.
+        hidden: frames where the target has a box but cannot be seen.
+        group: shared by the trials of one target, which are not independent of each other.
     """
 
     name: str
     media: list[Path] | Path
     regions: Array
     attributes: dict[str, Array] = field(default_factory=dict)
+    part: range | None = None
+    hidden: Array | None = None
+    group: str = ""
 
     def __post_init__(self) -> None:
-        if isinstance(self.media, list):
+        if isinstance(self.media, list) and self.part is None:
             self._check_count(len(self.media))
         if not self.visible.any():
             raise ValueError(f"{self.name}: the target is absent in every row")
@@ -44,16 +66,51 @@ class Sequence:
 
     @functools.cached_property
     def visible(self) -> Array:
-        return np.isfinite(self.regions).all(axis=1)
+        return np.isfinite(self.regions).all(axis=1) & self.judged
+
+    @functools.cached_property
+    def judged(self) -> Array:
+        """The frames where LOST is plainly right or plainly wrong."""
+        return np.ones(len(self), bool) if self.hidden is None else ~self.hidden
+
+    def starts(self, count: int) -> list[Sequence]:
+        """Itself, and trials from evenly spread frames that run toward the farther end."""
+        usable = np.flatnonzero(np.nan_to_num(self.boxes[:, 2:].prod(1)) >= _LEAST_START_AREA)
+        if self.part is not None or not len(usable):
+            return [self]
+        firsts = usable[np.linspace(0, len(usable) - 1, count).astype(int)[1:]]
+        return [self, *map(self._from, sorted(set(firsts.tolist()) - {0}))]
+
+    def _from(self, first: int) -> Sequence:
+        cut = slice(first, None, 1 if 2 * first < len(self) else -1)
+        return replace(
+            self,
+            name=f"{self.name}@{first}",
+            regions=self.regions[cut],
+            attributes={name: flags[cut] for name, flags in self.attributes.items()},
+            part=range(len(self))[cut],
+            group=self.name,
+        )
 
     def frames(self) -> Iterator[Array]:
-        """Read the frames. A video's header may lie, so its frames are counted as they come."""
-        media = self.media
+        media, part = self.media, self.part
+        if part is None:
+            return self._read(media)
+        if isinstance(media, list):
+            return self._read([media[index] for index in part])
+        frames = self._read(media, *sorted((part[0], part[-1])))
+        return frames if part.step > 0 else _backwards(frames)
+
+    def _read(
+        self, media: list[Path] | Path, first: int = 0, last: int | None = None
+    ) -> Iterator[Array]:
+        """A video's header may lie, so its frames are counted as they come."""
         source = image_source(media) if isinstance(media, list) else open_source(str(media))
+        shots = itertools.islice(source.read(), first, None if last is None else last + 1)
         count = 0
-        for count, shot in enumerate(source.read(), start=1):
+        for count, shot in enumerate(shots, start=1):
             if shot.frame is None:
-                raise ValueError(f"{self.name}: frame {count}: {shot.fault}")
+                raise ValueError(f"{self.name}: frame {first + count}: {shot.fault}")
             if count <= len(self):
                 yield shot.frame.pixels
         self._check_count(count)

@@ -41,8 +41,9 @@ def sequence_scores(sequence: Sequence, runs: Runs) -> dict[str, float]:
         "auc": float(success.mean()),
         "precision": float(precision[20]),
         "silent_wrong": measures.mean(~lost & (overlaps == 0)),
-        "false_lost": measures.mean(lost & (overlaps > 0.5)),
+        "false_lost": measures.mean((lost & (overlaps > 0.5))[sequence.judged]),
         "milliseconds": measures.mean(run.seconds[run.events == Event.TRACKED]) * 1000,
+        "held": measures.mean((~lost & (overlaps > measures.HELD))[sequence.visible]),
     }
     if jittered := [_auc(sequence, each) for protocol, each in runs.items() if protocol.jitter]:
         scores["jittered_auc"] = measures.mean(jittered)
@@ -74,6 +75,7 @@ def _confidence_figures(passes: list[tuple[Sequence, Trajectory]]) -> tuple[Summ
     best = curves[:, curves[2].argmax()].tolist()
     figures = dict(zip(("tracking_precision", "tracking_recall", "f_score"), best, strict=True))
     figures["auroc"] = measures.auroc(confidence, on_target)
+    figures["sure_right"] = measures.mean(on_target[confidence >= measures.SURE])
     calibration = measures.calibration(confidence, on_target)
     return figures, {"long_term": curves.tolist(), "calibration": calibration.tolist()}
 
@@ -87,8 +89,9 @@ def _attribute_aucs(passes: list[tuple[Sequence, Trajectory]]) -> dict[str, floa
     return {name: measures.mean(aucs[name]) for name in sorted(aucs)}
 
 
-def _intervals(rows: list[dict[str, float]]) -> dict[str, dict[str, float]]:
-    bounds = {key: measures.bootstrap([row[key] for row in rows]) for key in rows[0]}
+def _intervals(sequences: list[Sequence], rows: list[dict[str, float]]) -> Summary:
+    groups = [each.group or each.name for each in sequences]
+    bounds = {key: measures.bootstrap([row[key] for row in rows], groups) for key in rows[0]}
     return {key: dict(zip(("mean", "low", "high"), bounds[key], strict=True)) for key in bounds}
 
 
@@ -105,7 +108,7 @@ def _tracker_summary(sequences: list[Sequence], runs: Mapping[str, Runs]) -> Sum
         pooled["total_failures"] = sum(row["failures"] for row in scores.values())
         curves["expected_overlap"] = expected.tolist()
     return {
-        "means": _intervals(list(scores.values())),
+        "means": _intervals(sequences, list(scores.values())),
         "pooled": pooled,
         "attributes": _attribute_aucs(passes),
         "sequences": scores,
@@ -120,5 +123,5 @@ def summarise(sequences: list[Sequence], results: Results) -> Summary:
     for first, second in itertools.combinations(trackers, 2):
         a, b = trackers[first]["sequences"], trackers[second]["sequences"]
         rows = [{key: a[name][key] - b[name][key] for key in a[name]} for name in a]
-        differences.append({"first": first, "second": second, "means": _intervals(rows)})
+        differences.append({"first": first, "second": second, "means": _intervals(sequences, rows)})
     return {"format_version": FORMAT_VERSION, "trackers": trackers, "differences": differences}
