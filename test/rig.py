@@ -12,7 +12,7 @@ import cv2
 import rclpy
 from diagnostic_msgs.msg import DiagnosticArray
 from planted import GROUND
-from rcl_interfaces.srv import SetParameters
+from rcl_interfaces.srv import ListParameters, SetParameters
 from rclpy.executors import SingleThreadedExecutor
 from rclpy.parameter import Parameter
 from rclpy.signals import SignalHandlerOptions
@@ -113,16 +113,27 @@ class Ros:
         return publisher
 
     def call(self, kind, name, **fields):
-        """A new client pauses: a server drops the reply to one that it has yet to discover."""
-        is_new = name not in self._clients
-        client = self._clients[name] = self._clients.get(name) or self.node.create_client(
-            kind, name
-        )
-        self.until(client.service_is_ready)
-        self.spin(0.1 * is_new)
-        future = client.call_async(kind.Request(**fields))
+        if name not in self._clients:
+            self._clients[name] = self.node.create_client(kind, name)
+            self.until(self._clients[name].service_is_ready)
+            self._wait_to_be_known(name.rpartition("/")[0])
+        self.until(self._clients[name].service_is_ready)
+        future = self._clients[name].call_async(kind.Request(**fields))
         self.until(future.done)
         return future.result()
+
+    def _wait_to_be_known(self, node):
+        """A server drops the reply to a client that it has yet to discover.
+
+        It discovers them in order, so an answer to a newer client shows that it knows the others.
+        """
+        probe, asked = self.node.create_client(ListParameters, f"{node}/list_parameters"), []
+        self.until(probe.service_is_ready)
+        self.until(
+            lambda: any(each.done() for each in asked),
+            poke=lambda: asked.append(probe.call_async(ListParameters.Request())),
+        )
+        self.node.destroy_client(probe)
 
     def set(self, node, **values):
         parameters = [
