@@ -1,69 +1,101 @@
-"""Scores the confidence's weights, and fits new ones, on runs that are harder than one pass.
+"""Fits the weights of the confidence, and scores them on videos that the fit has not seen.
 
-Each sequence is also played backwards and at a third of its frame rate. The fit is on one half
-of the sequences and scored on the other. It is advice, not a recipe: the weights steer the tracker,
-so its remaining mistakes are those that they miss, and a fit to those alone forgets the rest.
+The weights steer the tracker, so its own runs hold only the mistakes that they miss. Each trial is
+therefore also run by a credulous tracker, which believes whatever is in sight and fails often.
 """
 
 import argparse
+from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
+from unittest import mock
 
 from common import show  # isort: split
 
 import numpy as np
 from scipy.optimize import minimize
+from scipy.signal import lfilter
 from scipy.special import expit
 from tqdm import tqdm
 
 from csrdcf_ros import Box, Tracker
-from csrdcf_ros.evaluation.datasets import find_sequences
+from csrdcf_ros.evaluation.datasets import find_trials
 from csrdcf_ros.evaluation.measures import ON_TARGET, auroc
 from csrdcf_ros.evaluation.sequence import Sequence
-from csrdcf_ros.identity.confidence import WEIGHTS
+from csrdcf_ros.identity import clues
+
+CREDULOUS = clues.Clues(3.0, *[0.0] * (len(clues.WEIGHTS) - 1))
+FOLDS, RIDGE = 5, 0.002
 
 
-def observe(sequence: Sequence) -> np.ndarray:
-    """A row for each frame: the evidence, and whether the box was on target."""
-    frames, order, rows = list(sequence.frames()), np.arange(len(sequence)), []
-    for indices in (order, order[::-1], order[::3]):
-        first, *rest = indices[sequence.visible[indices].argmax() :]
-        tracker = Tracker()
-        tracker.init(frames[first], sequence.boxes[first])
-        for index in rest:
-            overlap = tracker.update(frames[index]).box.overlap(
-                Box(*np.nan_to_num(sequence.boxes[index]))
-            )
-            rows.append([*tracker.inspect().evidence, overlap > ON_TARGET])
-    return np.array(rows)
+def observe(trial: Sequence) -> np.ndarray:
+    """A row for each frame of both runs: the smoothed clues, and whether the box was on target."""
+    runs = [(weights, Tracker(), []) for weights in (clues.WEIGHTS, CREDULOUS)]
+    first = trial.visible.argmax()
+    for index, frame in enumerate(trial.frames()):
+        truth = Box(*np.nan_to_num(trial.boxes[index]))
+        for weights, tracker, rows in runs:
+            with mock.patch.object(clues, "WEIGHTS", weights):
+                if index == first:
+                    tracker.init(frame, truth)
+                elif index > first:
+                    on_target = tracker.update(frame).box.overlap(truth) > ON_TARGET
+                    rows.append([*tracker.clues(), on_target])
+    tables = [np.array(rows) for *_, rows in runs]
+    for table in tables:
+        values = table[:, :-1]
+        values[:] = lfilter([0.5], [1, -0.5], values, axis=0, zi=values[:1] / 2)[0]
+    return np.concatenate(tables)
 
 
-def loss(weights: np.ndarray, rows: np.ndarray) -> float:
-    log_odds = rows[:, :-1] @ weights
-    return float(np.mean(np.logaddexp(0, log_odds) - rows[:, -1] * log_odds))
+def log_loss(log_odds: np.ndarray, right: np.ndarray, shares: np.ndarray) -> float:
+    return float(np.average(np.logaddexp(0, log_odds) - right * log_odds, weights=shares))
 
 
-def fit(rows: np.ndarray) -> np.ndarray:
-    """More evidence may never lower the confidence."""
-    return minimize(
-        loss, WEIGHTS, (rows,), bounds=[(None, None)] + [(0, None)] * (len(WEIGHTS) - 1)
-    ).x
+def fit(values: np.ndarray, right: np.ndarray, shares: np.ndarray) -> np.ndarray:
+    """Logistic regression in which no clue may speak against the target."""
+    ridge, shares = RIDGE * values.var(axis=0), shares / shares.sum()
+
+    def cost(weights: np.ndarray) -> tuple[float, np.ndarray]:
+        log_odds = values @ weights
+        slope = values.T @ (shares * (expit(log_odds) - right)) + 2 * ridge * weights
+        return log_loss(log_odds, right, shares) + ridge @ weights**2, slope
+
+    bounds = [(None, None)] + [(0, None)] * (len(ridge) - 1)
+    return minimize(cost, np.zeros(len(ridge)), jac=True, bounds=bounds).x
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("sequences", type=Path)
-    seen = [
-        observe(each) for each in tqdm(find_sequences(parser.parse_args().sequences), disable=None)
+    parser.add_argument("sets", type=Path, nargs="+")
+    parser.add_argument("--starts", type=int, default=3)
+    arguments = parser.parse_args()
+    found = [
+        (path, each) for path in arguments.sets for each in find_trials([path], arguments.starts)
     ]
-    halves = np.concatenate(seen[::2]), np.concatenate(seen[1::2])
-    fitted, table = [fit(half) for half in halves], []
-    for name, rows, other in zip(("even", "odd"), halves, fitted[::-1], strict=True):
-        for source, weights in (("ours", np.array(WEIGHTS)), ("fitted on the other half", other)):
-            scores = expit(rows[:, :-1] @ weights)
-            table.append([name, source, auroc(scores, rows[:, -1] > 0), loss(weights, rows)])
-    show("Before smoothing over time", ["sequences", "weights", "AUROC", "log loss"], table)
-    rows = [list(row) for row in zip(WEIGHTS._fields, WEIGHTS, *fitted, strict=True)]
-    show("Weights", ["evidence", "ours", "fitted on even", "fitted on odd"], rows)
+    trials = [trial for _, trial in found]
+    with ProcessPoolExecutor() as pool:
+        tables = list(tqdm(pool.map(observe, trials), total=len(trials), disable=None))
+
+    # Every trial counts the same, and all those of one video fall into one fold.
+    lengths, rows = [len(table) for table in tables], np.concatenate(tables)
+    videos = [str(t.media[0].parent if isinstance(t.media, list) else t.media) for t in trials]
+    folds = np.repeat(np.unique(videos, return_inverse=True)[1] % FOLDS, lengths)
+    sets = np.repeat([path.name for path, _ in found], lengths)
+    values, right, shares = rows[:, :-1], rows[:, -1] > 0, 1 / np.repeat(lengths, lengths)
+    unseen = np.zeros(len(rows))
+    for fold in np.unique(folds):
+        seen = folds != fold
+        unseen[~seen] = values[~seen] @ fit(values[seen], right[seen], shares[seen])
+
+    table = []
+    for name in np.unique(sets):
+        for source, log_odds in (("out of fold", unseen), ("ours", values @ clues.WEIGHTS)):
+            scores, labels, parts = (each[sets == name] for each in (log_odds, right, shares))
+            figures = 1 - labels.mean(), auroc(scores, labels), log_loss(scores, labels, parts)
+            table.append([name, source, *figures])
+    show("The clues alone", ["set", "weights", "wrong frames", "AUROC", "log loss"], table)
+    weights = zip(clues.Clues._fields, clues.WEIGHTS, fit(values, right, shares), strict=True)
+    show("Weights", ["clue", "ours", "fitted on all"], [list(row) for row in weights])
 
 
 if __name__ == "__main__":

@@ -15,7 +15,8 @@ from csrdcf_ros.core.result import TrackResult, TrackState
 from csrdcf_ros.core.start import read_start
 from csrdcf_ros.dcf.colour_names import loaded_names
 from csrdcf_ros.dcf.model import Model
-from csrdcf_ros.identity.confidence import Evidence
+from csrdcf_ros.identity.clues import Clues
+from csrdcf_ros.identity.sight import Evidence
 from csrdcf_ros.identity.supervisor import Supervisor
 from csrdcf_ros.kernels import load_kernels
 from csrdcf_ros.kernels.interface import Array
@@ -28,7 +29,7 @@ class Insides(NamedTuple):
     reliability_map: Array  # (grid, grid)
     response: Array  # (grid, grid), with zero displacement in the middle
     channel_weights: Array
-    evidence: Evidence  # what the confidence was made of
+    evidence: Evidence  # whether the filter's object is in sight; see also `Tracker.clues`
 
 
 class Tracker:
@@ -57,7 +58,7 @@ class Tracker:
         model = Model(self.config, view, pose, outline)
         supervisor = Supervisor(model, pose, (image.width, image.height))
         self._track = model, supervisor, levels
-        self._shown = model.first.sample, supervisor.first.evidence
+        self._shown = model.first.sample, supervisor.first
         self._result = TrackResult(start, TrackState.TRACKING, 1.0, 1.0)
         return self._result
 
@@ -75,8 +76,8 @@ class Tracker:
 
         # Which peak is the target, and at what scale (3)? In the paper the highest always is.
         decision = supervisor.decide(view, peaks, config)
-        if decision.restored is not None:
-            filter.model[:] = decision.restored
+        if decision.undo:
+            model.restore(decision.undo.filter, decision.undo.histograms)
 
         # Update
         sample, sizes, trust = decision.sighting.sample, decision.sighting.sizes, decision.trust
@@ -91,7 +92,7 @@ class Tracker:
                 model.scale.update(sizes, trust * config.scale_learning_rate)
             supervisor.remember(decision)
 
-        self._shown = sample, decision.seen.evidence
+        self._shown = sample, decision.verdict
         box, states = decision.pose.box, supervisor.states
         ended = 0 < config.end_after_lost_frames <= states.lost_frames
         self._result = TrackResult(box, decision.state, decision.confidence, reliability, ended)
@@ -105,14 +106,19 @@ class Tracker:
         )
 
     def inspect(self) -> Insides:
-        model, (sample, evidence) = self._running()[0], self._shown
+        model, (sample, verdict) = self._running()[0], self._shown
         return Insides(
             sample.patch.copy(),
             model.spatial.mask.copy(),
             model.response.copy(),
             model.channels.weights.copy(),
-            evidence,
+            verdict.seen.evidence,
         )
+
+    def clues(self) -> Clues:
+        """What the last frame's confidence was made of."""
+        self._running()
+        return self._shown[1].clues
 
     def reliable_points(self) -> Array:
         """(n, 2) x and y in the image of the cells that the reliability map calls target."""

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import logging
 from dataclasses import dataclass
 from typing import Any
 
@@ -67,7 +68,7 @@ class TrackerConfig(Settings):
         0.025, "How fast the scale filter adapts.", _RATE, live=True
     )
     scale_first_share: float = setting(0.2, "The first frame's lasting part in that filter.", _RATE)
-    colour_anchor_rate: float = setting(0.2, "How fast the box returns to the colours.", _RATE)
+    colour_anchor_rate: float = setting(0.0, "No longer acts; above 0 it gets a warning.", _RATE)
 
     # Loss and recovery
     recovery: bool = setting(True, "Stop learning when the target is lost, and search for it.")
@@ -86,6 +87,8 @@ class TrackerConfig(Settings):
 
     def __post_init__(self) -> None:
         super().__post_init__()
+        if self.colour_anchor_rate:
+            logging.getLogger("csrdcf_ros").warning("colour_anchor_rate no longer acts; remove it")
         if self.scale_count % 2 == 0:
             raise ValueError(f"scale_count is {self.scale_count}; expected an odd number")
         if not (self.use_hog or self.use_grey or self.use_colour_names):
@@ -129,11 +132,11 @@ PRESETS: dict[str, dict[str, Any]] = {
         "scale_sigma": 1.436,
         "scale_sample_area": 512,
         "scale_first_share": 0.0,
-        "colour_anchor_rate": 0.0,
         "recovery": False,
     },
     "fast": {
         "grid_size": 24,
+        "padding": 2.5,
         "use_aspect_ratio": False,
         "scale_count": 7,
         "scale_sample_area": 576,

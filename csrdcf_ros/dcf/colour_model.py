@@ -32,10 +32,17 @@ class ColourModel:
     def update(self, colours: Array, rate: float) -> None:
         self._kernels.histograms(colours, self._bins, self._weights, rate, self.histograms)
 
-    def likelihood(self, colours: Array, odds: float = 1.0, out: Array | None = None) -> Array:
+    def likelihood(
+        self,
+        colours: Array,
+        odds: float = 1.0,
+        out: Array | None = None,
+        histograms: Array | None = None,
+    ) -> Array:
         """For each cell, the probability that it shows the target. Valid until the next call."""
         out = self._map if out is None else out
-        self._kernels.likelihood(colours, self._bins, self.histograms, odds, out)
+        histograms = self.histograms if histograms is None else histograms
+        self._kernels.likelihood(colours, self._bins, histograms, odds, out)
         return out
 
     def weigh(self, response: Array, colours: Array) -> Array:

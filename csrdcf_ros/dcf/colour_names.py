@@ -31,7 +31,7 @@ _TERMS = {
 _TERM_WIDTH = 22.0  # standard deviation in Lab units
 
 
-def _colours() -> Array:
+def colour_cube() -> Array:
     """(1, COLOURS, 3) blue, green and red from 0 to 1, at the centre of each 15-bit colour."""
     levels = np.stack(np.unravel_index(np.arange(COLOURS), (32, 32, 32)), axis=-1)
     return ((levels[None] + 0.5) / 32).astype(np.float32)
@@ -58,14 +58,14 @@ def computed_names() -> Array:
     """Our own table: one Gaussian in Lab for each colour term."""
     terms = np.array([list(_TERMS.values())], np.float32) / 255
     centres = cv2.cvtColor(terms, cv2.COLOR_RGB2Lab)[0]
-    lab = cv2.cvtColor(_colours(), cv2.COLOR_BGR2Lab)[0]
+    lab = cv2.cvtColor(colour_cube(), cv2.COLOR_BGR2Lab)[0]
     return _table(_memberships(lab, centres, _TERM_WIDTH))
 
 
 @functools.cache
 def grey_bands() -> Array:
     """Eleven soft bands of brightness. Like colours, they outlast a turn that changes all edges."""
-    return _table(_memberships(_colours()[0, :, 1:2], (np.arange(11) + 0.5) / 11, 0.07))
+    return _table(_memberships(colour_cube()[0, :, 1:2], (np.arange(11) + 0.5) / 11, 0.07))
 
 
 @functools.cache
@@ -106,5 +106,5 @@ def table_for(config: TrackerConfig, is_grey: bool) -> Array:
 @functools.cache
 def hsv_bins() -> Array:
     """Each colour's bin among 16 of hue, 16 of saturation and 16 of value."""
-    hsv = cv2.cvtColor(_colours(), cv2.COLOR_BGR2HSV)[0] / (360, 1, 1)
+    hsv = cv2.cvtColor(colour_cube(), cv2.COLOR_BGR2HSV)[0] / (360, 1, 1)
     return (np.minimum(hsv * 16, 15).astype(int) @ (256, 16, 1)).astype(np.uint16)

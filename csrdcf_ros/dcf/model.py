@@ -80,6 +80,10 @@ class Model:
             self.scale.measure(view, pose, self.first.sizes)
             self.scale.update(self.first.sizes, 1.0)
 
+    def restore(self, filter: Array, histograms: Array) -> None:
+        """Go back to an earlier filter and colours."""
+        self.filter.model[:], self.colours.histograms[:] = filter, histograms
+
     def resize(self, view: View, pose: Pose, out: Sighting) -> Pose:
         """The pose with the size that fits best."""
         return self.scale.estimate(view, pose, out.sizes) if self.scale and out.sizes else pose

@@ -7,8 +7,8 @@ from typing import NamedTuple
 from csrdcf_ros.core.box import Pose
 from csrdcf_ros.core.result import TrackState
 from csrdcf_ros.dcf.model import Sighting
-from csrdcf_ros.identity.confidence import Assessment
-from csrdcf_ros.kernels.interface import Array
+from csrdcf_ros.identity.clues import Verdict
+from csrdcf_ros.identity.keyframes import Keyframe
 
 
 class Decision(NamedTuple):
@@ -19,5 +19,5 @@ class Decision(NamedTuple):
     state: TrackState
     sighting: Sighting  # what to learn from
     trust: float  # the share of the learning rates that it deserves
-    seen: Assessment
-    restored: Array | None  # replaces a filter that has been learning the wrong place
+    verdict: Verdict
+    undo: Keyframe | None  # what to go back to, if the model has been learning the wrong place

@@ -84,8 +84,9 @@ class LookAlikes:
         for height, pose in self._scanner.peaks(view, target.pose.at(tile.x, tile.y)):
             apart = pose.box.overlap(target.pose.box) < 0.1 and not self.claim(pose)
             if apart and height > _LEAST_SHARE * target.height:
+                found = self._scanner.examine(view, pose, by_looks=True)
                 # Far more convincing than the target, it may be the target: better not to bar it.
-                if _CONVINCING < self._scanner.assess(view, pose).log_odds < log_odds + _FAR_MORE:
+                if found.seen.log_odds > _CONVINCING and found.identity < log_odds + _FAR_MORE:
                     size = view.frame.width, view.frame.height
                     self._known.append(_LookAlike(Motion(pose, size), height, self._frame))
                 return

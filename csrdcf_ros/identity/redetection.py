@@ -5,25 +5,52 @@ from __future__ import annotations
 import itertools
 import math
 from collections.abc import Iterator
+from typing import NamedTuple
 
 from csrdcf_ros.core.box import Pose
 from csrdcf_ros.core.frame import View
+from csrdcf_ros.dcf.model import Peak
+from csrdcf_ros.identity.clues import Verdict
 from csrdcf_ros.identity.look_alikes import LookAlikes
 from csrdcf_ros.identity.scanner import Scanner
 
 _OTHER_SIZES = (0.7, 1.4, 0.5, 2.0)
 _BLOB_SIZES = (1.0, 0.6, 1.0, 1.7)
+_FITTING_SIZES = (0.63, 0.8, 1.0, 1.25, 1.6, 2.0)
+_WORTH_FITTING = -1.0  # log odds
 _MARGIN = 1.0  # log odds by which a candidate must beat the present place
-_LEAST_LOG_ODDS = 1.0
+_LEAST_LOG_ODDS = 0.5
+_LIKELY = 1.0  # log odds from which another place is a challenger
+_SECOND_LOOKS = 4  # frames
+_SAME_PLACE = 0.7  # in sizes
+_SAME_BOX, _APART = 0.4, 0.1  # overlaps
+
+
+class Candidate(NamedTuple):
+    log_odds: float
+    pose: Pose
 
 
 class Search:
-    """One spell of doubt. It starts around `anchor` and widens with every frame."""
+    """One spell of doubt. It starts around `anchor` and widens with every frame.
+
+    Attributes:
+        challenger: another place that could well be the target. It is followed while that lasts.
+    """
 
     def __init__(self, scanner: Scanner, look_alikes: LookAlikes) -> None:
         self._scanner, self._look_alikes, self._frames = scanner, look_alikes, 0
         self._sweeps: dict[bool, Iterator[Pose]] = {}
         self._sizes = itertools.cycle(_OTHER_SIZES)
+        self.challenger: Candidate | None = None
+        self._last_lost: int | None = None
+
+    @property
+    def may_end(self) -> bool:
+        """After a loss only looks speak for what was found, so a twin is worth looking for."""
+        if self._last_lost is None:
+            return True
+        return not self.challenger and self._frames > self._last_lost + _SECOND_LOOKS
 
     def _next_tile(self, view: View, anchor: Pose, count: int, resized: bool) -> Pose:
         tile = next(self._sweeps.get(resized, iter(())), None)
@@ -40,7 +67,7 @@ class Search:
         blobs = [
             blob
             for blob in self._scanner.colour_blobs(view, anchor, 3 + frames * (1 + frames / 8), 6)
-            if blob.distance(present) > 0.7 and not self._look_alikes.claim(blob)
+            if blob.distance(present) > _SAME_PLACE and not self._look_alikes.claim(blob)
         ]
         zoom = _BLOB_SIZES[frames % 4] if lost and frames > 5 else 1.0
         yield from (blob.scaled(zoom, zoom) for blob in blobs[:1])
@@ -53,23 +80,67 @@ class Search:
             yield self._next_tile(view, anchor, count, resized=False)
 
     def step(
-        self, view: View, anchor: Pose, present: Pose, log_odds: float, budget: int, lost: bool
+        self, view: View, anchor: Pose, present: Pose, verdict: Verdict, budget: int, lost: bool
     ) -> Pose | None:
-        """Give a place that is clearly better than the `present` one, whose log odds are known."""
+        """Give a place that is clearly better than the `present` one, which has this verdict."""
         self._frames += 1
-
-        def remoteness(pose: Pose) -> float:
-            """Log odds against a jump this far. They fade as the target has had time to move."""
-            return math.log1p(anchor.distance(pose) / (1 + 0.2 * self._frames))
-
-        candidates = [
-            (height * math.exp(-0.15 * remoteness(pose)), pose)
-            for tile in itertools.islice(self._tiles(view, anchor, present, lost), budget)
-            for height, pose in self._scanner.peaks(view, tile)
-            if pose.box.overlap(present.box) < 0.4 and not self._look_alikes.claim(pose)
-        ]
-        if not candidates:
+        self._last_lost = self._frames if lost else self._last_lost
+        places = self._most_promising(view, anchor, present, budget, lost)
+        if verdict.beside and not lost and self._is_free(verdict.beside, present):
+            places.append(verdict.beside)
+        if self.challenger:
+            places += self._followed(view, self.challenger.pose, places, present)
+        judged = [Candidate(self._scanner.examine(view, pose).log_odds, pose) for pose in places]
+        best = max(judged, default=Candidate(-math.inf, present))
+        # While LOST the box is only the best guess, so it has nothing to lose.
+        bar = max(verdict.log_odds + _MARGIN, -math.inf if lost else _LEAST_LOG_ODDS)
+        loser = Candidate(verdict.log_odds, present) if best.log_odds > bar else best
+        apart = best.pose.box.overlap(present.box) < _APART
+        self.challenger = loser if apart and loser.log_odds > _LIKELY else None
+        if best.log_odds <= bar:
             return None
-        _, best = max(candidates)
-        bar = max(log_odds + _MARGIN - lost * remoteness(present), _LEAST_LOG_ODDS)
-        return best if self._scanner.assess(view, best).log_odds - remoteness(best) > bar else None
+        worth_fitting = lost and best.log_odds > _WORTH_FITTING
+        return self._fitted(view, best.pose) if worth_fitting else best.pose
+
+    def _is_free(self, pose: Pose, present: Pose) -> bool:
+        return pose.box.overlap(present.box) < _SAME_BOX and not self._look_alikes.claim(pose)
+
+    def _most_promising(
+        self, view: View, anchor: Pose, present: Pose, budget: int, lost: bool
+    ) -> list[Pose]:
+        """The best free peak of this frame's tiles, if there is one."""
+
+        def promise(peak: Peak) -> float:
+            """A far peak counts for less, until the target has had time to get there."""
+            distance = anchor.distance(peak.pose) / (1 + 0.2 * self._frames)
+            return peak.height * (1 + distance) ** -0.15
+
+        # The stable filter may have learnt the wrong thing too, so the first one takes turns.
+        first = self._frames % 3 == 0
+        peaks = [
+            peak
+            for tile in itertools.islice(self._tiles(view, anchor, present, lost), budget)
+            for peak in self._scanner.peaks(view, tile, first)
+            if self._is_free(peak.pose, present)
+        ]
+        return [max(peaks, key=promise).pose] if peaks else []
+
+    def _followed(self, view: View, pose: Pose, places: list[Pose], present: Pose) -> list[Pose]:
+        """Where the thing that was at a pose is now, unless that is among the places."""
+        if any(pose.box.overlap(each.box) > 0.8 for each in places):
+            return []
+        return [
+            found
+            for _, found in self._scanner.peaks(view, pose)
+            if pose.distance(found) < _SAME_PLACE and found.box.overlap(present.box) < _SAME_BOX
+        ][:1]
+
+    def _fitted(self, view: View, pose: Pose) -> Pose:
+        """A tile can hit the target at a size too far off for the scale filter to mend."""
+        peaks = [
+            peak
+            for zoom in _FITTING_SIZES
+            for peak in self._scanner.peaks(view, pose.scaled(zoom, zoom))
+            if pose.distance(peak.pose) < _SAME_PLACE
+        ]
+        return max(peaks).pose if peaks else pose

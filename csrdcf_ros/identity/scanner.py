@@ -12,8 +12,9 @@ from csrdcf_ros.core.box import Box, Pose
 from csrdcf_ros.core.frame import View
 from csrdcf_ros.dcf.model import Model, Peak
 from csrdcf_ros.dcf.region import Sample
-from csrdcf_ros.identity.confidence import Assessment, Judge
+from csrdcf_ros.identity.clues import Verdict, Witness
 from csrdcf_ros.identity.sweep import tiles
+from csrdcf_ros.identity.whereabouts import Whereabouts
 from csrdcf_ros.kernels.interface import CELL, buffer
 
 _OVERVIEW = (40, 32)  # cells across and down
@@ -23,8 +24,8 @@ _UNSEEN_ODDS = 0.3  # a colour in neither histogram is more likely background
 class Scanner:
     """Each call costs the same, whatever the size of the image or of the target."""
 
-    def __init__(self, model: Model, judge: Judge) -> None:
-        self._model, self._judge = model, judge
+    def __init__(self, model: Model, witness: Witness, whereabouts: Whereabouts) -> None:
+        self._model, self._witness, self._whereabouts = model, witness, whereabouts
         # The filter is zero outside the box, so it is exact wherever the whole box is in a tile.
         self._tile, self._probe = Sample(model.region, windowed=False), Sample(model.region)
         across, down = (max(extent - 1, extent / 2) for extent in model.region.extent)
@@ -42,20 +43,25 @@ class Scanner:
             tiles(around, self._reach, view.frame.width, view.frame.height), count
         )
 
-    def peaks(self, view: View, tile: Pose) -> list[Peak]:
-        """The stable filter's two best places in a tile, if they are in the image."""
+    def peaks(self, view: View, tile: Pose, first: bool = False) -> list[Peak]:
+        """The two best places in a tile and the image, by the stable or the `first` filter."""
+        witness = self._witness
+        filter = witness.keyframes.first.filter if first else witness.judge.stable
         self._tile.take(view, tile)
         return [
             peak
-            for peak in self._model.scan(self._tile, self._judge.stable)
+            for peak in self._model.scan(self._tile, filter)
             if peak.height > 0
             and 0 < peak.pose.x < view.frame.width
             and 0 < peak.pose.y < view.frame.height
         ]
 
-    def assess(self, view: View, pose: Pose) -> Assessment:
+    def examine(self, view: View, pose: Pose, by_looks: bool = False) -> Verdict:
+        """Judge a place as one that the target jumped to, or `by_looks` alone."""
         self._probe.take(view, pose)
-        return self._judge.assess(self._probe)
+        size = view.frame.width, view.frame.height
+        place = self._whereabouts.place(pose, size, unbroken=by_looks)
+        return self._witness.examine(self._probe, place)
 
     def colour_blobs(self, view: View, around: Pose, radius: float, count: int) -> list[Pose]:
         """The places within `radius` sizes that stand out most in the target's colours."""

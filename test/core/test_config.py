@@ -78,3 +78,11 @@ def test_any_valid_settings_give_finite_results(data):
         return
     for result in track(walk(4)[0], START, **changes):
         assert np.isfinite(result.box).all() and 0 <= result.confidence <= 1
+
+
+def test_a_retired_setting_is_accepted_with_a_warning(caplog):
+    images = walk(5)[0]
+    expected = track(images, START)
+    assert not caplog.text
+    assert track(images, START, colour_anchor_rate=0.2) == expected
+    assert "colour_anchor_rate no longer acts" in caplog.text

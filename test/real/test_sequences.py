@@ -6,10 +6,11 @@ import numpy as np
 import pytest
 from planted import COLOUR_ENCODINGS, encode, overlaps, track
 
-from csrdcf_ros import Box
+from csrdcf_ros import Box, Tracker, TrackState
 from csrdcf_ros.cli.main import main
 from csrdcf_ros.evaluation.datasets import find_sequences
 from csrdcf_ros.media.encodings import decode_raw
+from csrdcf_ros.ros.messages import from_box
 
 
 @pytest.fixture(scope="module")
@@ -50,3 +51,20 @@ def test_each_colour_encoding_gives_the_bgr8_track(crossing, encoding):
 def test_the_numpy_kernels_give_the_compiled_track(crossing):
     expected = [result.box for result in track(*crossing, backend="compiled")]
     assert np.mean(overlaps(track(*crossing, backend="numpy"), expected)) >= 0.9
+
+
+def test_a_stranger_in_a_white_shirt_is_never_tracked(tracker, sequences):
+    """The drone loses a man in dark blue, and another walks by."""
+    (sequence,) = find_sequences(sequences.parent / "hard" / "uav_person9")
+    frames, box, twin = sequence.frames(), Box(*sequence.boxes[0]), Tracker()
+    first = next(frames)
+    tracker.begin(first, box)
+    twin.init(first, box)
+    right = []
+    for frame, truth in zip(frames, np.nan_to_num(sequence.boxes[1:]), strict=True):
+        (sent,), result = tracker.send(frame), twin.update(frame)
+        assert (from_box(sent.box), sent.state) == (result.box, result.state)
+        assert sent.confidence == pytest.approx(result.confidence, abs=1e-6)
+        if result.state == TrackState.TRACKING:
+            right.append(result.box.overlap(Box(*truth)) > 0)
+    assert all(right) and len(right) > len(sequence) / 3

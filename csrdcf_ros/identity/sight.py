@@ -1,4 +1,7 @@
-"""The probability that a box is on the target: a logistic model over several kinds of evidence."""
+"""Whether what the filter has been following is still in sight.
+
+All of this adapts, so it notices at once that something went, but not what took its place.
+"""
 
 from __future__ import annotations
 
@@ -13,7 +16,7 @@ from csrdcf_ros.kernels.interface import Array, buffer, spectrum_buffer
 
 
 class Evidence(NamedTuple):
-    """What a sample says of the box at its centre. `benchmarks/calibrate.py` scores the weights."""
+    """What a sample says of the box at its centre."""
 
     bias: float
     sidelobe_ratio: float  # of the running filter's response, over ten

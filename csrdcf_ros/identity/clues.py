@@ -1,0 +1,112 @@
+"""Whether a box is on the target that the user chose, by clues that a slip cannot teach."""
+
+from __future__ import annotations
+
+import operator
+from typing import NamedTuple
+
+from csrdcf_ros.core.box import Pose
+from csrdcf_ros.dcf.model import Model
+from csrdcf_ros.dcf.region import Sample
+from csrdcf_ros.identity.keyframes import Keyframe, Keyframes
+from csrdcf_ros.identity.looks import Likeness, Looks
+from csrdcf_ros.identity.sight import Assessment, Judge
+from csrdcf_ros.identity.whereabouts import Place
+from csrdcf_ros.kernels.interface import Array, buffer
+
+
+class Clues(NamedTuple):
+    """More of each speaks for the target. `benchmarks/calibrate.py` fits the weights."""
+
+    bias: float
+    sight: float  # the log odds that the filter's object is in sight, up to a limit
+    distinctness: float  # the channels' detection reliability, without its floor
+    contrast: float  # of the colours as they were before any encounter
+    # The box's share of the two best responses.
+    forward: float  # the first frame's filter, on this frame
+    backward: float  # the running filter, on the first frame
+    # See `Likeness`.
+    first_looks: float
+    usual_looks: float
+    rival_looks: float
+    familiar_looks: float
+    # See `Place`.
+    inside: float
+    nearness: float
+    stayed: float
+    returned: float  # after a loss or an exit, a poor likeness counts once more
+
+
+WEIGHTS = Clues(-4.4, 0.1, 1.28, 1.4, 3.1, 5.3, 0.34, 0.21, 0.66, 2.0, 4.78, 1.22, 2.23, 1.5)
+_MOST_SIGHT = 3.0  # beyond this it only shows how well the filter has learnt whatever it holds
+_ORDINARY_CHANGE = 1.2
+_VETO = 0.5  # by how much the log odds may exceed those of being in sight
+
+
+class Verdict(NamedTuple):
+    log_odds: float
+    identity: float  # the log odds by the clues alone
+    clues: Clues
+    seen: Assessment
+    likeness: Likeness
+    place: Place
+    beside: Pose | None  # a place that the first frame's filter prefers to the box
+
+
+class Witness:
+    """Knows the target as it was. Only frames beyond doubt change that, and only after a delay."""
+
+    def __init__(self, model: Model) -> None:
+        grid = model.region.grid
+        self.judge, self.keyframes = Judge(model), Keyframes(model)
+        self.looks = Looks(model.region, model.first.sample)
+        self._model, self._response = model, buffer(grid, grid)
+        self._middle = self._response[grid // 2 - 1 : grid // 2 + 2, grid // 2 - 1 : grid // 2 + 2]
+
+    def _lead(self, spectrum: Array, filter: Array) -> tuple[float, float, float]:
+        """The middle's share of its own response and the best other, and where that one is."""
+        kernels = self._model.kernels
+        kernels.correlate(spectrum, filter, self._model.channels.weights, self._response)
+        middle = max(0.0, *map(max, self._middle.tolist()))
+        self._middle.fill(0)
+        x, y, other, *_ = kernels.peaks(self._response)
+        return middle / (middle + other + 1e-6), x, y
+
+    def examine(self, sample: Sample, place: Place, running: Array | None = None) -> Verdict:
+        """Judge the box in the middle of a sample; `running` stands in for the model's filter."""
+        model, first = self._model, self.keyframes.first
+        running = model.filter.model if running is None else running
+        seen, likeness = self.judge.assess(sample, running), self.looks.compare(sample)
+        forward, x, y = self._lead(sample.spectrum, first.filter)
+        colours = model.colours.likelihood(sample.colours, histograms=self.keyframes.old.histograms)
+        clues = Clues(
+            1.0,
+            min(seen.log_odds, _MOST_SIGHT),
+            seen.evidence.distinctness,
+            model.colours.contrast(colours),
+            forward,
+            self._lead(first.spectrum, running)[0],
+            likeness.first,
+            likeness.usual,
+            likeness.rivals,
+            likeness.familiar,
+            place.inside,
+            place.nearness,
+            place.stayed,
+            -min(place.stayed, place.followed) * min(likeness.usual + _ORDINARY_CHANGE, 0.0),
+        )
+        identity = sum(map(operator.mul, WEIGHTS, clues))
+        beside = model.region.displaced(sample.pose, x, y) if forward < 0.5 else None
+        log_odds = min(identity, seen.log_odds + _VETO)
+        return Verdict(log_odds, identity, clues, seen, likeness, place, beside)
+
+    def retract(self) -> Keyframe:
+        """Forget what the last second or two taught, and give the model as it was before."""
+        self.looks.retract()
+        return self.keyframes.old
+
+    def remember(self, sample: Sample, verdict: Verdict) -> None:
+        """Learn from a frame beyond doubt, after the model has."""
+        self.judge.note_sure(sample, verdict.seen)
+        self.looks.remember(sample, verdict.likeness)
+        self.keyframes.remember(sample)

@@ -1,0 +1,117 @@
+"""Colours from top to bottom of the box, which is what tells one person from the next."""
+
+from __future__ import annotations
+
+import functools
+import itertools
+import math
+from collections import deque
+from typing import NamedTuple
+
+import cv2
+import numpy as np
+
+from csrdcf_ros.dcf.colour_names import colour_cube
+from csrdcf_ros.dcf.region import Region, Sample
+from csrdcf_ros.kernels.interface import Array
+
+_STRIPES, _LEVELS, _HUES = 3, 12, 7
+_BINS = _LEVELS * _HUES**2
+_OWN, _OTHERS = 24, 64  # descriptions kept of the target, and of what was beside it
+_PAUSE, _PROBATION = 8, 4  # sure frames between two descriptions, and pauses before one counts
+_USUAL_RATE, _FLOOR = 0.01, 0.02
+# A change of light moves the box away from the target and its neighbours alike, so it has a limit.
+_MOST_BY_LIGHT, _ORDINARY_FALL = 1.5, 3.3
+_BESIDE = ((-1, 0), (1, 0), (0, 1), (-1, 0.5), (1, 0.5), (0, -1), (-1, -0.5), (1, -0.5))
+
+
+@functools.cache
+def _bins() -> Array:
+    """Each colour's bin in Lab. They are finer near grey, where most clothes and cars are."""
+    lab = cv2.cvtColor(colour_cube(), cv2.COLOR_BGR2Lab)[0]
+    level = np.minimum(lab[:, 0] * _LEVELS / 100, _LEVELS - 1).astype(int)
+    a, b = np.digitize(lab[:, 1:], (-28, -12, -3.5, 3.5, 12, 28)).T
+    return ((level * _HUES + a) * _HUES + b).astype(np.uint16)
+
+
+def _blur(count: int, sigma: float) -> Array:
+    steps = np.arange(count)
+    weights = np.exp(-((steps[:, None] - steps) ** 2) / (2 * sigma**2))
+    return (weights / weights.sum(axis=0)).astype(np.float32)
+
+
+_LEVEL_BLUR = _blur(_LEVELS, 0.6)  # a little more or less light moves a colour by a level
+_HUE_BLUR = np.kron(_blur(_HUES, 0.4), _blur(_HUES, 0.4)).T.copy()
+
+
+class Likeness(NamedTuple):
+    """Logarithms of ratios of distances. More is more like the target."""
+
+    first: float  # to the first frame, against that of an unrelated thing
+    usual: float  # to the nearest description, against what is usual for the target
+    rivals: float  # the same, against the nearest of what has been beside the target
+    distance: float  # to the nearest description, plain
+    familiar: float  # 0, unless a box that used to stand out has taken on a neighbour's colours
+
+
+class Looks:
+    """The first description stays for ever, and a later one counts only after a probation."""
+
+    def __init__(self, region: Region, first: Sample) -> None:
+        side = 2 * region.grid
+        self._size = columns, rows = [min(max(2 * round(n), 4), side) for n in region.cells]
+        self._slack = side - columns, side - rows
+        across = np.hanning(columns + 2)[1:-1]  # the sides of a box are mostly background
+        stripes = np.arange(rows) * _STRIPES // rows
+        self._offsets = (stripes * _BINS)[:, None]
+        weights = np.outer(1 / np.bincount(stripes)[stripes], across / across.sum())
+        self._weights = weights.ravel() / _STRIPES
+        self._known = np.zeros((_OWN + _OTHERS, _STRIPES * _BINS), np.float32)
+        self._known[0] = self._describe(first)
+        self._waiting: deque[Array] = deque()
+        self._own, self._frames = 1, 0
+        self._usual, self._apart = 0.03, 0.0  # the usual `distance` and `rivals`
+        self._beside = itertools.cycle(_BESIDE)
+        for _ in _BESIDE:
+            self._note_neighbour(first)
+
+    def _describe(self, sample: Sample, x: float = 0, y: float = 0) -> Array:
+        """A unit vector for the box, moved by parts of its size. Products are Bhattacharyya's."""
+        (columns, rows), (wide, tall) = self._size, self._slack
+        left = min(max(wide // 2 + round(x * columns), 0), wide)
+        top = min(max(tall // 2 + round(y * rows), 0), tall)
+        bins = _bins().take(sample.colours[top : top + rows, left : left + columns]) + self._offsets
+        counts = np.bincount(bins.ravel(), self._weights, _STRIPES * _BINS).astype(np.float32)
+        return np.sqrt(_LEVEL_BLUR @ counts.reshape(_STRIPES, _LEVELS, -1) @ _HUE_BLUR).ravel()
+
+    def compare(self, sample: Sample) -> Likeness:
+        scores = self._known.dot(self._describe(sample)).tolist()
+        own = 1 - max(scores[:_OWN])
+        first, nearest, other = (
+            math.log(distance + _FLOOR) for distance in (1 - scores[0], own, 1 - max(scores[_OWN:]))
+        )
+        usual = min(math.log(self._usual + _FLOOR) - nearest, 0.0)
+        rivals = min(other - nearest, 1.0)
+        fall = self._apart - rivals + min(-usual, _MOST_BY_LIGHT)
+        return Likeness(math.log(0.2) - first, usual, rivals, own, min(_ORDINARY_FALL - fall, 0.0))
+
+    def _note_neighbour(self, sample: Sample) -> None:
+        self._known[_OWN + self._frames % _OTHERS] = self._describe(sample, *next(self._beside))
+        self._frames += 1
+
+    def remember(self, sample: Sample, likeness: Likeness) -> None:
+        """Learn from a frame beyond doubt."""
+        self._note_neighbour(sample)
+        rate = max(1 / self._frames, _USUAL_RATE)
+        self._usual += rate * (likeness.distance - self._usual)
+        self._apart += rate * (likeness.rivals - self._apart)
+        if self._frames % _PAUSE:
+            return
+        self._waiting.append(self._describe(sample))
+        if len(self._waiting) > _PROBATION:
+            self._known[1 + (self._own - 1) % (_OWN - 1)] = self._waiting.popleft()
+            self._own += 1
+
+    def retract(self) -> None:
+        """Drop what is on probation: the box may have been on something else."""
+        self._waiting.clear()
