@@ -31,8 +31,9 @@ def _row(fields: list[str]) -> list[float]:
     row = [float(field) for field in fields]
     if row[_FRAME] < 1 or row[_FRAME] % 1 or row[_ID] % 1:
         raise ValueError("expected a whole frame number from 1, and a whole id")
-    # Nine columns end in class and visibility. Ten end in a place in the world, as in MOT15.
-    known = row if len(row) == 9 and row[_CLASS] >= 0 else row[:7]
+    # Nine columns end in class and visibility. MOT15 has a place in the world there.
+    classed = len(row) == 9 and row[_CLASS] >= 0 and row[_CLASS] % 1 == 0 and row[_VISIBLE] <= 1
+    known = row if classed else row[:7]
     return known + [1.0, _PEDESTRIAN, np.nan][len(known) - 6 :]
 
 

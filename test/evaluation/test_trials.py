@@ -152,3 +152,8 @@ def test_nano_names_the_models_that_it_needs(tmp_path):
         (tmp_path / f"nanotrack_{part}_sim.onnx").write_text("no model")
     with pytest.raises(ValueError, match="cannot load the models"):
         Contender.named("Nano", tmp_path).create()
+
+
+def test_a_place_in_the_world_is_not_read_as_a_class():
+    (row,) = parse_mot("1,3,184,96,35,154,1,12.6,10.6,\n")
+    assert row[7] == 1 and np.isnan(row[8])
