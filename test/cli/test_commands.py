@@ -36,7 +36,12 @@ def rows(path):
 def interrupted(arguments, ready):
     """Press Ctrl-C once `ready`; give the exit code and what was said."""
     with subprocess.Popen(
-        [*COMMAND, *arguments], stderr=subprocess.PIPE, text=True, start_new_session=True
+        [*COMMAND, *arguments],
+        stderr=subprocess.PIPE,
+        text=True,
+        start_new_session=True,
+        # A script's background job ignores SIGINT, and its children would inherit that.
+        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
     ) as run:
         while not ready() and run.poll() is None:
             time.sleep(0.01)
