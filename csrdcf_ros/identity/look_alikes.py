@@ -11,6 +11,7 @@ from dataclasses import dataclass
 from csrdcf_ros.core.box import Pose
 from csrdcf_ros.core.frame import View
 from csrdcf_ros.dcf.model import Peak
+from csrdcf_ros.identity.clues import Verdict
 from csrdcf_ros.identity.motion import Motion
 from csrdcf_ros.identity.scanner import Scanner
 
@@ -18,8 +19,10 @@ _MOST = 3
 _SCOUTED_TILES = 25
 _SAME_PLACE = 0.6  # in sizes
 _LEAST_SHARE = 0.5  # of the height that a peak is expected to have
+_MOST_RISE = 1.5
 _MOST_MISSES = 8
 _CONVINCING, _FAR_MORE = 0.5, 2.0  # log odds
+_MORE_SIMILAR, _MORE_ALIKE = 0.1, 1.0  # to the first frame, by features and by colours
 
 
 @dataclass
@@ -28,6 +31,16 @@ class _LookAlike:
     height: float
     seen: int
     misses: int = 0
+
+
+def _may_be_the_target(found: Verdict, box: Verdict) -> bool:
+    """After a slip the target is beside the box, and barring it would make the slip last."""
+    gain = found.seen.evidence.first_similarity - box.seen.evidence.first_similarity
+    return (
+        gain > _MORE_SIMILAR
+        or found.likeness.first > box.likeness.first + _MORE_ALIKE
+        or found.identity > box.identity + _FAR_MORE
+    )
 
 
 class LookAlikes:
@@ -63,6 +76,9 @@ class LookAlikes:
                     and pose.distance(expected) < limit
                     and not self.claim(pose)
                 ):
+                    if height > _MOST_RISE * each.height:  # a better thing, such as the target
+                        each.misses += _MOST_MISSES
+                        break
                     each.motion.move(pose, max(self._frame - each.seen, 1))
                     each.height += 0.1 * (height - each.height)
                     each.seen, each.misses = self._frame, 0
@@ -71,7 +87,7 @@ class LookAlikes:
                 self._known.append(each)
         return len(visited)
 
-    def scout(self, view: View, target: Peak, log_odds: float) -> None:
+    def scout(self, view: View, target: Peak, verdict: Verdict) -> None:
         """Spend one tile on following them, or on finding more around a target that is sure."""
         self._turn += 1
         if self._known and (self._turn % 2 or len(self._known) == _MOST):
@@ -85,8 +101,7 @@ class LookAlikes:
             apart = pose.box.overlap(target.pose.box) < 0.1 and not self.claim(pose)
             if apart and height > _LEAST_SHARE * target.height:
                 found = self._scanner.examine(view, pose, by_looks=True)
-                # Far more convincing than the target, it may be the target: better not to bar it.
-                if found.seen.log_odds > _CONVINCING and found.identity < log_odds + _FAR_MORE:
+                if found.seen.log_odds > _CONVINCING and not _may_be_the_target(found, verdict):
                     size = view.frame.width, view.frame.height
                     self._known.append(_LookAlike(Motion(pose, size), height, self._frame))
                 return

@@ -125,7 +125,7 @@ class Supervisor:
         settled = not lost and (self._search is None or self._search.may_end)
         if settled and in_sight > _IN_SIGHT and itself > _ITSELF:
             self._search = None
-            self._look_alikes.scout(view, present, verdict.identity)
+            self._look_alikes.scout(view, present, verdict)
             return None
         self._search = self._search or Search(self._scanner, self._look_alikes)
         budget = config.search_tiles if lost else min(_DOUBT_TILES, config.search_tiles)

@@ -1,11 +1,12 @@
 """Each way of ending up sure of the wrong thing, planted among people who differ only in colour."""
 
+import cv2
 import numpy as np
 import pytest
-from planted import GROUND, START, moved, overlaps, scene, track, walk
+from planted import GROUND, START, TARGET, moved, overlaps, scene, track, walk
 
 from csrdcf_ros import Box, Tracker, TrackState
-from csrdcf_ros.media.scenes import backdrop, paste
+from csrdcf_ros.media.scenes import backdrop, paste, sprite
 
 TALL = Box(200, 170, 44, 110)
 BLUE, WHITE, RED, GREEN = (130, 50, 20), (235, 235, 235), (40, 40, 190), (50, 150, 40)
@@ -98,3 +99,12 @@ def test_what_was_learnt_from_the_wrong_place_is_undone():
     for _ in range(5):
         result = tracker.update(street((TALL, WHITE), (away, BLUE)))
     assert result.box.overlap(away) > 0.7 and np.sqrt(colours * first).sum() > 0.97
+
+
+def test_the_target_is_not_barred_as_a_look_alike_of_what_the_box_slipped_onto():
+    other, beside = sprite(3), moved(START, 150)
+    mixes = [cv2.addWeighted(TARGET, 1 - n / 200, other, n / 200, 0) for n in range(100)]
+    slip = [scene(START, picture=mix) for mix in mixes]
+    both = paste(slip[-1].copy(), TARGET, beside)
+    results = track([*slip, *[both] * 40, *[scene(beside)] * 15], START)
+    assert results[-1].state == TrackState.TRACKING and results[-1].box.overlap(beside) > 0.7
