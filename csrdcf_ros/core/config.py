@@ -10,6 +10,7 @@ from csrdcf_ros.core.settings import Setting, Settings, setting
 from csrdcf_ros.kernels.interface import GRIDS
 
 _RATE = (0.0, 1.0)
+_NO_LONGER = "No longer acts; above 0 it gets a warning."
 
 
 @dataclass(frozen=True)
@@ -24,11 +25,11 @@ class TrackerConfig(Settings):
     region_stretch: float = setting(
         0.5, "The region's shape: 0 is square, 1 the padded box.", _RATE
     )
-    window_power: float = setting(0.7, "The Hann window's power; less sees farther.", (0, 2))
+    window_power: float = setting(1.0, "The Hann window's power; less sees farther.", (0, 2))
     use_hog: bool = setting(True, "Use 18 gradient orientations.")
     use_grey: bool = setting(True, "Use brightness.")
     use_colour_names: bool = setting(True, "Use 10 colour names, in colour video.")
-    use_grey_bands: bool = setting(True, "Use 10 bands of brightness, in grey video.")
+    use_grey_bands: bool = setting(False, "Use 10 bands of brightness, in grey video.")
     colour_names_file: str = setting("", "A `.npy` or `.mat` table to use in place of ours.")
 
     # The filter
@@ -45,7 +46,7 @@ class TrackerConfig(Settings):
     mask: str = setting(
         "segmentation", "Where the filter may be non-zero.", choices=("segmentation", "box", "none")
     )
-    clip_mask: bool = setting(True, "Keep the segmentation within the box.")
+    clip_mask: bool = setting(False, "Keep the segmentation within the box.")
     mrf_iterations: int = setting(4, "Rounds of smoothing the segmentation.", (0, 50))
     background_size: float = setting(3.0, "The background histogram's extent, in boxes.", (1.2, 4))
     histogram_learning_rate: float = setting(0.04, "How fast the colours adapt.", _RATE, live=True)
@@ -55,7 +56,7 @@ class TrackerConfig(Settings):
     )
     colour_weight: float = setting(1.5, "The power of the colours in the response.", (0, 4))
     motion_prediction: float = setting(0.5, "The part of its speed that the target keeps.", _RATE)
-    motion_prior: float = setting(0.7, "How much nearer peaks are preferred.", (0, 10))
+    motion_prior: float = setting(0.0, "How much nearer peaks are preferred.", (0, 10))
 
     # Size and shape
     use_scale: bool = setting(True, "Follow the size.")
@@ -67,8 +68,8 @@ class TrackerConfig(Settings):
     scale_learning_rate: float = setting(
         0.025, "How fast the scale filter adapts.", _RATE, live=True
     )
-    scale_first_share: float = setting(0.2, "The first frame's lasting part in that filter.", _RATE)
-    colour_anchor_rate: float = setting(0.0, "No longer acts; above 0 it gets a warning.", _RATE)
+    scale_first_share: float = setting(0.0, _NO_LONGER, _RATE)
+    colour_anchor_rate: float = setting(0.0, _NO_LONGER, _RATE)
 
     # Loss and recovery
     recovery: bool = setting(True, "Stop learning when the target is lost, and search for it.")
@@ -87,8 +88,9 @@ class TrackerConfig(Settings):
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        if self.colour_anchor_rate:
-            logging.getLogger("csrdcf_ros").warning("colour_anchor_rate no longer acts; remove it")
+        for name, described in self.describe().items():
+            if described.help == _NO_LONGER and getattr(self, name):
+                logging.getLogger("csrdcf_ros").warning("%s no longer acts; remove it", name)
         if self.scale_count % 2 == 0:
             raise ValueError(f"scale_count is {self.scale_count}; expected an odd number")
         if not (self.use_hog or self.use_grey or self.use_colour_names):
@@ -113,25 +115,20 @@ PRESETS: dict[str, dict[str, Any]] = {
         "grid_size": 50,
         "padding": 3.0,
         "region_stretch": 0.0,
-        "window_power": 1.0,
-        "use_grey_bands": False,
         "filter_learning_rate": 0.02,
         "response_sigma": 1.0,
         "admm_iterations": 4,
         "admm_penalty": 5.0,
         "admm_warm_start": False,
-        "clip_mask": False,
         "mrf_iterations": 10,
         "background_size": 2.0,
         "colour_weight": 0.0,
         "motion_prediction": 0.0,
-        "motion_prior": 0.0,
         "use_aspect_ratio": False,
         "scale_count": 33,
         "scale_step": 1.02,
         "scale_sigma": 1.436,
         "scale_sample_area": 512,
-        "scale_first_share": 0.0,
         "recovery": False,
     },
     "fast": {

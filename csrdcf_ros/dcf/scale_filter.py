@@ -39,7 +39,6 @@ class ScaleFilter:
 
     def __init__(self, config: TrackerConfig, kernels: Kernels, pose: Pose) -> None:
         self._kernels, self._count, self._step = kernels, config.scale_count, config.scale_step
-        self._first_share = config.scale_first_share
         count, axes = config.scale_count, 1 + config.use_aspect_ratio
         cells = math.sqrt(config.scale_sample_area) / CELL
         stretch = math.sqrt(min(max(pose.width / pose.height, 0.25), 4))
@@ -62,7 +61,6 @@ class ScaleFilter:
         self._cross, self._mean_energy = buffer(axes, waves, 2), buffer(axes, waves, 1)
         self._offsets = np.linspace(-(count // 2), count // 2, (count - 1) * _SUBSTEPS + 1)
         self._interpolator = _interpolator(count, config.scale_sigma, self._offsets)
-        self._first: Array | None = None
 
     def new_sizes(self) -> Sizes:
         axes, waves, _, length = self._model.shape
@@ -92,7 +90,3 @@ class ScaleFilter:
         """Learn from samples, shifted so that the size found is in the middle."""
         self._kernels.shape_learn(sizes.spectrum, self._count, sizes.found, rate, self._model)
         self._kernels.blend(self._mean_energy, sizes.energy, rate)
-        if self._first is None:
-            self._first = self._model.copy()
-        elif self._first_share:  # only the first size is known to be right
-            self._kernels.blend(self._model, self._first, rate * self._first_share)

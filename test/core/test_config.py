@@ -80,9 +80,10 @@ def test_any_valid_settings_give_finite_results(data):
         assert np.isfinite(result.box).all() and 0 <= result.confidence <= 1
 
 
-def test_a_retired_setting_is_accepted_with_a_warning(caplog):
+@pytest.mark.parametrize("name", ["colour_anchor_rate", "scale_first_share"])
+def test_a_retired_setting_is_accepted_with_a_warning(caplog, name):
     images = walk(5)[0]
     expected = track(images, START)
     assert not caplog.text
-    assert track(images, START, colour_anchor_rate=0.2) == expected
-    assert "colour_anchor_rate no longer acts" in caplog.text
+    assert track(images, START, **{name: 0.2}) == expected
+    assert f"{name} no longer acts" in caplog.text

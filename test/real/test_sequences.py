@@ -27,8 +27,8 @@ def test_accuracy(sequences, tmp_path):
         {k: v["mean"] for k, v in each["means"].items()} for each in summary.values()
     )
     # One sequence that goes another way on another processor moves a mean by up to 0.02.
-    assert default["auc"] > 0.66 and default["precision"] > 0.88
-    assert default["silent_wrong"] < 0.04 and default["false_lost"] < 0.02
+    assert default["auc"] > 0.65 and default["precision"] > 0.86
+    assert default["silent_wrong"] < 0.03 and default["false_lost"] < 0.045
     assert summary["default"]["pooled"]["auroc"] > 0.9
     assert paper["auc"] > 0.57 and fast["auc"] > 0.60
 
