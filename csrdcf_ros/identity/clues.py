@@ -74,10 +74,10 @@ class Witness:
 
     def examine(self, sample: Sample, place: Place, running: Array | None = None) -> Verdict:
         """Judge the box in the middle of a sample; `running` stands in for the model's filter."""
-        model, first = self._model, self.keyframes.first
+        model = self._model
         running = model.filter.model if running is None else running
         seen, likeness = self.judge.assess(sample, running), self.looks.compare(sample)
-        forward, x, y = self._lead(sample.spectrum, first.filter)
+        forward, x, y = self._lead(sample.spectrum, self.keyframes.first.filter)
         colours = model.colours.likelihood(sample.colours, histograms=self.keyframes.old.histograms)
         clues = Clues(
             1.0,
@@ -85,7 +85,7 @@ class Witness:
             seen.evidence.distinctness,
             model.colours.contrast(colours),
             forward,
-            self._lead(first.spectrum, running)[0],
+            self._lead(model.first.sample.spectrum, running)[0],
             likeness.first,
             likeness.usual,
             likeness.rivals,
@@ -109,4 +109,4 @@ class Witness:
         """Learn from a frame beyond doubt, after the model has."""
         self.judge.note_sure(sample, verdict.seen)
         self.looks.remember(sample, verdict.likeness)
-        self.keyframes.remember(sample)
+        self.keyframes.remember()
