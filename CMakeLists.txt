@@ -20,21 +20,8 @@ if(CSRDCF_MESSAGES)
     find_package(${dependency} REQUIRED)
   endforeach()
   find_package(service_msgs QUIET)  # rosidl needs it for services, since Iron
-
-  # The ROS wheels list include folders of the machine that built them, which stops CMake.
-  foreach(dependency ${dependencies} service_msgs)
-    set(target ${dependency}::${dependency}__rosidl_generator_py)
-    if(TARGET ${target})
-      get_target_property(listed ${target} INTERFACE_INCLUDE_DIRECTORIES)
-      set(existing "")
-      foreach(folder ${listed})
-        if(EXISTS ${folder})
-          list(APPEND existing ${folder})
-        endif()
-      endforeach()
-      set_target_properties(${target} PROPERTIES INTERFACE_INCLUDE_DIRECTORIES "${existing}")
-    endif()
-  endforeach()
+  include(cmake/mend_wheels.cmake)
+  mend_wheels(${dependencies} service_msgs)
 
   rosidl_generate_interfaces(${PROJECT_NAME}
     msg/Box.msg msg/TargetBox.msg msg/Track.msg msg/TrackArray.msg srv/Start.srv srv/Stop.srv

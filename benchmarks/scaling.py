@@ -53,6 +53,26 @@ def single(size: tuple[int, int], box: Box, encoding: str = "bgr8", lost: bool =
     return step
 
 
+def aided(hints: int = 0, depth: bool = False) -> Step:
+    """So many hints on every frame, the target's among them, or depth with a fifth in holes."""
+    box, tracker = Box(290, 200, 56, 64), Tracker()
+    others = [moved(box, 90 * n - 250, -130) for n in range(hints - 1)]
+    steps = []
+    for image, sway in zip(images(VGA, [box, *others]), SWAY, strict=True):
+        here, metres = moved(box, sway * box.width / 25), np.full(VGA[::-1], 6, np.float32)
+        metres[200:264, round(here.x) :][:, :56] = 2
+        metres[np.random.default_rng(sway).random(metres.shape) < 0.2] = 0
+        steps.append((image, [here, *others] if hints else None, metres if depth else None))
+    tracker.init(steps[0][0], box)
+    stream = itertools.cycle(steps)
+
+    def step() -> None:
+        image, boxes, metres = next(stream)
+        assert tracker.update(image, hints=boxes, depth=metres).state == TrackState.TRACKING
+
+    return step
+
+
 def several(count: int, threads: int) -> Step:
     boxes = [Box(40 + 150 * (n % 4), 80 + 220 * (n // 4), 50, 60) for n in range(8)]
     frames, stream = FrameBuffer(0, 1, 512), itertools.cycle(images(VGA, boxes))
@@ -93,6 +113,8 @@ def main() -> None:
         ["a target ten times as wide and high", *ratio(single(UHD, large), single(UHD, small))],
         ["LOST against tracking, 640x480", *ratio(single(VGA, box, lost=True), single(VGA, box))],
         ["LOST against tracking, 1080p", *ratio(single(HD, box, lost=True), single(HD, box))],
+        ["five hints on every frame against none", *ratio(aided(hints=5), aided())],
+        ["depth against none", *ratio(aided(depth=True), aided())],
         ["eight targets against one, two threads", *ratio(several(8, 2), several(1, 2))],
         ["eight targets against one, one thread", *ratio(several(8, 1), several(1, 1))],
         ["eight targets, one thread against two", *ratio(several(8, 1), several(8, 2))],

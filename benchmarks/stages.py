@@ -25,12 +25,14 @@ from csrdcf_ros.dcf.scale_filter import ScaleFilter
 from csrdcf_ros.dcf.spatial_reliability import SpatialReliability
 from csrdcf_ros.evaluation.datasets import find_sequences
 from csrdcf_ros.evaluation.sequence import Sequence
+from csrdcf_ros.identity.senses import Senses
 from csrdcf_ros.identity.supervisor import Supervisor
 from csrdcf_ros.kernels import load_kernels
 from csrdcf_ros.kernels.interface import CHANNELS, Array
 
 FRAMES = 60  # of each sequence
 STEPS = {
+    "camera motion and light": [(Senses, "take")],
     "translation": [
         (Model, "locate"),
         (ChannelReliability, "detection_reliability"),
@@ -73,6 +75,9 @@ OPERATIONS: dict[str, Callable[..., float]] = {
     "shape_correlate": lambda samples, model, *_: (2 * samples.shape[1] + 6) * model.size,
     "shape_learn": lambda spectrum, *_: 5 * spectrum.size,
     "match": lambda _, templates, *a: 2 * templates.size + 5 * a[0].size,
+    "shrink": lambda patch, *_: 4 * patch.size,
+    "flow": lambda *a: len(a[4]) * 192 * (14 + 4 * 14),
+    "consensus": lambda matches, *_: 28 * len(matches) ** 2,
 }
 
 

@@ -11,15 +11,24 @@ from csrdcf_ros.core.box import Pose
 from csrdcf_ros.core.config import TrackerConfig
 from csrdcf_ros.core.frame import Frame, View, as_frame
 from csrdcf_ros.core.levels import Levels
+from csrdcf_ros.core.pace import over
 from csrdcf_ros.core.result import TrackResult, TrackState
 from csrdcf_ros.core.start import read_start
 from csrdcf_ros.dcf.colour_names import loaded_names
 from csrdcf_ros.dcf.model import Model
 from csrdcf_ros.identity.clues import Clues
+from csrdcf_ros.identity.course import Course
+from csrdcf_ros.identity.palettes import Palettes
+from csrdcf_ros.identity.senses import Senses
 from csrdcf_ros.identity.sight import Evidence
-from csrdcf_ros.identity.supervisor import Supervisor
 from csrdcf_ros.kernels import load_kernels
 from csrdcf_ros.kernels.interface import Array
+
+
+class _Running(NamedTuple):
+    senses: Senses
+    course: Course
+    palettes: Palettes
 
 
 class Insides(NamedTuple):
@@ -43,58 +52,85 @@ class Tracker:
         self._kernels = load_kernels(self.config.backend)
         if self.config.colour_names_file:
             loaded_names(self.config.colour_names_file)
-        self._track: tuple[Model, Supervisor, Levels] | None = None
+        self._track: _Running | None = None
 
-    def init(self, frame: Array | Frame, box: Any = None, mask: Array | None = None) -> TrackResult:
+    def init(
+        self,
+        frame: Array | Frame,
+        box: Any = None,
+        mask: Array | None = None,
+        *,
+        time: float | None = None,
+    ) -> TrackResult:
         """Start over on a target. If that raises ValueError, a running track goes on.
 
         Args:
             box: x, y, width and height, or the four corners of a rotated box.
             mask: a frame-sized array that is non-zero on the target; it needs no box.
+            time: the frame's, in seconds; see `update`.
         """
         image, levels = as_frame(frame), Levels()
         start, outline = read_start(image, box, mask)
         view, pose = View(image, self._kernels, *levels.follow(image, start)), Pose.of(start)
+        senses = Senses(view, levels, time, self.config.use_scene)
         model = Model(self.config, view, pose, outline)
-        supervisor = Supervisor(model, pose, (image.width, image.height))
-        self._track = model, supervisor, levels
-        self._shown = model.first.sample, supervisor.first
+        course = Course(pose, (image.width, image.height))
+        self._track = _Running(senses, course, Palettes(self.config, model, course))
+        self._shown = model, model.first.sample, self._track.palettes.track.supervisor.first
         self._result = TrackResult(start, TrackState.TRACKING, 1.0, 1.0)
         return self._result
 
-    def update(self, frame: Array | Frame) -> TrackResult:
-        """Track into the next frame. The numbers are the steps of Algorithm 2."""
-        (model, supervisor, levels), config, image = self._running(), self.config, as_frame(frame)
+    def update(
+        self,
+        frame: Array | Frame,
+        *,
+        hints: Any = None,
+        depth: Array | None = None,
+        time: float | None = None,
+        hints_time: float | None = None,
+    ) -> TrackResult:
+        """Track into the next frame. The numbers are the steps of Algorithm 2.
+
+        Args:
+            hints: a detector's boxes of things of the target's kind, or None if it did not run.
+            depth: metres, aligned with the frame, at any resolution. NaN and 0 are unknown.
+            time: the frame's, in seconds. Without it, frames count as 1/30 s apart.
+            hints_time: the time of the frame that the hints were found on, if it is an earlier one.
+        """
+        (senses, course, palettes), config, image = self._running(), self.config, as_frame(frame)
         if self._result.ended:
             return self._result
-        view = View(image, self._kernels, *levels.follow(image, self._result.box))
+        moment = senses.take(image, self._result, hints, depth, (time, hints_time))
+        model, supervisor = palettes.before(moment)
         filter, channels = model.filter, model.channels
 
         # Localisation
-        peaks = model.locate(view, supervisor.predict((image.width, image.height), config))  # 1
+        peaks = model.locate(moment.view, supervisor.predict(moment, config))  # 1
         reliability = channels.detection_reliability(model.search.spectrum, filter.model)  # 2
 
         # Which peak is the target, and at what scale (3)? In the paper the highest always is.
-        decision = supervisor.decide(view, peaks, config)
+        decision = supervisor.decide(moment, peaks, config)
         if decision.undo:
             model.restore(decision.undo.filter, decision.undo.histograms)
 
         # Update
         sample, sizes, trust = decision.sighting.sample, decision.sighting.sizes, decision.trust
         if trust:
-            model.colours.update(sample.colours, trust * config.histogram_learning_rate)  # 4, 5
-            mask = model.spatial.estimate(model.colours, sample.colours)  # 6
-            filter.solve(sample.spectrum, mask)  # 7
-            rate = trust * config.channel_weight_learning_rate
+            rate = over(config.histogram_learning_rate, trust)
+            model.colours.update(sample.colours, rate)  # 4, 5
+            model.spatial.estimate(model.colours, sample.colours)  # 6
+            filter.solve(sample.spectrum, model.spatial.limit(decision.possible))  # 7
+            rate = over(config.channel_weight_learning_rate, trust)
             channels.update(sample.spectrum, filter.latest, rate)  # 8, 9, 11
-            filter.update(trust * config.filter_learning_rate)  # 10
+            filter.update(over(config.filter_learning_rate, trust))  # 10
             if model.scale and sizes:
-                model.scale.update(sizes, trust * config.scale_learning_rate)
+                model.scale.update(sizes, over(config.scale_learning_rate, trust))
             supervisor.remember(decision)
+        palettes.after(moment.view, decision)
 
-        self._shown = sample, decision.verdict
-        box, states = decision.pose.box, supervisor.states
-        ended = 0 < config.end_after_lost_frames <= states.lost_frames
+        self._shown = model, sample, decision.verdict
+        box = course.margins.tightened(decision.pose).box
+        ended = 0 < config.end_after_lost_frames <= course.states.lost_frames
         self._result = TrackResult(box, decision.state, decision.confidence, reliability, ended)
         return self._result
 
@@ -106,7 +142,8 @@ class Tracker:
         )
 
     def inspect(self) -> Insides:
-        model, (sample, verdict) = self._running()[0], self._shown
+        self._running()
+        model, sample, verdict = self._shown
         return Insides(
             sample.patch.copy(),
             model.spatial.mask.copy(),
@@ -118,16 +155,16 @@ class Tracker:
     def clues(self) -> Clues:
         """What the last frame's confidence was made of."""
         self._running()
-        return self._shown[1].clues
+        return self._shown[2].clues
 
     def reliable_points(self) -> Array:
         """(n, 2) x and y in the image of the cells that the reliability map calls target."""
-        model = self._running()[0]
-        area, grid = model.region.area(Pose.of(self._result.box)).box, model.region.grid
-        cells = np.argwhere(model.spatial.foreground)[:, ::-1]
-        return (cells + 0.5) / grid * (area.width, area.height) + (area.x, area.y)
+        pose, model = self._running().course.motion.pose, self._shown[0]
+        x, x_step, y, y_step, x_skew, y_skew = model.region.area(pose).warp(*model.response.shape)
+        cells = np.argwhere(model.spatial.foreground)
+        return cells.dot([[x_skew, y_step], [x_step, y_skew]]) + np.array([x, y]) + 0.5
 
-    def _running(self) -> tuple[Model, Supervisor, Levels]:
+    def _running(self) -> _Running:
         if self._track is None:
             raise RuntimeError("there is no target yet; call init(frame, box) first")
         return self._track

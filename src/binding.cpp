@@ -14,9 +14,9 @@ struct Backend {
   const Kernels& run;
 
   void sample(H image, py::tuple warp, float gain, float offset, H out) const {
-    require(warp.size() == 4, "a warp has four numbers");
-    float numbers[4];
-    for (int i = 0; i < 4; ++i) numbers[i] = warp[i].cast<float>();
+    require(warp.size() == kWarp, "a warp has six numbers");
+    float numbers[kWarp];
+    for (int i = 0; i < kWarp; ++i) numbers[i] = warp[i].cast<float>();
     const Frame frame(image);
     const Out to(out, "out", {kAny, kAny, kAny});
     const Patch patch = as_patch(to, 1);
@@ -126,7 +126,7 @@ struct Backend {
   }
 
   void shape_features(H patch, H warps, H weights, H out) const {
-    const In in(patch, "patch", {1, kAny, kAny}), maps(warps, "warps", {kAny, 4});
+    const In in(patch, "patch", {1, kAny, kAny}), maps(warps, "warps", {kAny, kWarp});
     const Patch pixels = as_patch(in, 1);
     const In w(weights, "weights", {maps[0], kAny, kAny});
     require(w[1] <= kMaxGrid && w[2] <= kMaxGrid, "a sample is at most 64x64 cells");
@@ -172,6 +172,31 @@ struct Backend {
     const Unlocked unlocked;
     run.match(f, f[0], t[1], t[2], t, t[0], d, s);
   }
+
+  py::tuple shrink(H patch, H fine, H coarse, H blocks) const {
+    const In in(patch, "patch", {3, kAny, kAny});
+    const Patch pixels = as_patch(in, kBlock);
+    const Out f(fine, "fine", {1, in[1], in[2]}), c(coarse, "coarse", {1, in[1] / 2, in[2] / 2});
+    const Out b(blocks, "blocks", {in[1] / kBlock, in[2] / kBlock, 3});
+    const Colouring found = run.shrink(pixels, f, c, b);
+    return py::make_tuple(found.blue, found.green, found.red, found.spread);
+  }
+
+  void flow(H old, H now, float x_step, float y_step, H matches) const {
+    const In one(old, "old", {1, kAny, kAny}), other(now, "new", {1, one[1], one[2]});
+    const Patch before = as_patch(one, 1), after = as_patch(other, 1);
+    const Out m(matches, "matches", {kAny, sizeof(Match) / 4});
+    const Unlocked unlocked;
+    run.flow(before, after, x_step, y_step, m[0], reinterpret_cast<Match*>(m.data()));
+  }
+
+  py::tuple consensus(H matches, float least_texture, float tolerance) const {
+    const In m(matches, "matches", {kAny, sizeof(Match) / 4});
+    require(m[0] <= kMaxMatches, "there are at most 256 matches");
+    const Consensus c =
+        run.consensus(reinterpret_cast<const Match*>(m.data()), m[0], least_texture, tolerance);
+    return py::make_tuple(c.agree, c.could, c.cos, c.sin, c.x, c.y);
+  }
 };
 
 // What this processor can run, best first.
@@ -198,6 +223,7 @@ PYBIND11_MODULE(_compiled, module) {
       KERNEL(sample) KERNEL(quantise) KERNEL(features) KERNEL(transform) KERNEL(shift)
       KERNEL(correlate) KERNEL(channel_peaks) KERNEL(learn_filter) KERNEL(blend) KERNEL(peaks)
       KERNEL(histograms) KERNEL(likelihood) KERNEL(infer) KERNEL(shape_features)
-      KERNEL(shape_correlate) KERNEL(shape_learn) KERNEL(match);
+      KERNEL(shape_correlate) KERNEL(shape_learn) KERNEL(match) KERNEL(shrink) KERNEL(flow)
+      KERNEL(consensus);
   module.def("backends", csrdcf::backends);
 }

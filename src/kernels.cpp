@@ -3,6 +3,7 @@
 #include "features.hpp"
 #include "response.hpp"
 #include "sampling.hpp"
+#include "scene.hpp"
 #include "segmentation.hpp"
 #include "shape.hpp"
 
@@ -11,6 +12,6 @@ namespace csrdcf {
 const Kernels CSRDCF_TABLE = {
     sample, quantise, features,   transform,  shift, correlate,      channel_peaks,   learn_filter,
     blend,  peaks,    histograms, likelihood, infer, shape_features, shape_correlate, shape_learn,
-    match};
+    match,  shrink,   flow,       consensus};
 
 }  // namespace csrdcf

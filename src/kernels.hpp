@@ -18,8 +18,13 @@ constexpr int kChannels = 32;      // orientations, grey and colour names, padde
 constexpr int kNameStride = 12;    // colour names, padded to whole quads
 constexpr int kColours = 1 << 15;  // five bits each of blue, green and red
 constexpr int kBins = 1 << 12;     // bins of a colour histogram
+constexpr int kWarp = 6;           // numbers in a warp
 constexpr int kMaxGrid = 64;       // cells along the side of the largest transform
 constexpr int kMaxSide = 1024;     // pixels along the side of the largest patch
+constexpr int kBlock = 8;          // pixels along the side of a thumbnail's block of colour
+constexpr int kMaxMatches = 256;   // points of the optical flow
+constexpr int kFlowSteps = 4;
+constexpr float kFlowDamping = 1e-4f;
 
 #define CSRDCF_GRIDS(X) X(24) X(32) X(36) X(40) X(48) X(50) X(64)
 
@@ -44,6 +49,19 @@ struct Admm {
 
 struct Peaks {
   float x, y, height, second_x, second_y, second_height, mean, deviation;
+};
+
+struct Colouring {
+  float blue, green, red, spread;
+};
+
+struct Match {
+  float x, y, right, down, texture;
+};
+
+struct Consensus {
+  int agree, could;
+  float cos, sin, x, y;
 };
 
 struct Kernels {
@@ -75,6 +93,9 @@ struct Kernels {
                       float* model);
   void (*match)(const float* features, int grid, int rows, int columns, const float* templates,
                 int count, float* descriptor, float* scores);
+  Colouring (*shrink)(const Patch&, float* fine, float* coarse, float* blocks);
+  void (*flow)(const Patch& old, const Patch& now, float x_step, float y_step, int count, Match*);
+  Consensus (*consensus)(const Match*, int count, float least_texture, float tolerance);
 };
 
 // Aligned memory of the calling thread, kept between calls. Slots do not overlap.

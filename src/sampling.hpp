@@ -1,4 +1,4 @@
-// Bilinear sampling of an upright window. Only the pixels under the samples are read.
+// Bilinear sampling of a window. Only the pixels under the samples are read.
 #pragma once
 
 #include "simd.hpp"
@@ -10,7 +10,7 @@ namespace {
 constexpr int kLine = kMaxSide + 80;
 using Line = float[kLine];
 
-// Where the samples along one axis fall: the pixel before each, and the way to the next.
+// Where a line of samples falls along one axis: the pixel before each, and the way to the next.
 struct Taps {
   alignas(64) int32_t pixel[kLine];
   alignas(64) float share[kLine];
@@ -52,19 +52,20 @@ INLINE float read(const uint8_t* at) {
   }
 }
 
-// Resample one row of the image along x, into a line for each channel.
+// Mix the pixel at each place, in bytes from `row`, with the one to its right: a line per channel.
 template <Pixel pixel>
-void read_row(const Image& image, const uint8_t* row, const Taps& taps, int count, Line* out) {
+void read_row(const Image& image, const uint8_t* row, const ptrdiff_t* places, const float* share,
+              int count, Line* out) {
   const ptrdiff_t step = image.columns > 1 ? image.column_step : 0;
   alignas(64) Line left, right;
   for (int channel = 0; channel < image.channels; ++channel) {
     const uint8_t* plane = row + channel * image.channel_step;
     for (int i = 0; i < count; ++i) {
-      const uint8_t* at = plane + taps.pixel[i] * step;
+      const uint8_t* at = plane + places[i];
       left[i] = read<pixel>(at), right[i] = read<pixel>(at + step);
     }
     for (int i = 0; i < count; i += kLanes)
-      store(out[channel] + i, mix(load(left + i), load(right + i), load(taps.share + i)));
+      store(out[channel] + i, mix(load(left + i), load(right + i), load(share + i)));
   }
 }
 
@@ -76,15 +77,15 @@ bool is_packed(const Image& image) {
          __BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__;
 }
 
-void read_packed_row(const Image& image, const uint8_t* row, const Taps& taps, int count,
-                     Line* out) {
+void read_packed_row(const Image& image, const uint8_t* row, const ptrdiff_t* places,
+                     const float* share, int count, Line* out) {
   const bool reversed = image.channel_step < 0;
   const uint8_t* first = row - (reversed ? 2 : 0);
   const ptrdiff_t step = image.column_step;
   alignas(64) int32_t left[kLine], right[kLine];
 #pragma GCC unroll 4
   for (int i = 0; i < count; ++i) {
-    const uint8_t* at = first + taps.pixel[i] * step;
+    const uint8_t* at = first + places[i];
     // The right-hand pixel is loaded one byte early, so that no load passes the end of the row.
     left[i] = load<int32_t>(at), right[i] = load<int32_t>(at + step - 1);
   }
@@ -92,7 +93,7 @@ void read_packed_row(const Image& image, const uint8_t* row, const Taps& taps, i
     for (int byte = 0; byte < 3; ++byte)
       store(out[reversed ? 2 - byte : byte] + i,
             mix(to_floats(load<Ints>(left + i) >> 8 * byte & 255),
-                to_floats(load<Ints>(right + i) >> 8 * (byte + 1) & 255), load(taps.share + i)));
+                to_floats(load<Ints>(right + i) >> 8 * (byte + 1) & 255), load(share + i)));
 }
 
 auto row_reader(const Image& image) {
@@ -106,11 +107,56 @@ auto row_reader(const Image& image) {
   }
 }
 
+// Written so that three equal channels give exactly that grey.
+void to_grey(Line* channels, int count) {
+  for (int i = 0; i < count; ++i)
+    channels[0][i] = channels[1][i] + 0.114f * (channels[0][i] - channels[1][i]) +
+                     0.299f * (channels[2][i] - channels[1][i]);
+}
+
+bool is_upright(const float* warp) { return warp[4] == 0 && warp[5] == 0; }
+
+// Mix two rows of samples into one row of the patch.
+INLINE void write_row(const Image& image, const Line* upper, const Line* lower, const float* down,
+                      bool each, float gain, float offset, const Patch& out, int row) {
+  for (int plane = 0; plane < out.planes; ++plane) {
+    const int channel = image.channels > 1 ? plane : 0;
+    fill_row(out.data + (size_t(plane) * out.rows + row) * out.columns, out.columns, [&](int i) {
+      const Floats share = each ? load(down + i) : splat(*down);
+      const Floats value = mix(load(upper[channel] + i), load(lower[channel] + i), share);
+      return clamp(value * gain + offset, Floats{}, splat(255));
+    });
+  }
+}
+
+// In a turned window each sample has its own row of the image.
+void sample_turned(const Image& image, const float* warp, float gain, float offset,
+                   const Patch& out) {
+  const int count = whole_vectors(out.columns);
+  const ptrdiff_t below = image.rows > 1 ? image.row_step : 0;
+  const auto reader = row_reader(image);
+  alignas(64) Line upper[3], lower[3];
+  ptrdiff_t places[kLine];
+  for (int row = 0; row < out.rows; ++row) {
+    const Taps xs(warp[0] + row * warp[4], warp[1], count, image.columns);
+    const Taps ys(warp[2] + row * warp[3], warp[5], count, image.rows);
+    for (int i = 0; i < count; ++i)
+      places[i] = ys.pixel[i] * image.row_step + xs.pixel[i] * image.column_step;
+    reader(image, image.data, places, xs.share, count, upper);
+    reader(image, image.data + below, places, xs.share, count, lower);
+    if (image.channels > out.planes) to_grey(upper, count), to_grey(lower, count);
+    write_row(image, upper, lower, ys.share, true, gain, offset, out, row);
+  }
+}
+
 void sample(const Image& image, const float* warp, float gain, float offset, const Patch& out) {
+  if (!is_upright(warp)) return sample_turned(image, warp, gain, offset, out);
   const int count = whole_vectors(out.columns), below = image.rows > 1;
   const Taps xs(warp[0], warp[1], count, image.columns), ys(warp[2], warp[3], out.rows, image.rows);
   const auto reader = row_reader(image);
   const int spacing = int(clamp(64 / __builtin_fabsf(warp[1] * image.column_step), 1.0f, 64.0f));
+  ptrdiff_t places[kLine];
+  for (int i = 0; i < count; ++i) places[i] = xs.pixel[i] * image.column_step;
   // An even and an odd row of the image, which neighbouring rows of samples often share.
   alignas(64) Line lines[2][3];
   int held[2] = {-1, -1};
@@ -118,34 +164,49 @@ void sample(const Image& image, const float* warp, float gain, float offset, con
     Line* channels = lines[y % 2];
     if (held[y % 2] == y) return channels;
     held[y % 2] = y;
-    reader(image, image.data + y * image.row_step, xs, count, channels);
-    if (image.channels > out.planes)  // Written so that three equal channels give exactly that grey.
-      for (int i = 0; i < count; ++i)
-        channels[0][i] = channels[1][i] + 0.114f * (channels[0][i] - channels[1][i]) +
-                         0.299f * (channels[2][i] - channels[1][i]);
+    reader(image, image.data + y * image.row_step, places, xs.share, count, channels);
+    if (image.channels > out.planes) to_grey(channels, count);
     return channels;
   };
   for (int row = 0; row < out.rows; ++row) {
     // A new frame is not in the cache, and no hardware prefetcher foresees a walk over short rows.
-    const uint8_t* ahead = image.data + ys.pixel[smaller(row + 3, out.rows - 1)] * image.row_step;
+    // Samples that lie on a row need no other, which halves the cost of a thumbnail.
+    const int next = smaller(row + 3, out.rows - 1);
+    const uint8_t* ahead = image.data + ys.pixel[next] * image.row_step;
+    const ptrdiff_t second = ys.share[next] > 0 ? below * image.row_step : 0;
     for (int i = 0; i < count + spacing; i += spacing) {
-      const uint8_t* at = ahead + xs.pixel[smaller(i, count - 1)] * image.column_step;
-      __builtin_prefetch(at), __builtin_prefetch(at + below * image.row_step);
+      const uint8_t* at = ahead + places[smaller(i, count - 1)];
+      __builtin_prefetch(at), __builtin_prefetch(at + second);
     }
-    const Line *upper = line(ys.pixel[row]), *lower = line(ys.pixel[row] + below);
-    const Floats down = splat(ys.share[row]);
-    for (int plane = 0; plane < out.planes; ++plane) {
-      const int channel = image.channels > 1 ? plane : 0;
-      fill_row(out.data + (size_t(plane) * out.rows + row) * out.columns, out.columns, [&](int i) {
-        const Floats value = mix(load(upper[channel] + i), load(lower[channel] + i), down);
-        return clamp(value * gain + offset, Floats{}, splat(255));
-      });
-    }
+    const Line* upper = line(ys.pixel[row]);
+    const Line* lower = ys.share[row] > 0 ? line(ys.pixel[row] + below) : upper;
+    write_row(image, upper, lower, ys.share + row, false, gain, offset, out, row);
   }
+}
+
+void resample_turned(const Patch& source, const float* warp, const Patch& out) {
+  const int columns = source.columns, below = source.rows > 1 ? columns : 0, beside = columns > 1;
+  const Floats right = splat(columns - 1), bottom = splat(source.rows - 1);
+  for (int row = 0; row < out.rows; ++row)
+    fill_row(out.data + row * out.columns, out.columns, [&](int i) {
+      const Floats steps = lane_numbers() + float(i);
+      const Floats x = clamp(warp[0] + row * warp[4] + steps * warp[1], Floats{}, right);
+      const Floats y = clamp(warp[2] + row * warp[3] + steps * warp[5], Floats{}, bottom);
+      const Ints left = to_ints(smaller(x, right - float(beside)));
+      const Ints top = to_ints(smaller(y, bottom - float(below > 0))), places = top * columns + left;
+      Floats a, b, c, d;
+      for (int lane = 0; lane < kLanes; ++lane) {
+        const float* at = source.data + places[lane];
+        a[lane] = at[0], b[lane] = at[beside], c[lane] = at[below], d[lane] = at[below + beside];
+      }
+      const Floats across = x - to_floats(left);
+      return mix(mix(a, b, across), mix(c, d, across), y - to_floats(top));
+    });
 }
 
 // The same from a small grey patch, whose rows are contiguous floats: down first, then across.
 void resample(const Patch& source, const float* warp, const Patch& out) {
+  if (!is_upright(warp)) return resample_turned(source, warp, out);
   const int count = whole_vectors(out.columns), columns = source.columns;
   const Taps xs(warp[0], warp[1], count, columns), ys(warp[2], warp[3], out.rows, source.rows);
   const int below = source.rows > 1 ? columns : 0, beside = columns > 1;

@@ -1,4 +1,4 @@
-// One-dimensional correlation filters over resized samples of the target: scale and aspect ratio.
+// One-dimensional correlation filters over resized samples of the target: size, shape and angle.
 #pragma once
 
 #include "features.hpp"
@@ -12,7 +12,7 @@ void shape_features(const Patch& source, const float* warps, const float* weight
   const int cells = rows * columns;
   const Patch tile = {scratch(kTile, cells * kCell * kCell), 1, rows * kCell, columns * kCell};
   for (int k = 0; k < count; ++k) {
-    resample(source, warps + 4 * k, tile);
+    resample(source, warps + kWarp * k, tile);
     hog(tile, weights + k * cells, kHogStride, out + size_t(k) * cells * kHogStride);
   }
 }

@@ -1,7 +1,8 @@
 """No test is ever skipped: a folder runs in full, and fails on a missing part, or is not chosen.
 
-`real` needs CSRDCF_SEQUENCES. `external` (a full ROS 2 install) and `extras` (cv_bridge, got10k,
-vot-toolkit and a screen) run only when they are named on the command line.
+`real` needs CSRDCF_SEQUENCES. `external` (a full ROS 2 install), `optional` (message packages that
+have no wheel) and `extras` (cv_bridge, got10k, vot-toolkit and a screen) run only when they are
+named on the command line.
 """
 
 import os
@@ -16,7 +17,12 @@ stay_on_loopback()
 settings.register_profile("quick", max_examples=60, deadline=None, derandomize=True, database=None)
 settings.load_profile("quick")
 
-collect_ignore = ["external", "extras", *([] if os.environ.get("CSRDCF_SEQUENCES") else ["real"])]
+collect_ignore = [
+    "external",
+    "extras",
+    "optional",
+    *([] if os.environ.get("CSRDCF_SEQUENCES") else ["real"]),
+]
 
 
 @pytest.fixture(scope="session")

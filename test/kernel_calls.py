@@ -1,5 +1,6 @@
 """One sound call of each kernel."""
 
+import cv2
 import numpy as np
 from planted import START, scene
 
@@ -25,12 +26,16 @@ def calls(kernels, grid=24):
     image = scene(START)[170:, 190:][: 4 * grid, : 4 * grid]
     patch = np.ascontiguousarray(image.transpose(2, 0, 1), np.float32) + some(3, 4 * grid, 4 * grid)
     bins = random.integers(0, BINS, COLOURS).astype(np.uint16)
-    warps = np.array([[3, z, 5, z] for z in (1, 1.5, 2)], np.float32)
+    warps = np.array(
+        [[3, 1, 5, 1, 0, 0], [3, 1.5, 5, 1.5, 0, 0], [9, 2, 5, 2, -0.25, 0.25]], np.float32
+    )
     label, mask = ideal_response(grid, 1.0), (some(grid, grid) > 0.7).astype(np.float32)
     mask[:5] = 0
     settings, series = (3, 0.01, 5.0, 3.0, 20.0), (2, 4, 2, 80)
+    smooth = cv2.GaussianBlur(some(40, 50), (0, 0), 2)[None]
+    matches = some(12, 5) * np.float32([100, 120, 1, 1, 1])
     return {
-        "sample": ([image, (-3.0, 0.75, 2.0, 1.25), 1.0, 0.0, some(3, 21, 35)], [4]),
+        "sample": ([image, (-3.0, 0.75, 2.0, 1.25, 0.0, 0.0), 1.0, 0.0, some(3, 21, 35)], [4]),
         "quantise": ([patch, colours()], [1]),
         "features": (
             [
@@ -62,4 +67,7 @@ def calls(kernels, grid=24):
             [some(grid, grid, CHANNELS), some(3, 6, 4, CHANNELS), some(6, 4, CHANNELS), some(3)],
             [2, 3],
         ),
+        "shrink": ([some(3, 16, 24), some(1, 16, 24), some(1, 8, 12), some(2, 3, 3)], [1, 2, 3]),
+        "flow": ([smooth, np.roll(smooth, 1, axis=2), 2.0, 3.0, matches.copy()], [4]),
+        "consensus": ([matches, 0.2, 0.4], []),
     }

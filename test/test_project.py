@@ -11,7 +11,7 @@ ROOT = Path(__file__).parents[1]
 LAYERS = [
     ["kernels"],
     ["core"],
-    ["dcf"],
+    ["dcf", "scene"],
     ["identity"],
     ["tracker"],
     ["media"],

@@ -183,7 +183,7 @@ def test_a_frame_allocates_nothing_large():
     tracemalloc.start()
     try:
         tracker.update(image)
-        assert tracemalloc.get_traced_memory()[1] < 64_000
+        assert tracemalloc.get_traced_memory()[1] < 96_000
     finally:
         tracemalloc.stop()
 

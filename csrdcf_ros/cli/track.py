@@ -41,7 +41,7 @@ def run(arguments: argparse.Namespace) -> None:
             f"the first frame is unusable: {first.fault if first else 'there is none'}"
         )
     # Before any file is opened: a refused box must not wipe the last results.
-    started = tracker.init(first.frame, arguments.box or drag_box(first.frame))
+    started = tracker.init(first.frame, arguments.box or drag_box(first.frame), time=first.time)
     levels, lost, broken = Levels(), 0, 0
     with ExitStack() as stack:
         table = stack.enter_context(closing(TrackWriter(arguments.output)))
@@ -57,7 +57,7 @@ def run(arguments: argparse.Namespace) -> None:
                 table.write(index, shot.time, None)
                 broken += 1
                 continue
-            result = tracker.update(shot.frame) if index else started
+            result = tracker.update(shot.frame, time=shot.time) if index else started
             table.write(index, shot.time, result)
             lost += result.state == TrackState.LOST
             if video:

@@ -58,12 +58,13 @@ class Box(NamedTuple):
 
 
 class Pose(NamedTuple):
-    """A box by its centre, which is how the tracker moves and resizes it."""
+    """A box by its centre, which is how the tracker moves, resizes and turns it."""
 
     x: float
     y: float
     width: float
     height: float
+    angle: float = 0.0  # radians, clockwise on the screen
 
     @classmethod
     def of(cls, box: Box) -> Pose:
@@ -71,7 +72,8 @@ class Pose(NamedTuple):
 
     @property
     def box(self) -> Box:
-        return Box.around(*self)
+        """The upright box of the same size."""
+        return Box.around(self.x, self.y, self.width, self.height)
 
     @property
     def size(self) -> float:
@@ -79,11 +81,20 @@ class Pose(NamedTuple):
         return math.sqrt(self.width * self.height)
 
     def at(self, x: float, y: float) -> Pose:
-        return Pose(x, y, self.width, self.height)
+        return Pose(x, y, self.width, self.height, self.angle)
+
+    def moved(self, right: float, down: float) -> Pose:
+        """Go along the pose's own axes."""
+        cos, sin = math.cos(self.angle), math.sin(self.angle)
+        return self.at(self.x + cos * right - sin * down, self.y + sin * right + cos * down)
+
+    def turned(self, angle: float) -> Pose:
+        return Pose(self.x, self.y, self.width, self.height, self.angle + angle)
 
     def scaled(self, width_factor: float, height_factor: float) -> Pose:
         """Another size around the same centre."""
-        return Pose(self.x, self.y, self.width * width_factor, self.height * height_factor)
+        x, y, width, height, angle = self
+        return Pose(x, y, width * width_factor, height * height_factor, angle)
 
     def distance(self, other: Pose) -> float:
         """The distance between the centres, in units of this pose's size."""
@@ -91,6 +102,8 @@ class Pose(NamedTuple):
 
     def warp(self, columns: int, rows: int) -> Warp:
         """The warp that resamples the pose's area to a patch."""
-        x, y, width, height = self
-        x_step, y_step = width / columns, height / rows
-        return x - (width - x_step + 1) / 2, x_step, y - (height - y_step + 1) / 2, y_step
+        x, y, width, height, angle = self
+        across, down, cos, sin = width / columns, height / rows, math.cos(angle), math.sin(angle)
+        left, top = (across - width) / 2, (down - height) / 2
+        x, y = x + cos * left - sin * top - 0.5, y + sin * left + cos * top - 0.5
+        return x, cos * across, y, cos * down, -sin * down, sin * across

@@ -61,6 +61,8 @@ class TrackerConfig(Settings):
     # Size and shape
     use_scale: bool = setting(True, "Follow the size.")
     use_aspect_ratio: bool = setting(True, "Follow the aspect ratio too.")
+    use_rotation: bool = setting(True, "Follow rotation in the image plane. Boxes stay upright.")
+    tighten_box: bool = setting(True, "Trim a loosely drawn box onto the object, over time.")
     scale_count: int = setting(11, "Sizes that are compared; an odd number.", (3, 63))
     scale_step: float = setting(1.055, "The ratio between two of them.", (1.005, 1.2))
     scale_sigma: float = setting(1.0, "The ideal response's width, in steps.", (0.3, 8))
@@ -70,6 +72,9 @@ class TrackerConfig(Settings):
     )
     scale_first_share: float = setting(0.0, _NO_LONGER, _RATE)
     colour_anchor_rate: float = setting(0.0, _NO_LONGER, _RATE)
+
+    # The camera
+    use_scene: bool = setting(True, "Allow for the camera's own motion, and for changes of light.")
 
     # Loss and recovery
     recovery: bool = setting(True, "Stop learning when the target is lost, and search for it.")
@@ -129,12 +134,16 @@ PRESETS: dict[str, dict[str, Any]] = {
         "scale_step": 1.02,
         "scale_sigma": 1.436,
         "scale_sample_area": 512,
+        "use_rotation": False,
+        "tighten_box": False,
+        "use_scene": False,
         "recovery": False,
     },
     "fast": {
         "grid_size": 24,
         "padding": 2.5,
         "use_aspect_ratio": False,
+        "use_rotation": False,
         "scale_count": 7,
         "scale_sample_area": 576,
         "admm_iterations": 1,

@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-from typing import NamedTuple
+import threading
+from collections.abc import Callable, Hashable, Sequence
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 
@@ -13,6 +14,7 @@ from csrdcf_ros.kernels.interface import Array, Kernels, Warp
 MAX_SIDE = 32_000
 MAX_PIXELS = 1 << 26  # twice an 8K frame
 LUMA = np.array([[0.114, 0.587, 0.299]], np.float32)
+_Value = TypeVar("_Value")
 
 
 def check_size(width: int, height: int) -> None:
@@ -48,6 +50,15 @@ class Frame:
             with np.errstate(over="ignore"):
                 pixels = pixels.astype(np.float32)
         self.pixels: Array = pixels
+        self._derived: dict[Hashable, Any] = {}
+        self._lock = threading.Lock()
+
+    def once(self, key: Hashable, derive: Callable[[], _Value]) -> _Value:
+        """Work something out for the first tracker that asks, and keep it for the others."""
+        with self._lock:
+            if key not in self._derived:
+                self._derived[key] = derive()
+            return self._derived[key]
 
     def sample(self, kernels: Kernels, warp: Warp, gain: float, offset: float, out: Array) -> None:
         """Fill a grey or colour patch."""
@@ -78,10 +89,17 @@ class PlanarFrame(Frame):
         self._mix = mix
 
     def sample(self, kernels: Kernels, warp: Warp, gain: float, offset: float, out: Array) -> None:
-        left, x_step, top, y_step = warp
+        left, x_step, top, y_step, x_skew, y_skew = warp
         parts = np.empty((len(self._planes), 1, *out.shape[1:]), np.float32)
         for (pixels, x, y, dx, dy), part in zip(self._planes, parts, strict=True):
-            own = (left - x) / dx, x_step / dx, (top - y) / dy, y_step / dy
+            own = (
+                (left - x) / dx,
+                x_step / dx,
+                (top - y) / dy,
+                y_step / dy,
+                x_skew / dx,
+                y_skew / dy,
+            )
             kernels.sample(pixels, own, gain, offset, part)
         mix = self._mix if len(out) == 3 else LUMA @ self._mix
         np.einsum("cp,pyx->cyx", mix[:, :-1], parts[:, 0], out=out)
@@ -96,10 +114,14 @@ class View(NamedTuple):
     kernels: Kernels
     gain: float
     offset: float
+    tint: Array | None = None  # (3, 1, 1) further gains for blue, green and red
 
     def fill(self, patch: Array, area: Pose) -> None:
         warp = area.warp(patch.shape[2], patch.shape[1])
         self.frame.sample(self.kernels, warp, self.gain, self.offset, patch)
+        if self.tint is not None:
+            patch *= self.tint if len(patch) == 3 else self.tint[1]
+            np.minimum(patch, 255, out=patch)
 
 
 def as_frame(frame: Frame | Array) -> Frame:

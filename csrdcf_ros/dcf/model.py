@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
+import cv2
 import numpy as np
 
 from csrdcf_ros.core.box import Pose
@@ -17,10 +18,19 @@ from csrdcf_ros.dcf.scale_filter import ScaleFilter, Sizes
 from csrdcf_ros.dcf.spatial_reliability import SpatialReliability
 from csrdcf_ros.kernels.interface import Array, buffer
 
+_CLEARLY, _FLOOR = 1.1, 0.05
+
 
 class Peak(NamedTuple):
     height: float
     pose: Pose
+
+
+class Guess(NamedTuple):
+    """A pose to search around, and the cells of its region that can be the target, if known."""
+
+    pose: Pose
+    possible: Array | None = None
 
 
 def motion_prior(grid: int, strength: float) -> Array:
@@ -42,13 +52,19 @@ class Model:
 
     Args:
         outline: a frame-sized mask of 0 and 255 on the target, if that is known.
+        is_grey: whether to ignore colour; by default, if the region shows none.
     """
 
     def __init__(
-        self, config: TrackerConfig, view: View, pose: Pose, outline: Array | None
+        self,
+        config: TrackerConfig,
+        view: View,
+        pose: Pose,
+        outline: Array | None,
+        is_grey: bool | None = None,
     ) -> None:
         self.kernels = kernels = view.kernels
-        self.region = region = Region(config, view, pose)
+        self.region = region = Region(config, view, pose, is_grey)
         self.colours = ColourModel(config, kernels, region)
         self.spatial = SpatialReliability(config, kernels, region)
         self.filter = ConstrainedFilter(config, kernels)
@@ -57,10 +73,8 @@ class Model:
         self.first = Sighting(region, self.scale)
         self.search = Sample(region)
         self.response = buffer(region.grid, region.grid)
-        self._prior, self._scanned = (
-            motion_prior(region.grid, config.motion_prior),
-            buffer(region.grid, region.grid),
-        )
+        self._prior = motion_prior(region.grid, config.motion_prior)
+        self._scanned = buffer(region.grid, region.grid)
 
         cells = region.box_mask
         if outline is not None:
@@ -88,14 +102,26 @@ class Model:
         """The pose with the size that fits best."""
         return self.scale.estimate(view, pose, out.sizes) if self.scale and out.sizes else pose
 
-    def locate(self, view: View, near: Pose) -> tuple[Peak, Peak]:
-        """The two best places for the target in the search region around a pose."""
+    def locate(self, view: View, guesses: list[Guess]) -> tuple[Peak, Peak]:
+        """The two best places around the last guess, unless another guess clearly beats it."""
+        found = [self._locate(view, guess) for guess in guesses]
+        heights = [peaks[0].height for peaks in found]
+        if max(heights) > _CLEARLY * heights[-1] > 0:
+            return self._locate(view, guesses[heights.index(max(heights))])
+        return found[-1]
+
+    def _locate(self, view: View, guess: Guess) -> tuple[Peak, Peak]:
         sample = self.search
-        sample.take(view, near)
+        sample.take(view, guess.pose)
         self.kernels.correlate(
             sample.spectrum, self.filter.model, self.channels.weights, self.response
         )
-        return self._peaks(sample, self.colours.weigh(self.response, sample.colours) * self._prior)
+        response = self.colours.weigh(self.response, sample.colours) * self._prior
+        if guess.possible is not None:
+            response *= (
+                cv2.blur(guess.possible.astype(np.float32), self.region.even_cells()) + _FLOOR
+            )
+        return self._peaks(sample, response)
 
     def scan(self, sample: Sample, filter: Array) -> tuple[Peak, Peak]:
         """The same for any sample and filter, with no place preferred."""

@@ -19,7 +19,7 @@ from csrdcf_ros.kernels.interface import (
 )
 
 _LEAST_EXTENT = 1.3  # of the region, in boxes: a thin box must fit too
-_GREY_SPREAD = 3.0  # levels between the channels that a codec may leave in grey video
+GREY_SPREAD = 3.0  # levels between the channels that a codec may leave in grey video
 
 
 class Region:
@@ -31,7 +31,9 @@ class Region:
         used: 1 for each channel that carries a feature.
     """
 
-    def __init__(self, config: TrackerConfig, view: View, pose: Pose) -> None:
+    def __init__(
+        self, config: TrackerConfig, view: View, pose: Pose, is_grey: bool | None = None
+    ) -> None:
         self.grid = config.grid_size
         margin = config.padding * pose.size
         square = (pose.width + pose.height) / 2 + margin
@@ -46,9 +48,11 @@ class Region:
         inside_x, inside_y = (abs(v) <= max(1, abs(v).min()) for v in (across, down))
         self.box_mask = (inside_x & inside_y).astype(np.float32)
 
-        probe = buffer(3, 64, 64)
-        view.fill(probe, self.area(pose))
-        self.is_grey = bool(np.ptp(probe, axis=0).max() <= _GREY_SPREAD)
+        if is_grey is None:
+            probe = buffer(3, 64, 64)
+            view.fill(probe, self.area(pose))
+            is_grey = bool(np.ptp(probe, axis=0).max() <= GREY_SPREAD)
+        self.is_grey = is_grey
         self.names = colour_names.table_for(config, self.is_grey)
         self.used = buffer(CHANNELS)
         self.used[:GREY], self.used[GREY] = config.use_hog, config.use_grey
@@ -59,8 +63,8 @@ class Region:
         return pose.scaled(*self.extent)
 
     def displaced(self, pose: Pose, x_cells: float, y_cells: float) -> Pose:
-        (x, y, width, height), (columns, rows) = pose, self.cells
-        return Pose(x + x_cells * width / columns, y + y_cells * height / rows, width, height)
+        columns, rows = self.cells
+        return pose.moved(x_cells * pose.width / columns, y_cells * pose.height / rows)
 
     def coordinates(self, per_cell: int = 1) -> tuple[Array, Array]:
         """A row of x and a column of y over the region, in which the box spans -1 to 1."""

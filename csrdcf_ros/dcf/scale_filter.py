@@ -1,4 +1,4 @@
-"""The scale-space filter of Danelljan et al., and the same filter along the aspect ratio."""
+"""The scale-space filter of Danelljan et al., and the same filter along aspect ratio and angle."""
 
 from __future__ import annotations
 
@@ -9,11 +9,13 @@ import numpy as np
 from csrdcf_ros.core.box import Pose
 from csrdcf_ros.core.config import TrackerConfig
 from csrdcf_ros.core.frame import View
-from csrdcf_ros.kernels.interface import CELL, HOG_STRIDE, Array, Kernels, buffer
+from csrdcf_ros.kernels.interface import CELL, HOG_STRIDE, Array, Kernels, Warp, buffer
 
 _REGULARISATION = 0.01
 _SUBSTEPS = 20
-_GAINS = (1.0, 0.5)  # for size and aspect ratio; a change of pose looks much like the second
+_TURN = 0.1  # radians between two samples
+_UPRIGHT_PAUSE = 3  # estimates between two of the angle, while that is zero
+_GAINS = (1.0, 0.5, 0.5)  # for size, shape and angle; a change of pose looks like the last two
 _OVERSAMPLING = 1.5  # pixels of the shared patch for each pixel of a sample
 
 
@@ -26,12 +28,20 @@ def _interpolator(count: int, sigma: float, offsets: Array) -> Array:
     return parts.reshape(-1, len(offsets)).astype(np.float32)
 
 
+def _turned(pose: Pose, middle: Pose, angle: float, columns: int, rows: int) -> Warp:
+    """Turn in the image, where the patch that shows `pose` at `middle` may be stretched."""
+    x, x_step, y, y_step, x_skew, y_skew = Pose(0.5, 0.5, *pose[2:4], angle).warp(columns, rows)
+    across, down = middle.width / pose.width, middle.height / pose.height
+    x, y = middle.x - 0.5 + x * across, middle.y - 0.5 + y * down
+    return x, x_step * across, y, y_step * down, x_skew * across, y_skew * down
+
+
 class Sizes:
-    """The samples at several sizes around one pose, and which of them fitted. It is reused."""
+    """Samples along the first `axes` around a pose, and which of them fitted. It is reused."""
 
     def __init__(self, axes: int, waves: int, length: int) -> None:
         self.spectrum, self.energy = buffer(axes, waves, 2, length), buffer(axes, waves)
-        self.found = buffer(axes)
+        self.found, self.axes = buffer(axes), axes
 
 
 class ScaleFilter:
@@ -39,7 +49,9 @@ class ScaleFilter:
 
     def __init__(self, config: TrackerConfig, kernels: Kernels, pose: Pose) -> None:
         self._kernels, self._count, self._step = kernels, config.scale_count, config.scale_step
-        count, axes = config.scale_count, 1 + config.use_aspect_ratio
+        count, axes = config.scale_count, 1 + config.use_aspect_ratio + config.use_rotation
+        self._axes = [0] + [1] * config.use_aspect_ratio + [2] * config.use_rotation
+        self._estimates = 0
         cells = math.sqrt(config.scale_sample_area) / CELL
         stretch = math.sqrt(min(max(pose.width / pose.height, 0.25), 4))
         columns, rows = (max(2, 2 * round(n / 2)) for n in (cells * stretch, cells / stretch))
@@ -49,8 +61,16 @@ class ScaleFilter:
         self._patch = buffer(1, height, width)
         middle = Pose(width / 2, height / 2, width / self._extent, height / self._extent)
         factors = self._step ** (np.arange(count) - count // 2)
-        poses = [middle.scaled(f, f**way) for way in (1, -1)[:axes] for f in factors]
-        self._warps = np.array([p.warp(columns * CELL, rows * CELL) for p in poses], np.float32)
+        poses = [
+            middle.scaled(f, f**way)
+            for way in (1, -1)[: 1 + config.use_aspect_ratio]
+            for f in factors
+        ]
+        warps = [each.warp(columns * CELL, rows * CELL) for each in poses]
+        if config.use_rotation:
+            angles = _TURN * (np.arange(count) - count // 2)
+            warps += [_turned(pose, middle, angle, columns * CELL, rows * CELL) for angle in angles]
+        self._warps = np.array(warps, np.float32)
         self._weights = buffer(axes * count, rows, columns)
         self._weights[:] = np.tile(np.hanning(count + 2)[1:-1], axes)[:, None, None]
         self._features = buffer(axes * count, rows, columns, HOG_STRIDE)
@@ -66,27 +86,38 @@ class ScaleFilter:
         axes, waves, _, length = self._model.shape
         return Sizes(axes, waves, length)
 
-    def measure(self, view: View, pose: Pose, out: Sizes) -> None:
+    def measure(self, view: View, pose: Pose, out: Sizes, turning: bool = True) -> None:
         """Take samples around a pose that is taken to be right."""
+        out.axes = axes = len(self._axes) - (2 in self._axes and not turning)
+        count = axes * self._count
         view.fill(self._patch, pose.scaled(self._extent, self._extent))
-        self._kernels.shape_features(self._patch, self._warps, self._weights, self._features)
-        self._kernels.shape_correlate(
-            self._series, self._model, out.spectrum, self._cross, out.energy
+        self._kernels.shape_features(
+            self._patch, self._warps[:count], self._weights[:count], self._features[:count]
         )
+        arrays = self._series, self._model, out.spectrum, self._cross, out.energy
+        self._kernels.shape_correlate(*(each[:axes] for each in arrays))
         out.found.fill(0)
 
     def estimate(self, view: View, pose: Pose, out: Sizes) -> Pose:
-        """Correct the pose's size and aspect ratio."""
-        self.measure(view, pose, out)
+        """Correct the pose's size, aspect ratio and angle."""
+        self._estimates += 1
+        self.measure(view, pose, out, pose.angle != 0 or self._estimates % _UPRIGHT_PAUSE == 0)
         whitened = self._cross / (self._mean_energy + _REGULARISATION)
-        responses = whitened.reshape(len(whitened), -1).dot(self._interpolator)
-        steps = [0.0, 0.0]
+        responses = whitened.reshape(len(whitened), -1).dot(self._interpolator)[: out.axes]
+        steps = [0.0, 0.0, 0.0]
         for axis, best in enumerate(responses.argmax(axis=1).tolist()):
             if responses[axis, best] > 1e-6:  # a flat image has no response
-                out.found[axis] = steps[axis] = float(self._offsets[best]) * _GAINS[axis]
-        return pose.scaled(self._step ** (steps[0] + steps[1]), self._step ** (steps[0] - steps[1]))
+                out.found[axis] = steps[self._axes[axis]] = (
+                    float(self._offsets[best]) * _GAINS[self._axes[axis]]
+                )
+        return pose.scaled(
+            self._step ** (steps[0] + steps[1]), self._step ** (steps[0] - steps[1])
+        ).turned(_TURN * steps[2])
 
     def update(self, sizes: Sizes, rate: float) -> None:
         """Learn from samples, shifted so that the size found is in the middle."""
-        self._kernels.shape_learn(sizes.spectrum, self._count, sizes.found, rate, self._model)
-        self._kernels.blend(self._mean_energy, sizes.energy, rate)
+        kernels, axes = self._kernels, slice(sizes.axes)
+        kernels.shape_learn(
+            sizes.spectrum[axes], self._count, sizes.found[axes], rate, self._model[axes]
+        )
+        kernels.blend(self._mean_energy[axes], sizes.energy[axes], rate)

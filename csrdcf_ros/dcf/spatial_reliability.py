@@ -55,3 +55,12 @@ class SpatialReliability:
                     cv2.dilate(within if clip else found, _ONE_CELL),
                 )
         return self.mask
+
+    def limit(self, possible: Array | None) -> Array:
+        """Keep the last map to the cells that can be the target, if enough of them are left."""
+        if possible is not None and self._config.mask == "segmentation":
+            within = self.foreground * possible
+            if cv2.countNonZero(within) > self._least_cells:
+                self.foreground = within
+                self.mask = self.mask * cv2.dilate(possible.view(np.uint8), _ONE_CELL)
+        return self.mask

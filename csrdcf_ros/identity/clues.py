@@ -41,6 +41,13 @@ WEIGHTS = Clues(-4.4, 0.1, 1.28, 1.4, 3.1, 5.3, 0.34, 0.21, 0.66, 2.0, 4.78, 1.2
 _MOST_SIGHT = 3.0  # beyond this it only shows how well the filter has learnt whatever it holds
 _ORDINARY_CHANGE = 1.2
 _VETO = 0.5  # by how much the log odds may exceed those of being in sight
+_MOST_HELPED = 2.0
+_BACKWARD_USES = 4
+
+
+def helped(log_odds: float, by: float) -> float:
+    """Add odds that do not come from looks. They can end a loss, but never make a frame sure."""
+    return min(log_odds + by, max(log_odds, _MOST_HELPED))
 
 
 class Verdict(NamedTuple):
@@ -61,6 +68,7 @@ class Witness:
         self.judge, self.keyframes = Judge(model), Keyframes(model)
         self.looks = Looks(model.region, model.first.sample)
         self._model, self._response = model, buffer(grid, grid)
+        self._uses, self._last_backward = 0, 0.0
         self._middle = self._response[grid // 2 - 1 : grid // 2 + 2, grid // 2 - 1 : grid // 2 + 2]
 
     def _lead(self, spectrum: Array, filter: Array) -> tuple[float, float, float]:
@@ -72,9 +80,21 @@ class Witness:
         x, y, other, *_ = kernels.peaks(self._response)
         return middle / (middle + other + 1e-6), x, y
 
+    def _backward(self, running: Array | None) -> float:
+        """The running filter's lead in the first frame. It moves slowly, so it is kept a while."""
+        first = self._model.first.sample.spectrum
+        if running is not None:
+            self._uses = 0
+            return self._lead(first, running)[0]
+        if self._uses % _BACKWARD_USES == 0:
+            self._last_backward = self._lead(first, self._model.filter.model)[0]
+        self._uses += 1
+        return self._last_backward
+
     def examine(self, sample: Sample, place: Place, running: Array | None = None) -> Verdict:
         """Judge the box in the middle of a sample; `running` stands in for the model's filter."""
         model = self._model
+        backward = self._backward(running)
         running = model.filter.model if running is None else running
         seen, likeness = self.judge.assess(sample, running), self.looks.compare(sample)
         forward, x, y = self._lead(sample.spectrum, self.keyframes.first.filter)
@@ -85,7 +105,7 @@ class Witness:
             seen.evidence.distinctness,
             model.colours.contrast(colours),
             forward,
-            self._lead(model.first.sample.spectrum, running)[0],
+            backward,
             likeness.first,
             likeness.usual,
             likeness.rivals,
@@ -97,7 +117,8 @@ class Witness:
         )
         identity = sum(map(operator.mul, WEIGHTS, clues))
         beside = model.region.displaced(sample.pose, x, y) if forward < 0.5 else None
-        log_odds = min(identity, seen.log_odds + _VETO)
+        log_odds = helped(min(identity, seen.log_odds + _VETO), place.odds)
+        identity += min(place.odds, 0.0)
         return Verdict(log_odds, identity, clues, seen, likeness, place, beside)
 
     def retract(self) -> Keyframe:

@@ -9,6 +9,7 @@ from csrdcf_ros.core.result import TrackState
 from csrdcf_ros.dcf.model import Sighting
 from csrdcf_ros.identity.clues import Verdict
 from csrdcf_ros.identity.keyframes import Keyframe
+from csrdcf_ros.kernels.interface import Array
 
 
 class Decision(NamedTuple):
@@ -18,6 +19,7 @@ class Decision(NamedTuple):
     confidence: float
     state: TrackState
     sighting: Sighting  # what to learn from
-    trust: float  # the share of the learning rates that it deserves
+    possible: Array | None  # its cells that can be the target, by depth and the box's margins
+    trust: float  # how many usual frames' worth of learning it deserves
     verdict: Verdict
     undo: Keyframe | None  # what to go back to, if the model has been learning the wrong place

@@ -14,9 +14,11 @@ from csrdcf_ros.dcf.model import Peak
 from csrdcf_ros.identity.clues import Verdict
 from csrdcf_ros.identity.motion import Motion
 from csrdcf_ros.identity.scanner import Scanner
+from csrdcf_ros.scene.camera_motion import Shift
 
 _MOST = 3
 _SCOUTED_TILES = 25
+_NEIGHBOURS, _CALM = 9, 4  # after so many tiles, a new one comes once in so many frames
 _SAME_PLACE = 0.6  # in sizes
 _LEAST_SHARE = 0.5  # of the height that a peak is expected to have
 _MOST_RISE = 1.5
@@ -29,7 +31,7 @@ _MORE_SIMILAR, _MORE_ALIKE = 0.1, 1.0  # to the first frame, by features and by 
 class _LookAlike:
     motion: Motion
     height: float
-    seen: int
+    seen: float
     misses: int = 0
 
 
@@ -45,12 +47,14 @@ def _may_be_the_target(found: Verdict, box: Verdict) -> bool:
 
 class LookAlikes:
     def __init__(self, scanner: Scanner) -> None:
-        self._scanner, self._frame, self._turn = scanner, 0, 0
+        self._scanner, self._frame, self._turn = scanner, 0.0, 0
         self._known: list[_LookAlike] = []
         self._sweep: Iterator[Pose] = iter(())
 
-    def next_frame(self) -> None:
-        self._frame += 1
+    def next_frame(self, shift: Shift, frames: float) -> None:
+        self._frame += frames
+        for each in self._known:
+            each.motion.carry(shift)
 
     def forget(self) -> None:
         self._known, self._sweep = [], iter(())
@@ -79,7 +83,7 @@ class LookAlikes:
                     if height > _MOST_RISE * each.height:  # a better thing, such as the target
                         each.misses += _MOST_MISSES
                         break
-                    each.motion.move(pose, max(self._frame - each.seen, 1))
+                    each.motion.move(pose, max(self._frame - each.seen, 0.1))
                     each.height += 0.1 * (height - each.height)
                     each.seen, each.misses = self._frame, 0
                     break
@@ -88,10 +92,12 @@ class LookAlikes:
         return len(visited)
 
     def scout(self, view: View, target: Peak, verdict: Verdict) -> None:
-        """Spend one tile on following them, or on finding more around a target that is sure."""
+        """Spend up to one tile on following them, or on finding more around a sure target."""
         self._turn += 1
         if self._known and (self._turn % 2 or len(self._known) == _MOST):
             self.follow(view, target.pose, 1)
+            return
+        if self._turn > _NEIGHBOURS and self._turn % _CALM:
             return
         tile = next(self._sweep, None)
         if tile is None:

@@ -11,9 +11,11 @@ from typing import NamedTuple
 import cv2
 import numpy as np
 
+from csrdcf_ros.core.box import Pose
+from csrdcf_ros.core.frame import View
 from csrdcf_ros.dcf.colour_names import colour_cube
 from csrdcf_ros.dcf.region import Region, Sample
-from csrdcf_ros.kernels.interface import Array
+from csrdcf_ros.kernels.interface import Array, buffer
 
 _STRIPES, _LEVELS, _HUES = 3, 12, 7
 _BINS = _LEVELS * _HUES**2
@@ -60,6 +62,8 @@ class Looks:
     def __init__(self, region: Region, first: Sample) -> None:
         side = 2 * region.grid
         self._size = columns, rows = [min(max(2 * round(n), 4), side) for n in region.cells]
+        self._patch = buffer(len(first.patch), 2 * rows, 2 * columns)
+        self._colours = np.zeros((rows, columns), np.uint16)
         self._slack = side - columns, side - rows
         across = np.hanning(columns + 2)[1:-1]  # the sides of a box are mostly background
         stripes = np.arange(rows) * _STRIPES // rows
@@ -80,9 +84,22 @@ class Looks:
         (columns, rows), (wide, tall) = self._size, self._slack
         left = min(max(wide // 2 + round(x * columns), 0), wide)
         top = min(max(tall // 2 + round(y * rows), 0), tall)
-        bins = _bins().take(sample.colours[top : top + rows, left : left + columns]) + self._offsets
+        return self._vector(sample.colours[top : top + rows, left : left + columns])
+
+    def _vector(self, colours: Array) -> Array:
+        bins = _bins().take(colours) + self._offsets
         counts = np.bincount(bins.ravel(), self._weights, _STRIPES * _BINS).astype(np.float32)
         return np.sqrt(_LEVEL_BLUR @ counts.reshape(_STRIPES, _LEVELS, -1) @ _HUE_BLUR).ravel()
+
+    def describe(self, view: View, pose: Pose) -> Array:
+        """The same for any box, at a small part of the cost of a sample."""
+        view.fill(self._patch, pose)
+        view.kernels.quantise(self._patch, self._colours)
+        return self._vector(self._colours)
+
+    def distance(self, description: Array) -> float:
+        """To the nearest description of the target, from 0 to 1."""
+        return 1 - float(self._known[:_OWN].dot(description).max())
 
     def compare(self, sample: Sample) -> Likeness:
         scores = self._known.dot(self._describe(sample)).tolist()

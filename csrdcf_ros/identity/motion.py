@@ -3,44 +3,87 @@
 from __future__ import annotations
 
 import math
+from collections import deque
 
 from csrdcf_ros.core.box import Pose
+from csrdcf_ros.core.pace import over
+from csrdcf_ros.scene.camera_motion import Shift
 
 _LEAST_SIZE = 8.0
 _ASPECT_RETURN = 0.03  # the part of the way back to the first aspect ratio, each frame
+_RIGHTING, _LEANING = 0.02, 0.35  # radians: each frame, and up to which that applies
+_VELOCITY_RATE = 0.5
+_FAR = 0.4  # in sizes
+_GROWTH_FRAMES, _GROWTH_NOISE = 4, 0.012  # a trend in size must last so long, and be so fast
+
+
+def _righted(angle: float) -> float:
+    """Limbs and turns in depth look like a slight lean, so only firm evidence keeps one."""
+    angle = math.remainder(angle, math.tau)
+    return angle - min(max(angle, -_RIGHTING), _RIGHTING) if abs(angle) < _LEANING else angle
+
+
+def _growth(old: Pose, new: Pose) -> float:
+    """The logarithm of the zoom that both sides share. An occluder squeezes only one."""
+    return sorted([math.log(new.width / old.width), math.log(new.height / old.height), 0.0])[1]
 
 
 class Motion:
-    """The pose, and its smoothed change from frame to frame."""
+    """The pose, and its speed apart from the camera's jolts, in pixels a frame as x + iy."""
 
     def __init__(self, pose: Pose, image_size: tuple[int, int]) -> None:
         self.pose = self._first = pose
         self.image_size = image_size
-        self._velocity = 0.0, 0.0
+        self.unjolted, self._velocity = pose, 0j
+        self._last_frames = 1.0
+        self._growths = deque([0.0], _GROWTH_FRAMES)
 
-    def predict(self, frames: float) -> Pose:
-        pose, (x, y) = self.pose, self._velocity
-        return pose.at(pose.x + frames * x, pose.y + frames * y)
+    def carry(self, jolt: Shift) -> None:
+        """Move with the background, and keep the pose `unjolted` in case the target did not."""
+        self.unjolted, self.pose = self.pose, jolt.carry(self.pose)
 
-    def move(self, pose: Pose, frames: int = 1) -> None:
-        (x, y), last = self._velocity, self.pose
-        self._velocity = (x + (pose.x - last.x) / frames) / 2, (y + (pose.y - last.y) / frames) / 2
-        self.pose = pose
+    def predict(self, frames: float, kept: float = 1.0) -> Pose:
+        """Go on, with only a part of the usual step `kept`: skipped frames count in full."""
+        step = (frames - (1 - kept) * min(frames, self._last_frames)) * self._velocity
+        least, most = min(self._growths), max(self._growths)
+        growth = least if least > _GROWTH_NOISE else most if most < -_GROWTH_NOISE else 0.0
+        zoom = math.exp(min(frames, _GROWTH_FRAMES) * growth) if kept else 1.0
+        return self.pose.at(self.pose.x + step.real, self.pose.y + step.imag).scaled(zoom, zoom)
+
+    def guesses(self, frames: float, kept: float) -> list[Pose]:
+        """The prediction, last. Before it comes the same without a large jolt.
+
+        What most of the picture does may be a passing lorry, or the target may ride along.
+        """
+        ahead, jolted, last = self.predict(frames, kept), self.pose, self.unjolted
+        if jolted.distance(last) <= _FAR and abs(jolted.size / last.size - 1) <= 0.01:
+            return [ahead]
+        return [last.at(last.x + ahead.x - jolted.x, last.y + ahead.y - jolted.y), ahead]
+
+    def move(self, pose: Pose, frames: float, sure: bool = False) -> None:
+        last = min(self.pose, self.unjolted, key=pose.distance)
+        step = complex(pose.x - last.x, pose.y - last.y) / frames
+        self._velocity += over(_VELOCITY_RATE, frames) * (step - self._velocity)
+        growths = (_growth(each, pose) for each in (self.pose, self.unjolted))
+        self._growths.append(min(growths, key=abs) / frames if sure else 0.0)
+        self.pose, self._last_frames = pose, frames
 
     def place(self, pose: Pose) -> None:
         """Put the target somewhere that it did not travel to."""
-        self.pose, self._velocity = pose, (0.0, 0.0)
+        self.pose, self.unjolted, self._velocity = pose, pose, 0j
+        self._growths.append(0.0)
 
     def rescaled(self, pose: Pose, image_size: tuple[int, int]) -> Pose:
         """The pose in an image of another size. Pixels stay square: a new shape is a crop."""
         x_zoom, y_zoom = (new / old for new, old in zip(image_size, self.image_size, strict=True))
         zoom = math.sqrt(x_zoom * y_zoom)
-        return Pose(pose.x * x_zoom, pose.y * y_zoom, pose.width * zoom, pose.height * zoom)
+        return pose.at(pose.x * x_zoom, pose.y * y_zoom).scaled(zoom, zoom)
 
     def bounded(self, pose: Pose) -> Pose:
-        """Keep the centre in the image, and the size and aspect ratio sane."""
+        """Keep the centre in the image, and the size, aspect ratio and angle sane."""
         first, (width, height), size = self._first, self.image_size, pose.size
         stretch = (first.width * pose.height / (first.height * pose.width)) ** (_ASPECT_RETURN / 2)
         zoom = min(max(size, min(_LEAST_SIZE, first.size)), max(width, height)) / size
         x, y = min(max(pose.x, 0.0), width), min(max(pose.y, 0.0), height)
-        return Pose(x, y, pose.width * zoom * stretch, pose.height * zoom / stretch)
+        sides = pose.width * zoom * stretch, pose.height * zoom / stretch
+        return Pose(x, y, *sides, _righted(pose.angle))

@@ -18,9 +18,13 @@ _OTHER_SIZES = (0.7, 1.4, 0.5, 2.0)
 _BLOB_SIZES = (1.0, 0.6, 1.0, 1.7)
 _FITTING_SIZES = (0.63, 0.8, 1.0, 1.25, 1.6, 2.0)
 _WORTH_FITTING = -1.0  # log odds
+_REFIT, _FADING = 8, 1.5  # other sizes are tried so often, below these log odds of being in sight
+_PLAINLY = 1.5  # log odds that another size must reach
 _MARGIN = 1.0  # log odds by which a candidate must beat the present place
 _LEAST_LOG_ODDS = 0.5
 _LIKELY = 1.0  # log odds from which another place is a challenger
+# A doubt that lasts so many frames, and stays above these log odds, gets one frame in so many.
+_FULL_EFFORT, _MILD, _MILD_PAUSE = 6, 1.0, 3
 _SECOND_LOOKS = 4  # frames
 _SAME_PLACE = 0.7  # in sizes
 _SAME_BOX, _APART = 0.4, 0.1  # overlaps
@@ -80,17 +84,30 @@ class Search:
             yield self._next_tile(view, anchor, count, resized=False)
 
     def step(
-        self, view: View, anchor: Pose, present: Pose, verdict: Verdict, budget: int, lost: bool
+        self,
+        view: View,
+        anchor: Pose,
+        present: Pose,
+        verdict: Verdict,
+        budget: int,
+        lost: bool,
+        hinted: list[Pose],
     ) -> Pose | None:
         """Give a place that is clearly better than the `present` one, which has this verdict."""
         self._frames += 1
         self._last_lost = self._frames if lost else self._last_lost
+        mild = not lost and self.may_end and not self.challenger and verdict.log_odds > _MILD
+        if mild and self._frames > _FULL_EFFORT and self._frames % _MILD_PAUSE != 1:
+            budget = 0
         places = self._most_promising(view, anchor, present, budget, lost)
         if verdict.beside and not lost and self._is_free(verdict.beside, present):
             places.append(verdict.beside)
+        places += [pose for pose in hinted if pose.box.overlap(present.box) < _SAME_BOX]
         if self.challenger:
             places += self._followed(view, self.challenger.pose, places, present)
         judged = [Candidate(self._scanner.examine(view, pose).log_odds, pose) for pose in places]
+        if self._frames % _REFIT == 1 and verdict.seen.log_odds < _FADING:
+            judged += self._resized(view, present)
         best = max(judged, default=Candidate(-math.inf, present))
         # While LOST the box is only the best guess, so it has nothing to lose.
         bar = max(verdict.log_odds + _MARGIN, -math.inf if lost else _LEAST_LOG_ODDS)
@@ -101,6 +118,14 @@ class Search:
             return None
         worth_fitting = lost and best.log_odds > _WORTH_FITTING
         return self._fitted(view, best.pose) if worth_fitting else best.pose
+
+    def _resized(self, view: View, present: Pose) -> list[Candidate]:
+        """The present place after a leap in size. A part of the target always fits fairly well."""
+        pose = self._fitted(view, present)
+        if pose.size == present.size or self._look_alikes.claim(pose):
+            return []
+        log_odds = self._scanner.examine(view, pose).log_odds
+        return [Candidate(log_odds, pose)] * (log_odds > _PLAINLY)
 
     def _is_free(self, pose: Pose, present: Pose) -> bool:
         return pose.box.overlap(present.box) < _SAME_BOX and not self._look_alikes.claim(pose)

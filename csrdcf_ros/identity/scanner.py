@@ -13,8 +13,8 @@ from csrdcf_ros.core.frame import View
 from csrdcf_ros.dcf.model import Model, Peak
 from csrdcf_ros.dcf.region import Sample
 from csrdcf_ros.identity.clues import Verdict, Witness
+from csrdcf_ros.identity.course import Course
 from csrdcf_ros.identity.sweep import tiles
-from csrdcf_ros.identity.whereabouts import Whereabouts
 from csrdcf_ros.kernels.interface import CELL, buffer
 
 _OVERVIEW = (40, 32)  # cells across and down
@@ -24,8 +24,8 @@ _UNSEEN_ODDS = 0.3  # a colour in neither histogram is more likely background
 class Scanner:
     """Each call costs the same, whatever the size of the image or of the target."""
 
-    def __init__(self, model: Model, witness: Witness, whereabouts: Whereabouts) -> None:
-        self._model, self._witness, self._whereabouts = model, witness, whereabouts
+    def __init__(self, model: Model, witness: Witness, course: Course) -> None:
+        self._model, self._witness, self._course = model, witness, course
         # The filter is zero outside the box, so it is exact wherever the whole box is in a tile.
         self._tile, self._probe = Sample(model.region, windowed=False), Sample(model.region)
         across, down = (max(extent - 1, extent / 2) for extent in model.region.extent)
@@ -59,8 +59,11 @@ class Scanner:
     def examine(self, view: View, pose: Pose, by_looks: bool = False) -> Verdict:
         """Judge a place as one that the target jumped to, or `by_looks` alone."""
         self._probe.take(view, pose)
-        size = view.frame.width, view.frame.height
-        place = self._whereabouts.place(pose, size, unbroken=by_looks)
+        place = (
+            self._course.place(pose, unbroken=True)._replace(odds=0.0)
+            if by_looks
+            else self._course.place(pose, unbroken=False)
+        )
         return self._witness.examine(self._probe, place)
 
     def colour_blobs(self, view: View, around: Pose, radius: float, count: int) -> list[Pose]:

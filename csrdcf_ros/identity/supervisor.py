@@ -8,16 +8,16 @@ from csrdcf_ros.core.box import Pose
 from csrdcf_ros.core.config import TrackerConfig
 from csrdcf_ros.core.frame import View
 from csrdcf_ros.core.result import TrackState
-from csrdcf_ros.dcf.model import Model, Peak, Sighting
-from csrdcf_ros.identity.clues import Verdict, Witness
+from csrdcf_ros.dcf.model import Guess, Model, Peak, Sighting
+from csrdcf_ros.identity.clues import Verdict, Witness, helped
+from csrdcf_ros.identity.course import Course
 from csrdcf_ros.identity.decision import Decision
 from csrdcf_ros.identity.look_alikes import LookAlikes
-from csrdcf_ros.identity.motion import Motion
+from csrdcf_ros.identity.moment import Moment
 from csrdcf_ros.identity.redetection import Search
 from csrdcf_ros.identity.scanner import Scanner
 from csrdcf_ros.identity.sight import probability
-from csrdcf_ros.identity.states import StateMachine
-from csrdcf_ros.identity.whereabouts import Whereabouts
+from csrdcf_ros.identity.whereabouts import Place
 from csrdcf_ros.kernels.interface import Array
 
 _DOUBT_TILES = 3
@@ -25,65 +25,79 @@ _GOOD = 0.7  # a confidence at which the target's place and looks count as usual
 # A frame beyond doubt reaches both. Below either, the surroundings are searched.
 _IN_SIGHT, _ITSELF = 0.9, 0.8
 _SMOOTHING = 0.5
+# The filter would slip back from where a hint put it, so it learns this many frames' worth there
+# for each size of the correction.
+_RELEARNING, _MOST_RELEARNING = 40.0, 12.0
 
 
 class Supervisor:
     """Owns the target's pose, confidence and state. It only reads the model."""
 
-    def __init__(self, model: Model, pose: Pose, image_size: tuple[int, int]) -> None:
-        self.motion, self.states = Motion(pose, image_size), StateMachine()
-        self._model, self._witness = model, Witness(model)
-        self._whereabouts = Whereabouts(pose, image_size)
+    def __init__(self, model: Model, course: Course) -> None:
+        self.motion, self.states = course.motion, course.states
+        self._whereabouts = course.whereabouts
+        self._model, self._course, self._witness = model, course, Witness(model)
         self._sighting = Sighting(model.region, model.scale)
-        self._scanner = Scanner(model, self._witness, self._whereabouts)
+        self._scanner = Scanner(model, self._witness, course)
         self._look_alikes = LookAlikes(self._scanner)
+        self._away = False
+        self._cells = model.region.coordinates()
         self._search: Search | None = None
-        place = self._whereabouts.place(pose, image_size, unbroken=True)
-        self.first = self._witness.examine(model.first.sample, place)
+        self.first = self._witness.examine(model.first.sample, Place(0, 0, 0, 0))
         self._log_odds, self._sight = self.first.log_odds, self.first.seen.log_odds
 
-    def predict(self, image_size: tuple[int, int], config: TrackerConfig) -> Pose:
-        """Begin a frame: give the pose to search around."""
-        motion, whereabouts = self.motion, self._whereabouts
-        if image_size != motion.image_size:
-            whereabouts.known = motion.rescaled(whereabouts.known, image_size)
-            motion.place(motion.rescaled(motion.pose, image_size))
-            motion.image_size, self._search = image_size, None
+    def predict(self, moment: Moment, config: TrackerConfig) -> list[Guess]:
+        """Begin a frame: give the poses to search around, the likeliest last."""
+        resized, self._away = self._course.begin(moment), moment.outlook.away
+        if resized or moment.outlook.cut:
+            self._search = None
+        if resized:
             self._look_alikes.forget()
-        self._look_alikes.next_frame()
-        return motion.predict(config.motion_prediction)
+        if not self._away:  # they wait in the view that the camera left
+            self._look_alikes.next_frame(self._course.jolt, moment.frames)
+        poses = self.motion.guesses(moment.frames, config.motion_prediction)
+        return [Guess(pose, self._in_layer(pose)) for pose in poses]
 
-    def decide(self, view: View, peaks: tuple[Peak, Peak], config: TrackerConfig) -> Decision:
+    def decide(self, moment: Moment, peaks: tuple[Peak, Peak], config: TrackerConfig) -> Decision:
         """Judge the best peak, look elsewhere if it is doubtful, and settle on a place."""
+        view, frames, cut, course = moment.view, moment.frames, moment.outlook.cut, self._course
         motion, was_lost = self.motion, self.states.state == TrackState.LOST
-        pose, verdict = self._examine(view, self._choose(peaks), unbroken=not was_lost)
+        peak = self._choose(peaks, frames)
+        pose = self._hinted(moment, peak, trusted=not was_lost and self._log_odds > 0)
+        correction = min(_RELEARNING * peak.distance(pose), _MOST_RELEARNING)
+        pose, verdict = self._examine(view, pose, unbroken=not (was_lost or cut))
         present, undo = Peak(peaks[0].height, pose), None
         better = self._look_elsewhere(view, present, verdict, config) if config.recovery else None
         if better is not None:
-            undo = self._witness.retract()
-            pose, verdict = self._examine(view, better, unbroken=False, running=undo.filter)
+            # A cut is no slip: the model was right until then.
+            undo = None if self._whereabouts.after_cut else self._witness.retract()
+            running, correction = undo.filter if undo else None, 0.0
+            pose, verdict = self._examine(view, better, unbroken=False, running=running)
 
-        kept = _SMOOTHING if better is None else 0.0
-        self._log_odds = verdict.log_odds + kept * (self._log_odds - verdict.log_odds)
-        self._sight = verdict.seen.log_odds + kept * (self._sight - verdict.seen.log_odds)
-        in_sight = probability(self._sight)
-        confidence = (
-            probability(self._log_odds - self._challenge()) if config.recovery else in_sight
-        )
+        kept = _SMOOTHING**frames if better is None and not cut else 0.0
+        confidence, in_sight = self._believe(verdict, kept, config)
         lost = self.states.step(confidence, config) == TrackState.LOST
         # Without recovery the model learns whatever the box holds, as in the paper.
         trusted = not config.recovery or (not lost and confidence >= config.lost_threshold)
         self._witness.judge.note_recent(verdict.seen, trusted)
-        self._whereabouts.settle(verdict.place, confidence > _GOOD, lost)
+        self._whereabouts.settle(verdict.place, confidence > _GOOD, lost, frames)
 
-        if not trusted and better is None and (self._sight < 0 or verdict.likeness.familiar < 0):
+        covered = course.layer.covers(pose)
+        unseen = not trusted and (self._sight < 0 or verdict.likeness.familiar < 0)
+        if better is None and (unseen or covered):
             pose = motion.pose.at(pose.x, pose.y)  # the size of whatever this is means nothing
         if config.recovery and (lost or better is not None):
             motion.place(pose)
         else:
-            motion.move(pose)
+            motion.move(pose, frames, sure=confidence > _IN_SIGHT)
         trust = min(confidence, in_sight) * trusted if config.recovery else 1.0
-        return Decision(pose, confidence, self.states.state, self._sighting, trust, verdict, undo)
+        trust = 0.0 if covered else trust * frames + correction * (not lost)
+        possible = self._possible(pose) if trust else None
+        course.layer.settle(pose, trusted)
+        if config.tighten_box and confidence > _GOOD and not (lost or covered):
+            course.margins.learn(view, pose, frames)
+        state = self.states.state
+        return Decision(pose, confidence, state, self._sighting, possible, trust, verdict, undo)
 
     def remember(self, decision: Decision) -> None:
         """Call after the model has learnt from a decision."""
@@ -93,14 +107,38 @@ class Supervisor:
             if probability(self._sight) > _IN_SIGHT and not decision.verdict.likeness.familiar:
                 self._witness.remember(decision.sighting.sample, decision.verdict)
 
+    def _hinted(self, moment: Moment, pose: Pose, trusted: bool) -> Pose:
+        if moment.hints is None:
+            return pose
+        self._course.hints.take(moment.view, moment.hints, self._witness.looks, pose, trusted)
+        return self._course.hints.pulled(pose)
+
+    def _believe(self, verdict: Verdict, kept: float, config: TrackerConfig) -> tuple[float, float]:
+        """Smooth the verdict. Give the confidence, and the probability of being in sight."""
+        self._log_odds = verdict.log_odds + kept * (self._log_odds - verdict.log_odds)
+        self._sight = verdict.seen.log_odds + kept * (self._sight - verdict.seen.log_odds)
+        in_sight = probability(self._sight)
+        if not config.recovery:
+            return in_sight, in_sight
+        log_odds = helped(self._log_odds - self._challenge(), self._whereabouts.presence)
+        return probability(log_odds), in_sight
+
+    def _in_layer(self, pose: Pose) -> Array | None:
+        region = self._model.region
+        return self._course.layer.possible(region.area(pose), region.grid)
+
+    def _possible(self, pose: Pose) -> Array | None:
+        layer, within = self._in_layer(pose), self._course.margins.within(*self._cells)
+        return within if layer is None else layer if within is None else layer & within
+
     def _challenge(self) -> float:
         """At most one place is the target, so a challenger takes its share of the odds."""
         challenger = self._search.challenger if self._search else None
         return math.log1p(math.exp(challenger.log_odds)) if challenger else 0.0
 
-    def _choose(self, peaks: tuple[Peak, Peak]) -> Pose:
+    def _choose(self, peaks: tuple[Peak, Peak], frames: float) -> Pose:
         """The highest peak that is not a look-alike's; failing that, the expected place."""
-        expected = self.motion.predict(1)
+        expected = self.motion.predict(frames)
         for rank, (_, pose) in enumerate(peaks):
             if not self._look_alikes.claim(pose, expected) and (
                 not rank or pose.distance(expected) < 0.5
@@ -114,7 +152,7 @@ class Supervisor:
         """Find the size at a place, take the sighting there, and judge it."""
         pose = self.motion.bounded(self._model.resize(view, pose, self._sighting))
         self._sighting.sample.take(view, pose)
-        place = self._whereabouts.place(pose, self.motion.image_size, unbroken)
+        place = self._course.place(pose, unbroken)
         return pose, self._witness.examine(self._sighting.sample, place, running)
 
     def _look_elsewhere(
@@ -129,7 +167,10 @@ class Supervisor:
             return None
         self._search = self._search or Search(self._scanner, self._look_alikes)
         budget = config.search_tiles if lost else min(_DOUBT_TILES, config.search_tiles)
-        budget -= self._look_alikes.follow(view, None if lost else pose, budget // 2)
+        if not self._away:
+            budget -= self._look_alikes.follow(view, None if lost else pose, budget // 2)
         known = self._whereabouts.known
         anchor = known if lost else known.at(self.motion.pose.x, self.motion.pose.y)
-        return self._search.step(view, anchor, pose, verdict, budget, lost)
+        return self._search.step(
+            view, anchor, pose, verdict, budget, lost, self._course.hints.candidates()
+        )

@@ -6,7 +6,10 @@ import math
 from typing import NamedTuple
 
 from csrdcf_ros.core.box import Box, Pose
+from csrdcf_ros.scene.watcher import Outlook
 
+# Log odds. Another view may not hold the target. The old one does: the camera left, not the target.
+_AWAY, _BACK, _VIEW_KEPT = -3.0, 1.0, 0.985
 _LEAVING = 0.3  # the part of a doubtful box that is past the edge when its target goes out
 _ROAMING = 0.03  # sizes a frame by which the likely area of a lost target widens
 _JUMP_KEPT, _EXIT_KEPT = 0.99, 0.995  # of the doubt that each leaves, from frame to frame
@@ -19,6 +22,7 @@ class Place(NamedTuple):
     nearness: float  # minus the logarithm of how far it is, or once jumped, from the known place
     stayed: float  # -1 once the target has gone out through an edge
     followed: float  # -1 at a place that the box did not follow the target to
+    odds: float = 0.0  # log odds from the camera's view, the depth and the hints, of either sign
 
 
 def _outside(pose: Pose, image_size: tuple[int, int]) -> float:
@@ -31,20 +35,40 @@ class Whereabouts:
 
     def __init__(self, pose: Pose, image_size: tuple[int, int]) -> None:
         self.known = pose
-        self._jumped = self._left = 0.0
+        self._jumped = self._left = self._view = 0.0
         self._reach = 1.0
         self._cut = _outside(pose, image_size)  # what the user chose counts as whole
+
+    @property
+    def after_cut(self) -> bool:
+        return abs(self._view) > _BACK / 3
+
+    @property
+    def presence(self) -> float:
+        """Log odds, beyond the usual, that the target is somewhere in the picture."""
+        return max(self._view, 0.0)
+
+    def begin(self, outlook: Outlook, frames: float) -> None:
+        if not outlook.away:
+            self.known = outlook.shift.carry(self.known)
+        self._view *= _VIEW_KEPT**frames
+        if outlook.cut:
+            self._view = _AWAY if outlook.away else _BACK
+        elif not outlook.away:
+            self._view = max(self._view, 0.0)
 
     def place(self, pose: Pose, image_size: tuple[int, int], unbroken: bool) -> Place:
         """An `unbroken` pose follows on from the last frame's target."""
         jump = 0.0 if unbroken else math.log1p(self.known.distance(pose) / self._reach)
         outside = max(_outside(pose, image_size) - self._cut, 0)
-        return Place(-outside, -max(jump, self._jumped), -self._left, unbroken - 1.0)
+        return Place(
+            -outside, -max(jump, self._jumped), -self._left, unbroken - 1.0, min(self._view, 0.0)
+        )
 
-    def settle(self, place: Place, held: bool, lost: bool) -> None:
+    def settle(self, place: Place, held: bool, lost: bool, frames: float) -> None:
         """End a frame, at a place that is `held` to be the target's or is doubtful."""
-        self._reach = 1.0 if held and not lost else self._reach + _ROAMING
+        self._reach = 1.0 if held and not lost else self._reach + _ROAMING * frames
         if not lost:
-            self._jumped = -place.nearness * _JUMP_KEPT
-        leaving = not held and not lost and -place.inside > _LEAVING
-        self._left = 1.0 if leaving else self._left * _EXIT_KEPT
+            self._jumped = -place.nearness * _JUMP_KEPT**frames
+        leaving = not held and not lost and self._view >= 0 and -place.inside > _LEAVING
+        self._left = 1.0 if leaving else self._left * _EXIT_KEPT**frames

@@ -17,8 +17,11 @@ from typing import Any, Protocol
 import numpy as np
 
 Array = Any  # numpy.ndarray; its generic form differs between the NumPy versions that we support
-Warp = tuple[float, float, float, float]
-"""(x, x step, y, y step): where the first sample lies, with pixel centres at whole numbers."""
+Warp = tuple[float, float, float, float, float, float]
+"""(x, x step, y, y step, x skew, y skew), with pixel centres at whole numbers.
+
+The first sample lies at (x, y). Each column adds (x step, y skew), and each row (x skew, y step).
+"""
 
 CELL = 4
 ORIENTATIONS = 18
@@ -28,6 +31,7 @@ NAME_STRIDE = 12
 CHANNELS = HOG_STRIDE + NAME_STRIDE
 COLOURS = 1 << 15
 BINS = 1 << 12
+BLOCK = 8
 GRIDS = (24, 32, 36, 40, 48, 50, 64)
 
 
@@ -115,7 +119,7 @@ class Kernels(Protocol):
         """Give the posterior under the Markov random field of Diplaros et al."""
 
     def shape_features(self, patch: Array, warps: Array, weights: Array, out: Array, /) -> None:
-        """Describe (n, 4) warps of a grey patch by (n, rows, columns, HOG_STRIDE) weighted HOG."""
+        """Describe (n, 6) warps of a grey patch by (n, rows, columns, HOG_STRIDE) weighted HOG."""
 
     def shape_correlate(
         self, samples: Array, model: Array, spectrum: Array, cross: Array, energy: Array, /
@@ -135,4 +139,28 @@ class Kernels(Protocol):
         """Cut the central cells of a map as a unit vector, and take its products with templates.
 
         Each channel loses its mean. The templates are (n, rows, columns, CHANNELS).
+        """
+
+    def shrink(
+        self, patch: Array, fine: Array, coarse: Array, blocks: Array, /
+    ) -> tuple[float, ...]:
+        """Give a colour patch's mean blue, green and red, and how far its blocks are from grey.
+
+        `fine` gets the smoothed green over its mean, `coarse` that at half the size, and `blocks`
+        the (rows, columns, 3) means of squares of BLOCK pixels.
+        """
+
+    def flow(self, old: Array, new: Array, x_step: float, y_step: float, matches: Array, /) -> None:
+        """Refine the steps of windows from one grey patch to the next, as Lucas and Kanade do.
+
+        A match is x, y, the step right and down, and the window's texture: the mean squared slope
+        in its flattest direction. In the first four, a pixel measures `x_step` by `y_step`.
+        """
+
+    def consensus(
+        self, matches: Array, least_texture: float, tolerance: float, /
+    ) -> tuple[float, ...]:
+        """Fit the zoom, turn and step that most of the matches with texture agree on.
+
+        Give how many do and how many could; then the complex factor and offset, in their parts.
         """

@@ -31,13 +31,13 @@ def render(frame: Frame, levels: Levels, size: tuple[int, int] | None = None) ->
         return cv2.cvtColor(frame.pixels, cv2.COLOR_GRAY2BGR) if grey else frame.pixels.copy()
     kernels, (gain, offset) = load_kernels(), levels.follow(frame)
     whole = Pose(frame.width / 2, frame.height / 2, frame.width, frame.height)
-    x, x_step, y, y_step = whole.warp(width, height)
+    x, x_step, y, y_step, _, _ = whole.warp(width, height)
     image = np.empty((height, width, 3), np.uint8)
     for top in range(0, height, _TILE):
         for left in range(0, width, _TILE):
             tile = image[top : top + _TILE, left : left + _TILE]
             patch = np.empty((3, *tile.shape[:2]), np.float32)
-            warp = x + x_step * left, x_step, y + y_step * top, y_step
+            warp = x + x_step * left, x_step, y + y_step * top, y_step, 0.0, 0.0
             frame.sample(kernels, warp, gain, offset, patch)
             tile[:] = cv2.merge(list((patch + 0.5).astype(np.uint8)))
     return image

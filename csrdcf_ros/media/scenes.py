@@ -48,7 +48,7 @@ def paste(image: Array, picture: Array, box: Box) -> Array:
     if width and height:
         size = max(round(box.width), 1), max(round(box.height), 1)
         fitted = cv2.resize(picture, size, interpolation=cv2.INTER_AREA)
-        x, x_step, y, y_step = Pose.of(box).warp(*size)
+        x, x_step, y, y_step, _, _ = Pose.of(box).warp(*size)
         matrix = np.array([[x_step, 0, x - left], [0, y_step, y - top]])
         layer = np.dstack([fitted, np.full(size[::-1], 255, np.uint8)])
         layer = cv2.warpAffine(layer.astype(np.float32), matrix, (width, height))

@@ -48,6 +48,10 @@ class NodeSettings(ImageSettings):
     depth_max_age: float = setting(
         0.1, "Seconds by which the stamps of depth and image may differ.", (0, 10), live=True
     )
+    hint_classes: str = setting(
+        "", "The `class_id`s that count as hints, with commas between; empty means all.", live=True
+    )
+    hint_min_score: float = setting(0.0, "The least score of a hint.", (0, 1), live=True)
     rectified: bool = setting(False, "The images are rectified: use P and no distortion.")
 
     def __post_init__(self) -> None:

@@ -12,16 +12,20 @@ from typing import Any
 
 from csrdcf_ros.core.box import Box
 from csrdcf_ros.core.config import TrackerConfig
+from csrdcf_ros.core.depth import Depth
 from csrdcf_ros.core.frame import Frame
 from csrdcf_ros.core.result import TrackState
 from csrdcf_ros.robot.camera import Camera
 from csrdcf_ros.robot.depth import DepthImages
 from csrdcf_ros.robot.frame_buffer import SECOND, FrameBuffer, Stamped
 from csrdcf_ros.robot.health import Health
+from csrdcf_ros.robot.hint_box import HintBox
 from csrdcf_ros.robot.node_settings import NodeSettings
-from csrdcf_ros.robot.target import Report
+from csrdcf_ros.robot.target import Aids, Report
 from csrdcf_ros.robot.targets import Targets
 from csrdcf_ros.tracker import Tracker
+
+_IN_STEP = 0.02  # seconds; depth from another moment shows a moving target in another place
 
 
 @dataclass(frozen=True)
@@ -50,7 +54,7 @@ class Pipeline:
         log: Any,
     ) -> None:
         self.camera: Camera | None = None
-        self.depth = DepthImages()
+        self.depth, self.hints = DepthImages(), HintBox()
         self.health = Health(log)
         self.last: Outcome | None = None
         self.stamp = 0  # of the last frame that was processed
@@ -117,7 +121,7 @@ class Pipeline:
     def _track(self, stamped: Stamped, frame: Frame) -> None:
         began = time.perf_counter()
         with self._lock:
-            targets = self._targets.advance(stamped, frame)
+            targets = self._targets.advance(stamped, frame, self._aids(stamped.stamp, frame))
             depth = self.depth.nearest(stamped.stamp, self._settings.depth_max_age)
             reports = [target.report(self.camera, depth) for target in targets]
             size, newest = (frame.width, frame.height), targets[-1].tracker if targets else None
@@ -125,6 +129,20 @@ class Pipeline:
             self.stamp = stamped.stamp
             self.health.processed(time.perf_counter() - began)
             self._publish(self.last)
+
+    def _aids(self, stamp: int, frame: Frame) -> Aids:
+        hints, depth = None, self.depth.nearest(stamp, min(self._settings.depth_max_age, _IN_STEP))
+        try:
+            hints = self.hints.take(stamp)
+        except ValueError as error:
+            self.health.throttle.warning(f"dropped hints: {error}")
+        try:
+            if depth is not None:
+                Depth(depth, (frame.width, frame.height))
+        except ValueError as error:
+            self.health.throttle.warning(f"tracking without depth: {error}")
+            depth = None
+        return Aids(hints, depth)
 
     def _announce_silence(self) -> None:
         """Report every target LOST, once. The tracks themselves go on when frames return."""

@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import cmath
 import math
+from typing import NamedTuple
 
 import cv2
 import numpy as np
@@ -17,10 +19,25 @@ _TARGET_SIDE = 0.35  # metres
 _TARGET_SPEED, _TARGET_RADIUS = 0.35, 3.0
 
 
+class Crossing(NamedTuple):
+    """The way of the target's exact twin across the robot's line of sight."""
+
+    time: float  # at which it is in line, in seconds
+    behind: float  # metres; less than 0 is in front of the target
+    speed: float  # to the left of the target, in metres a second
+
+    @classmethod
+    def seeded(cls, seed: int) -> Crossing:
+        random = np.random.default_rng([seed, 2])
+        time, gap, speed = random.uniform((2.5, 0.4, 0.25), (3.5, 0.8, 0.8)).tolist()
+        return cls(time, gap * random.choice((-1, -1, -1, 1)), speed * random.choice((-1, 1)))
+
+
 class Simulation:
     """The robot starts at the origin, facing along x. It obeys its last command for ever."""
 
-    def __init__(self) -> None:
+    def __init__(self, crossing: Crossing | None = None) -> None:
+        self._crossing = crossing
         self.time = self.x = self.y = self.heading = 0.0
         self.command = STOP
         self._panorama = backdrop(round(2 * math.pi * FOCAL_LENGTH), HEIGHT, seed=3)
@@ -37,9 +54,21 @@ class Simulation:
 
     def target(self) -> tuple[Box, float] | None:
         """The target's box and its depth in metres, unless it is behind the camera."""
-        turn = _TARGET_SPEED * self.time / _TARGET_RADIUS
-        dx = _TARGET_RADIUS * math.cos(turn) - 1 - self.x
-        dy = _TARGET_RADIUS * math.sin(turn) - self.y
+        return self._seen(self._target_at(self.time))
+
+    def twin(self) -> tuple[Box, float] | None:
+        if self._crossing is None:
+            return None
+        time, behind, speed = self._crossing
+        place = self._target_at(self.time)
+        sight = place - complex(self.x, self.y)
+        return self._seen(place + complex(behind, speed * (self.time - time)) * sight / abs(sight))
+
+    def _target_at(self, time: float) -> complex:
+        return cmath.rect(_TARGET_RADIUS, _TARGET_SPEED * time / _TARGET_RADIUS) - 1
+
+    def _seen(self, place: complex) -> tuple[Box, float] | None:
+        dx, dy = place.real - self.x, place.imag - self.y
         cos, sin = math.cos(self.heading), math.sin(self.heading)
         ahead, left = dx * cos + dy * sin, dy * cos - dx * sin
         if ahead < 0.2:
@@ -54,8 +83,8 @@ class Simulation:
             self._panorama, columns, self._rows, cv2.INTER_LINEAR, None, cv2.BORDER_WRAP
         )
         depth = np.full((HEIGHT, WIDTH), 10_000, np.uint16)
-        if target_visible and (target := self.target()):
-            box, metres = target
+        things = filter(None, (self.target() if target_visible else None, self.twin()))
+        for box, metres in sorted(things, key=lambda thing: -thing[1]):
             paste(image, self._sprite, box)
             x, y, width, height = map(round, box.intersection(Box(0, 0, WIDTH, HEIGHT)))
             depth[y : y + height, x : x + width] = min(round(metres * 1000), 10_000)

@@ -14,7 +14,7 @@ from csrdcf_ros.core.frame import MAX_SIDE, Frame
 from csrdcf_ros.core.start import check_box
 from csrdcf_ros.robot.frame_buffer import FrameBuffer, Stamped
 from csrdcf_ros.robot.node_settings import NodeSettings, check_id
-from csrdcf_ros.robot.target import Target
+from csrdcf_ros.robot.target import NO_AIDS, Aids, Target
 
 
 class _Waiting(NamedTuple):
@@ -79,7 +79,7 @@ class Targets:
             self._waiting.pop(each, None)
         return f"stopped {[id] if id else known}"
 
-    def advance(self, stamped: Stamped, frame: Frame) -> list[Target]:
+    def advance(self, stamped: Stamped, frame: Frame, aids: Aids = NO_AIDS) -> list[Target]:
         """Track all targets into a frame, and give those that have a result for it."""
         for id in [id for id, target in self.active.items() if target.result.ended]:
             self._log.warning(f"{id!r} ended: it was LOST for end_after_lost_frames")
@@ -93,7 +93,7 @@ class Targets:
                     target = queue.popleft()
                 except IndexError:
                     return
-                target.advance(stamped, frame, self._settings.velocity_smoothing)
+                target.advance(stamped, frame, self._settings.velocity_smoothing, aids)
 
         helpers = min(self._settings.threads, len(queue)) - 1
         shares = [self._helpers.submit(work) for _ in range(helpers)]

@@ -13,9 +13,10 @@ from csrdcf_ros.core.config import TrackerConfig
 from csrdcf_ros.core.frame import Frame
 from csrdcf_ros.media.encodings import decode_raw
 from csrdcf_ros.msg import TargetBox
+from csrdcf_ros.robot.hint_box import wanted
 from csrdcf_ros.robot.node_settings import NodeSettings
 from csrdcf_ros.robot.pipeline import Pipeline
-from csrdcf_ros.ros.detections import from_detection, vision_messages
+from csrdcf_ros.ros.detections import from_detection, from_detections, vision_messages
 from csrdcf_ros.ros.diagnostics import diagnose
 from csrdcf_ros.ros.image_input import ImageInput
 from csrdcf_ros.ros.messages import from_box, from_camera_info, from_roi, nanoseconds
@@ -53,10 +54,10 @@ class Connections:
             subscribe(Image, "depth", self._on_depth),
         ]
         if vision := vision_messages():
-            kind = vision.Detection2D
-            self._subscriptions.append(
-                subscribe(kind, "~/init_detection", self._on_detection, depth=256)
-            )
+            self._subscriptions += [
+                subscribe(vision.Detection2D, "~/init_detection", self._on_detection, depth=256),
+                subscribe(vision.Detection2DArray, "hints", self._on_hints, depth=1),
+            ]
         self._images = ImageInput(node, settings, self._on_frame, self.pipeline.health.dropped)
         self._subscriptions.append(self._images.subscription)
         self._services = [
@@ -100,6 +101,13 @@ class Connections:
 
     def _on_detection(self, detection: Any) -> None:
         self._start(detection.id, from_detection(detection), nanoseconds(detection.header.stamp))
+
+    def _on_hints(self, array: Any) -> None:
+        try:
+            boxes = wanted(from_detections(array), self._settings())
+            self.pipeline.hints.add(boxes, nanoseconds(array.header.stamp))
+        except ValueError as error:
+            self.pipeline.health.throttle.warning(f"dropped hints: {error}")
 
     def _on_start(self, request: Any, response: Any) -> Any:
         response.success, response.message = self._on_init(request)

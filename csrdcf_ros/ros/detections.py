@@ -3,10 +3,12 @@
 from __future__ import annotations
 
 import importlib
+import math
 from typing import Any
 
 from csrdcf_ros.core.box import Box
 from csrdcf_ros.core.result import TrackState
+from csrdcf_ros.robot.hint_box import Detection
 from csrdcf_ros.robot.target import Report
 
 
@@ -19,8 +21,24 @@ def vision_messages() -> Any:
 
 
 def from_detection(detection: Any) -> Box:
-    centre = detection.bbox.center.position
-    return Box.around(centre.x, centre.y, detection.bbox.size_x, detection.bbox.size_y)
+    """The upright box around one that may be turned."""
+    bbox = detection.bbox
+    centre, turn = bbox.center.position, bbox.center.theta
+    turn = turn if math.isfinite(turn) else 0
+    cos, sin, width, height = abs(math.cos(turn)), abs(math.sin(turn)), bbox.size_x, bbox.size_y
+    if min(width, height) > 0 and turn:
+        width, height = cos * width + sin * height, sin * width + cos * height
+    return Box.around(centre.x, centre.y, width, height)
+
+
+def from_detections(array: Any) -> list[Detection]:
+    """Each has the class and score of its best hypothesis."""
+    detections = []
+    for each in array.detections:
+        best = max((r.hypothesis for r in each.results), key=lambda h: h.score, default=None)
+        box = from_detection(each)
+        detections.append(Detection(box, best.class_id, best.score) if best else Detection(box))
+    return detections
 
 
 def to_detections(vision: Any, reports: list[Report], header: Any) -> Any:

@@ -13,7 +13,7 @@ from csrdcf_ros.core.settings import Settings, setting
 from csrdcf_ros.msg import TargetBox, TrackArray
 from csrdcf_ros.robot.follower import Command
 from csrdcf_ros.robot.frame_buffer import SECOND
-from csrdcf_ros.robot.simulation import FOCAL_LENGTH, HEIGHT, WIDTH, Simulation
+from csrdcf_ros.robot.simulation import FOCAL_LENGTH, HEIGHT, WIDTH, Crossing, Simulation
 from csrdcf_ros.ros import parameters
 from csrdcf_ros.ros.messages import to_box, to_header, to_image
 from csrdcf_ros.ros.process import run, steady_timer
@@ -27,6 +27,7 @@ _MATRIX = [FOCAL_LENGTH, 0.0, (WIDTH - 1) / 2, 0.0, FOCAL_LENGTH, (HEIGHT - 1) /
 class SimulatorSettings(Settings):
     speed: float = setting(1.0, "Simulated seconds in a real one.", (0.01, 10))
     target_visible: bool = setting(True, "Turn it off to hide the target.", live=True)
+    twin_seed: int = setting(0, "Above 0, a twin crosses the target in a way of its own.", (0, 1e9))
     camera_on: bool = setting(True, "Turn it off to kill the camera.", live=True)
 
 
@@ -38,7 +39,8 @@ class SimulatorNode(Node):
         settings = parameters.given_settings(self, SimulatorSettings)
         self._settings = parameters.Parameters(self, settings)
         parameters.warn_of_unknown(self)
-        self._world, self._steps, self._tracked = Simulation(), 0, False
+        crossing = Crossing.seeded(settings.twin_seed) if settings.twin_seed else None
+        self._world, self._steps, self._tracked = Simulation(crossing), 0, False
         self._clock_out = publisher(self, Clock, "/clock")
         self._images, self._depths = (
             publisher(self, Image, name, 2) for name in ("image", "depth")

@@ -1,5 +1,7 @@
 """Boxes and poses."""
 
+import cmath
+
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
@@ -25,6 +27,7 @@ def test_overlap_of_half_a_width_is_a_third():
 
 @given(poses)
 def test_a_warp_maps_the_patchs_corner_to_the_poses(pose):
-    x, x_step, y, y_step = pose.warp(20, 10)
-    corner = x + 19.5 * x_step + 0.5, y - 0.5 * y_step + 0.5
-    assert corner == pytest.approx((pose.box.x + pose.width, pose.box.y), abs=1e-6)
+    x, x_step, y, y_step, x_skew, y_skew = pose.warp(20, 10)
+    corner = x + 19.5 * x_step - 0.5 * x_skew + 0.5, y + 19.5 * y_skew - 0.5 * y_step + 0.5
+    turned = cmath.rect(1, pose.angle) * complex(pose.width, -pose.height) / 2
+    assert corner == pytest.approx((pose.x + turned.real, pose.y + turned.imag), abs=1e-6)

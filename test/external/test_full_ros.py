@@ -1,15 +1,13 @@
-"""What needs a full ROS 2: `ros2 launch`, `vision_msgs`, and a sourced colcon build of ours."""
+"""What needs a full ROS 2: `ros2 launch`, and a sourced colcon build of ours."""
 
 import subprocess
 
 import pytest
 from geometry_msgs.msg import Twist
-from planted import GROUND, START, scene, write_images
+from planted import START, scene, write_images
 from sensor_msgs.msg import PointCloud2
-from vision_msgs.msg import Detection2D, Detection2DArray
 
 from csrdcf_ros.msg import TrackArray
-from csrdcf_ros.ros.detections import from_detection
 from csrdcf_ros.ros.messages import to_box
 from csrdcf_ros.srv import Start
 
@@ -65,17 +63,3 @@ def test_a_missing_driver_names_the_package_to_install():
     run = subprocess.run(command, capture_output=True, text=True)
     assert run.returncode and "sudo apt install ros-" in run.stdout + run.stderr
     assert driver.replace("_", "-") in run.stdout + run.stderr
-
-
-def test_detections_in_and_out(ros, tracker):
-    out = ros.listen(Detection2DArray, "csrdcf_tracker/detections")
-    detection = Detection2D(id="cup")
-    detection.bbox.center.position.x, detection.bbox.center.position.y = START.centre
-    detection.bbox.size_x, detection.bbox.size_y = map(float, START[2:])
-    tracker.send(IMAGE)
-    ros.publisher(Detection2D, "csrdcf_tracker/init_detection").publish(detection)
-    ros.until(lambda: out and out[-1].detections, poke=lambda: tracker.post(IMAGE))
-    (got,) = out[-1].detections
-    assert got.id == "cup" and got.results[0].hypothesis.score > 0.9
-    assert from_detection(got) == pytest.approx(START, abs=1)
-    ros.until(lambda: not out[-1].detections, poke=lambda: tracker.post(GROUND))

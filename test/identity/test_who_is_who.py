@@ -91,7 +91,7 @@ def test_what_was_learnt_from_the_wrong_place_is_undone():
     """The box stays with a stranger who takes the target's place, until the target shows again."""
     tracker, away = Tracker(), moved(TALL, 150)
     tracker.init(street((TALL, BLUE)), TALL)
-    colours = tracker._track[0].colours.histograms[0]
+    colours = tracker._track.palettes.track.model.colours.histograms[0]
     first = colours.copy()
     for shirt in [BLUE] * 30 + [(110, 50, 70)] * 30:
         tracker.update(street((TALL, shirt)))

@@ -41,7 +41,7 @@ int main() {
     std::vector<uint16_t> colours(4 * cells);
     const Patch view = {patch.data(), 3, side, side};
     // Quarters are exact, so that no gradient falls to the other side of a bin's border.
-    const float warp[] = {-3.25f, 1.25f, 2.5f, 0.75f};
+    const float warp[] = {-3.25f, 1.25f, 2.5f, 0.75f, 0, 0};
 
     run.sample({pixels.data(), Pixel::u8, 300, 300, 3, 900, 3, 1}, warp, 1, 0, view);
     print("sample", patch);
@@ -66,7 +66,7 @@ int main() {
 
     const int length = 16 * kHogStride;
     Values samples(3 * length), series(4 * length), learnt = noise(4 * length), sums(6), scores(2);
-    const float warps[] = {0, 1, 0, 1, 1, 1.5f, 1, 1.5f, 2, 2, 2, 2};
+    const float warps[] = {0, 1, 0, 1, 0, 0, 1, 1.5f, 1, 1.5f, 0, 0, 9, 2, 2, 2, -0.25f, 0.25f};
     run.shape_features({patch.data(), 1, side, side}, warps, noise(48).data(), 3, 4, 4, samples.data());
     run.shape_correlate(samples.data(), 3, length, learnt.data(), series.data(), sums.data(), sums.data() + 4);
     print("shape_correlate", sums);
@@ -75,5 +75,13 @@ int main() {
     print("shape_learn", learnt);
     run.match(features.data(), grid, 2, 2, noise(8 * kChannels).data(), 2, samples.data(), scores.data());
     print("match", scores);
+
+    Values fine(32 * 32), coarse(16 * 16), blocks(4 * 4 * 3);
+    run.shrink({patch.data(), 3, 32, 32}, fine.data(), coarse.data(), blocks.data());
+    print("shrink", coarse);
+    Match matches[] = {{9, 9, 0.3f, 0, 0}, {22, 9, 0, 0.2f, 0}, {16, 22, -0.1f, 0, 0}};
+    run.flow({fine.data(), 1, 31, 32}, {fine.data() + 32, 1, 31, 32}, 1, 1, 3, matches);
+    const Consensus fit = run.consensus(matches, 3, 0, 2);
+    print("flow", {matches[0].down, matches[2].texture, fit.cos, fit.sin, fit.x, fit.y});
   }
 }

@@ -58,7 +58,7 @@ def test_no_value_crashes_a_kernel(kernels, name):
             elif isinstance(value, float):
                 arguments[place] = float(random.choice(WILD))
         returned = getattr(kernels, name)(*arguments)
-        assert (returned is None) == bool(written)
+        assert (returned is None) == (bool(written) and name != "shrink")
 
 
 @each_backend
@@ -92,7 +92,7 @@ def test_a_wrong_array_is_refused(kernels, name):
     shape=st.tuples(st.integers(1, 9), st.integers(1, 9), st.sampled_from([1, 3, 4])),
     dtype=st.sampled_from(["u1", "u1", "<u2", ">u2", "f4", "f8"]),
     steps=st.tuples(*[st.sampled_from([1, 1, -1, 2])] * 2, st.sampled_from([1, -1])),
-    warp=st.tuples(*[st.floats(width=32) | st.floats(-9, 9, width=32)] * 4),
+    warp=st.tuples(*[st.floats(width=32) | st.floats(-9, 9, width=32) | st.just(0.0)] * 6),
     out=st.tuples(st.sampled_from([1, 3]), st.integers(1, 40), st.integers(1, 40)),
 )
 def test_sampling_stays_inside_any_image(kernels, shape, dtype, steps, warp, out):

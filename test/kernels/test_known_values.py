@@ -122,12 +122,13 @@ def test_a_noise_channel_gets_a_low_weight(kernels):
 
 @pytest.mark.parametrize("dtype", ["u1", "<u2", ">u2", "<f4", ">f4", "f8"])
 @pytest.mark.parametrize("view", [np.s_[:], np.s_[::-1, ::2], np.s_[..., ::-1], np.s_[..., 1]])
-def test_sampling_is_bilinear_and_repeats_the_edge(kernels, dtype, view):
+@pytest.mark.parametrize("angle", [0, 0.7, -2])
+def test_sampling_is_bilinear_and_repeats_the_edge(kernels, dtype, view, angle):
     image, out = GROUND.astype(dtype)[view], buffer(3, 37, 41)
-    x, x_step, y, y_step = warp = Pose(20.3, 30.6, 90, 70).warp(41, 37)
-    kernels.sample(image, warp, 0.5, 10, out)
-    row, column = np.mgrid[:37, :41]
-    at = y + y_step * row, x + x_step * column
+    kernels.sample(image, Pose(20.3, 30.6, 90, 70, angle).warp(41, 37), 0.5, 10, out)
+    row, column = np.mgrid[-18:19, -20:21]
+    places = 19.8 + 30.1j + (column * 90 / 41 + 1j * row * 70 / 37) * np.exp(1j * angle)
+    at = places.imag, places.real
     planes = np.atleast_3d(image).astype(float).transpose(2, 0, 1)
     expected = [ndimage.map_coordinates(plane, at, order=1, mode="nearest") for plane in planes]
     np.testing.assert_allclose(out, np.broadcast_to(expected, out.shape) * 0.5 + 10, atol=0.5)

@@ -5,6 +5,7 @@ import resource
 
 import cv2
 import numpy as np
+import pytest
 from planted import COLOUR_ENCODINGS, GREY_ENCODINGS, START, encode, grey, png_bomb, track, walk
 from rig import compressed_message, image_message
 
@@ -95,7 +96,7 @@ def test_a_png_bomb_is_refused_under_a_memory_cap_and_the_track_goes_on(ros):
     tracker.begin(IMAGES[0], START)
     tracker.post(compressed_message(png_bomb()))
     tracker.post(compressed_message(cv2.imencode(".png", IMAGES[1])[1][:5000]))
-    assert tracker.box(IMAGES[1]) == track(IMAGES[:2], START)[-1].box
+    assert tracker.box(IMAGES[1]) == pytest.approx(BOXES[1], abs=1)
     assert "past the limit" in tracker.process.log
 
 

@@ -47,6 +47,22 @@ def test_the_robot_follows_stops_in_time_and_goes_on(ros):
         assert all(WIDTH / 3 < from_box(each.box).centre[0] < 2 * WIDTH / 3 for each in truth)
 
 
+def test_the_node_uses_its_depth_against_a_twin(ros):
+    truth = ros.listen(TargetBox, "csrdcf_simulator/truth")
+    arrays = ros.listen(TrackArray, "csrdcf_tracker/tracks")
+    ros.launch("tracker_node", use_sim_time=True)
+    ros.launch("follower_node", remap=[TRACKS], use_sim_time=True)
+    ros.launch(
+        "simulator_node", remap=[TRACKS, "init:=csrdcf_tracker/init"], speed=0.6, twin_seed=2
+    )
+    ros.until(lambda: sum(bool(each.tracks) for each in arrays) > 180)
+    boxes = {nanoseconds(each.header.stamp): from_box(each.box) for each in truth}
+    seen = [(a.tracks[0], boxes.get(nanoseconds(a.header.stamp))) for a in arrays if a.tracks]
+    held = [from_box(t.box).overlap(box) for t, box in seen if box and t.state != Track.LOST]
+    assert min(held) > 0.2 and seen[-1][0].state == Track.TRACKING
+    assert len(held) < len(seen), "the twin never hid the target"
+
+
 def test_a_stamped_follower_commands_zero_as_it_shuts_down(ros):
     commands = ros.listen(TwistStamped, "cmd_vel")
     process = ros.launch("follower_node", stamped=True, timeout=10, max_linear_speed=0.2)

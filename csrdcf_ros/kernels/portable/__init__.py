@@ -3,14 +3,17 @@
 from csrdcf_ros.kernels.portable.filters import blend, learn_filter, shift, transform
 from csrdcf_ros.kernels.portable.patches import features, quantise, sample
 from csrdcf_ros.kernels.portable.response import channel_peaks, correlate, match, peaks
+from csrdcf_ros.kernels.portable.scene import consensus, flow, shrink
 from csrdcf_ros.kernels.portable.segmentation import histograms, infer, likelihood
 from csrdcf_ros.kernels.portable.shape import shape_correlate, shape_features, shape_learn
 
 __all__ = [
     "blend",
     "channel_peaks",
+    "consensus",
     "correlate",
     "features",
+    "flow",
     "histograms",
     "infer",
     "learn_filter",
@@ -23,5 +26,6 @@ __all__ = [
     "shape_features",
     "shape_learn",
     "shift",
+    "shrink",
     "transform",
 ]

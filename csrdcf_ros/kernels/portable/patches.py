@@ -17,17 +17,18 @@ def _grey(planes: Array) -> Array:
     return green + 0.114 * (blue - green) + 0.299 * (red - green)
 
 
-def _span(start: float, length: float, side: int) -> slice:
-    """The pixels of one axis that a warp can read."""
-    first = int(min(max(start + min(length, 0) - 1, 0), side - 1))
-    return slice(first, int(min(max(start + max(length, 0) + 3, first + 1), side)))
+def _span(start: float, one: float, other: float, side: int) -> slice:
+    """The pixels of one axis that a warp can read, given how far its two edges go along it."""
+    first = int(min(max(start + min(one, 0) + min(other, 0) - 1, 0), side - 1))
+    return slice(first, int(min(max(start + max(one, 0) + max(other, 0) + 3, first + 1), side)))
 
 
 def sample(image: Array, warp: Warp, gain: float, offset: float, out: Array) -> None:
-    x, x_step, y, y_step = warp
+    x, x_step, y, y_step, x_skew, y_skew = warp
     _, rows, columns = out.shape
-    xs, ys = _span(x, x_step * columns, image.shape[1]), _span(y, y_step * rows, image.shape[0])
-    matrix = np.array([[x_step, 0, x - xs.start], [0, y_step, y - ys.start]], float)
+    xs = _span(x, x_step * columns, x_skew * rows, image.shape[1])
+    ys = _span(y, y_step * rows, y_skew * columns, image.shape[0])
+    matrix = np.array([[x_step, x_skew, x - xs.start], [y_skew, y_step, y - ys.start]], float)
     flags = cv2.INTER_LINEAR | cv2.WARP_INVERSE_MAP
     with np.errstate(all="ignore"):
         crop = image[ys, xs] if image.dtype == np.uint8 else image[ys, xs].astype(np.float32)

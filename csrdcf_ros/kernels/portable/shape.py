@@ -14,8 +14,8 @@ def shape_features(patch: Array, warps: Array, weights: Array, out: Array) -> No
     count, rows, columns = weights.shape
     tiles = np.empty((1, count, rows * CELL, columns * CELL), np.float32)
     flags = cv2.INTER_LINEAR | cv2.WARP_INVERSE_MAP
-    for (x, x_step, y, y_step), tile in zip(warps.tolist(), tiles[0], strict=True):
-        matrix = np.array([[x_step, 0, x], [0, y_step, y]])
+    for (x, x_step, y, y_step, x_skew, y_skew), tile in zip(warps.tolist(), tiles[0], strict=True):
+        matrix = np.array([[x_step, x_skew, x], [y_skew, y_step, y]])
         cv2.warpAffine(patch[0], matrix, tile.shape[::-1], tile, flags, cv2.BORDER_REPLICATE)
     out[..., :ORIENTATIONS] = hog(tiles, weights)
     out[..., ORIENTATIONS:] = 0

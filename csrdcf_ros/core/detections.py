@@ -1,0 +1,31 @@
+"""Checks a detector's boxes."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+
+from csrdcf_ros.core.box import Box, Pose
+from csrdcf_ros.core.frame import MAX_SIDE
+
+MAX_HINTS = 1000
+
+
+def read_hints(hints: Any) -> list[Pose]:
+    """Boxes that are empty, endless or not finite are a detector's slips, and are left out."""
+    expected = "expected a list of (x, y, width, height) in pixels"
+    try:
+        if len(hints) > MAX_HINTS:
+            raise OverflowError
+        rows = np.array(hints, float)
+    except OverflowError:
+        raise ValueError(f"the hints are past the limit of {MAX_HINTS} boxes") from None
+    except (TypeError, ValueError):
+        raise ValueError(f"the hints are {hints!r:.80}; {expected}") from None
+    if not len(rows):
+        return []
+    if rows.ndim != 2 or rows.shape[1] != 4:
+        raise ValueError(f"the hints have shape {rows.shape}; {expected}")
+    sound = (abs(rows) < 4 * MAX_SIDE).all(axis=1) & (rows[:, 2:] >= 1).all(axis=1)
+    return [Pose.of(Box(*row)) for row in rows[sound].tolist()]

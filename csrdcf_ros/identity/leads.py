@@ -1,0 +1,80 @@
+"""Joins a detector's boxes over time, by where they are and what colours they hold."""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+from scipy.optimize import linear_sum_assignment
+
+from csrdcf_ros.core.box import Pose
+from csrdcf_ros.kernels.interface import Array
+from csrdcf_ros.scene.camera_motion import Shift
+
+# Standard deviations, in sizes: of a detector's box, of a new lead's speed a frame, and of the
+# change of speed in a frame.
+_NOISE, _FIRST_SPEED, _SWERVE = 0.1, 0.07, 0.004
+_SIZE_NOISE = 0.15  # of the logarithm of the height
+_LOOKS = 15.0  # the cost of wholly other colours
+_GATE = 8.0
+_MOST_MISSES, _MOST_FRAMES = 3, 45  # a lead ends once it has passed both
+
+
+class Lead:
+    """One thing that the detector sees, under a Kalman filter with constant velocity."""
+
+    def __init__(self, pose: Pose, looks: Array) -> None:
+        self.pose, self.looks, self.velocity = pose, looks, 0j
+        self.hits, self.misses, self.unseen = 1, 0, 0.0
+        self.apart = 0.0  # times that it was seen beside the target
+        self.seen = pose
+        self._place, self._both, self._speed = _NOISE**2, 0.0, _FIRST_SPEED**2  # covariances
+
+    def advance(self, shift: Shift, frames: float) -> None:
+        pose, step = shift.carry(self.pose), self.velocity * frames
+        self.pose = Pose(pose.x + step.real, pose.y + step.imag, *self.pose[2:4])
+        self._place += frames * (2 * self._both + frames * self._speed)
+        self._both += frames * self._speed
+        self._speed += frames * _SWERVE**2
+        self.unseen += frames
+
+    def cost(self, pose: Pose, looks: Array) -> float:
+        """Minus the log likelihood that a box shows this thing, apart from a constant."""
+        variance = self._place + _NOISE**2
+        return (
+            self.pose.distance(pose) ** 2 / variance / 2
+            + math.log(variance / (2 * _NOISE**2))
+            + (math.log(pose.height / self.pose.height) / _SIZE_NOISE) ** 2 / 2
+            + _LOOKS * (1 - float(self.looks.dot(looks)))
+        )
+
+    def observe(self, pose: Pose, looks: Array) -> None:
+        last, variance = self.pose, self._place + _NOISE**2
+        error = complex(pose.x - last.x, pose.y - last.y)
+        gain, speed_gain = self._place / variance, self._both / variance
+        self.velocity += speed_gain * error
+        self._speed -= speed_gain * self._both
+        self._place, self._both = (1 - gain) * self._place, (1 - gain) * self._both
+        sides = math.sqrt(last.width * pose.width), math.sqrt(last.height * pose.height)
+        self.pose = Pose(last.x + gain * error.real, last.y + gain * error.imag, *sides)
+        blend = 2 * self.looks + looks
+        self.looks, self.seen = blend / np.linalg.norm(blend), pose
+        self.hits, self.misses, self.unseen = self.hits + 1, 0, 0.0
+
+
+def associate(leads: list[Lead], boxes: list[tuple[Pose, Array]]) -> list[Lead]:
+    """Give each box to a lead or start a new one with it, and drop the leads that have gone."""
+    costs = np.array([[min(lead.cost(*box), _GATE) for box in boxes] for lead in leads])
+    pairs = zip(*linear_sum_assignment(costs), strict=True) if costs.size else ()
+    owners = {column: leads[row] for row, column in pairs if costs[row, column] < _GATE}
+    for lead in leads:
+        lead.misses += 1
+    for column, lead in owners.items():
+        lead.observe(*boxes[column])
+    kept = [
+        lead
+        for lead in leads
+        if not lead.misses
+        or (lead.hits > 1 and (lead.misses <= _MOST_MISSES or lead.unseen < _MOST_FRAMES))
+    ]
+    return kept + [Lead(*box) for column, box in enumerate(boxes) if column not in owners]

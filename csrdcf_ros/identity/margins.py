@@ -1,0 +1,80 @@
+"""How much of a loosely drawn box is background, on each side."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from csrdcf_ros.core.box import Pose
+from csrdcf_ros.core.frame import View
+from csrdcf_ros.core.pace import over
+from csrdcf_ros.dcf.colour_names import hsv_bins
+from csrdcf_ros.kernels.interface import BINS, Array, buffer
+
+_BOX, _RIM = 32, 8  # points along the box, and beyond each of its sides
+_SIDE, _DEEPEST = _BOX + 2 * _RIM, 10
+_PAUSE = 5  # frames between two looks, or as many as there were looks, up to three times this
+_COLOUR_RATE, _MAP_RATE, _GLIDE = 0.3, 0.25, 0.2
+_LEAST_CONTRAST = 0.2
+_EDGE = 0.45  # of the way from the surroundings' likelihood to the middle's
+_SLACK, _GAIN = 0.02, 0.7  # a tight box has a little background too, and the edge is a guess
+
+
+def _weights() -> Array:
+    inner = np.pad(np.outer(np.hanning(_BOX), np.hanning(_BOX)), _RIM)
+    rim = np.pad(np.zeros((_BOX, _BOX)), _RIM, constant_values=1)
+    return np.array([inner / inner.sum(), rim / rim.sum()], np.float32)
+
+
+_WEIGHTS = _weights()
+
+
+class Margins:
+    """They come from where the box's colours have been over many frames, and start at nothing."""
+
+    def __init__(self) -> None:
+        self._patch, self._histograms = buffer(3, 2 * _SIDE, 2 * _SIDE), buffer(2, BINS)
+        self._colours, self._map = np.zeros((_SIDE, _SIDE), np.uint16), buffer(_SIDE, _SIDE)
+        self._looks, self._waited = 0, float(_PAUSE)
+        self._found = self._shown = [0.0] * 4  # top, bottom, left and right, in parts of the box
+
+    def learn(self, view: View, pose: Pose, frames: float) -> None:
+        self._waited += frames
+        if self._waited >= min(max(self._looks, _PAUSE), 3 * _PAUSE):
+            self._looks, self._waited = self._looks + 1, 0.0
+            self._look(view, pose)
+            self._found = self._measure()
+        rate, pairs = over(_GLIDE, frames), zip(self._shown, self._found, strict=True)
+        self._shown = [old + rate * (new - old) for old, new in pairs]
+
+    def tightened(self, pose: Pose) -> Pose:
+        top, bottom, left, right = self._shown
+        pose = pose.moved((left - right) / 2 * pose.width, (top - bottom) / 2 * pose.height)
+        return pose.scaled(1 - left - right, 1 - top - bottom)
+
+    def within(self, x: Array, y: Array) -> Array | None:
+        """For places where the box spans -1 to 1: which no margin cuts off. None if none does."""
+        if max(self._shown) < _SLACK:
+            return None
+        top, bottom, left, right = (1 - 2 * m if m > _SLACK else np.inf for m in self._shown)
+        return ((x > -left) & (x < right)) & ((y > -top) & (y < bottom))
+
+    def _look(self, view: View, pose: Pose) -> None:
+        kernels, first = view.kernels, 1 / self._looks
+        view.fill(self._patch, pose.scaled(_SIDE / _BOX, _SIDE / _BOX))
+        kernels.quantise(self._patch, self._colours)
+        rate = max(first, _COLOUR_RATE)
+        kernels.histograms(self._colours, hsv_bins(), _WEIGHTS, rate, self._histograms)
+        inside, outside = self._histograms.take(hsv_bins().take(self._colours), axis=1)
+        kernels.blend(self._map, inside / (inside + outside + 1e-9), max(first, _MAP_RATE))
+
+    def _measure(self) -> list[float]:
+        # A line belongs to the object if any quarter of it does.
+        lines = np.sort([self._map[:, _RIM:-_RIM], self._map[_RIM:-_RIM].T])[..., -_BOX // 4 :]
+        rows, columns = lines.mean(axis=2)
+        inward = np.array([rows, rows[::-1], columns, columns[::-1]])[:, : _SIDE // 2]
+        outside = inward[:, 2 : _RIM - 1].mean(axis=1, keepdims=True)
+        contrast = inward[:, 2 * _RIM :].mean() - outside
+        rise = (inward[:, _RIM : _RIM + _DEEPEST] - outside) / np.maximum(contrast, _LEAST_CONTRAST)
+        empty = 1 - np.clip(np.maximum.accumulate(rise, axis=1) / _EDGE, 0, 1)
+        depths = (empty * (contrast > _LEAST_CONTRAST)).sum(axis=1) / _BOX
+        return list((_GAIN * np.maximum(depths - _SLACK, 0)).tolist())

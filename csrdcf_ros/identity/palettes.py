@@ -1,0 +1,89 @@
+"""Keeps a track going when the camera switches between colour and grey."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import cv2
+import numpy as np
+
+from csrdcf_ros.core.box import Pose
+from csrdcf_ros.core.config import TrackerConfig
+from csrdcf_ros.core.frame import Frame, View
+from csrdcf_ros.core.result import TrackState
+from csrdcf_ros.dcf.model import Model
+from csrdcf_ros.dcf.region import GREY_SPREAD
+from csrdcf_ros.identity.course import Course
+from csrdcf_ros.identity.decision import Decision
+from csrdcf_ros.identity.moment import Moment
+from csrdcf_ros.identity.supervisor import Supervisor
+from csrdcf_ros.kernels.interface import Array, buffer
+
+_COLOUR_SPREAD = 3.0  # mean levels between the channels, once any tint is gone
+_LEAST_TEXTURE = 4.0  # a cover or the dark has no colour either, and is no switch
+_GREY_BLOCKS = 1.0  # the mean spread in a thumbnail up to which a closer look is taken
+_STALE = 60  # sure frames in grey after which the colours are learnt anew
+_SURE = 0.9
+
+
+class Track(NamedTuple):
+    model: Model
+    supervisor: Supervisor
+
+
+class Palettes:
+    """A model reads colour or grey. A colour model is useless on grey, but not the reverse."""
+
+    def __init__(self, config: TrackerConfig, model: Model, course: Course) -> None:
+        self.track = Track(model, Supervisor(model, course))
+        self._config, self._course = config, course
+        self._resting: Track | None = None  # the colour model, while the video is grey
+        self._portrait, self._pose = model.first.sample.patch.copy(), course.motion.pose
+        self._sure_frames, self._wants_colour = 0, False
+        self._probe = buffer(3, 32, 32)
+
+    def before(self, moment: Moment) -> Track:
+        """The model for this frame."""
+        view, spread = moment.view, moment.outlook.spread
+        model, pose = self.track.model, self._course.motion.pose
+        is_grey, self._wants_colour = model.region.is_grey, False
+        if spread is None or is_grey == (spread < _GREY_BLOCKS):
+            return self.track
+        probe = self._probe
+        view._replace(tint=None).fill(probe, model.region.area(pose))
+        if is_grey:
+            means = probe.mean(axis=(1, 2), keepdims=True) + 1
+            self._wants_colour = np.ptp(probe * (means[1] / means), axis=0).mean() > _COLOUR_SPREAD
+            if self._wants_colour and self._resting:
+                self.track, self._resting, self._wants_colour = self._resting, None, False
+        elif np.ptp(probe, axis=0).max() <= GREY_SPREAD and probe.std() > _LEAST_TEXTURE:
+            self._resting, self._sure_frames = self.track, 0
+            self.track = self._learn(*self._in_grey(view), is_grey=True)
+        return self.track
+
+    def after(self, view: View, decision: Decision) -> None:
+        """A model starts only from a frame that is beyond doubt."""
+        if decision.state != TrackState.TRACKING or decision.confidence < _SURE:
+            return
+        self._sure_frames += 1
+        if self._wants_colour:
+            self.track = self._learn(view, decision.pose, is_grey=False)
+            self._portrait, self._pose = self.track.model.first.sample.patch.copy(), decision.pose
+        elif self._resting:
+            self._resting = self._resting if self._sure_frames < _STALE else None
+        elif self._sure_frames % 8 == 0:
+            self._portrait[:], self._pose = decision.sighting.sample.patch, decision.pose
+
+    def _in_grey(self, view: View) -> tuple[View, Pose]:
+        """The portrait as a frame of its own, and the target's pose in that."""
+        region = self.track.model.region
+        area = region.area(self._pose)
+        zoom = self._portrait.shape[1] / area.size
+        width, height = max(round(area.width * zoom), 1), max(round(area.height * zoom), 1)
+        pixels: Array = cv2.resize(cv2.merge(list(self._portrait)), (width, height))
+        pose = Pose(width / 2, height / 2, self._pose.width * zoom, self._pose.height * zoom)
+        return View(Frame(pixels), view.kernels, 1.0, 0.0), pose
+
+    def _learn(self, view: View, pose: Pose, is_grey: bool) -> Track:
+        model = Model(self._config, view, pose, None, is_grey)
+        return Track(model, Supervisor(model, self._course))

@@ -1,0 +1,36 @@
+"""Tells the camera's jolts, which throw the target about, from a pan that keeps up with it."""
+
+from __future__ import annotations
+
+import cmath
+
+from csrdcf_ros.core.box import Pose
+from csrdcf_ros.core.pace import over
+from csrdcf_ros.scene.camera_motion import Shift
+
+_RATE = 0.1
+# Below these the estimate is mostly parallax and noise, and the filters follow unaided.
+_LEAST_STEP = 0.25  # in sizes
+_LEAST_ANGLE, _LEAST_ZOOM = 0.012, 0.04
+
+
+class Pan:
+    """The background's usual speed past the target, in pixels a frame as x + iy."""
+
+    def __init__(self) -> None:
+        self._speed = 0j
+
+    def jolt(self, shift: Shift, pose: Pose, frames: float) -> Shift:
+        """The part of the camera's shift that is news."""
+        if shift == Shift():
+            return shift
+        place = complex(pose.x, pose.y)
+        step = (shift.factor - 1) * place + shift.offset
+        news = step - self._speed * frames
+        self._speed += over(_RATE, frames) * news / frames
+        zoom, angle = cmath.polar(shift.factor)
+        factor = cmath.rect(
+            zoom if abs(zoom - 1) > _LEAST_ZOOM else 1, angle if abs(angle) > _LEAST_ANGLE else 0
+        )
+        news = news if abs(news) > _LEAST_STEP * pose.size else 0
+        return Shift(factor, news + (1 - factor) * place)

@@ -1,0 +1,55 @@
+"""Checks what comes with a frame, and turns it into a `Moment`."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from csrdcf_ros.core.box import Pose
+from csrdcf_ros.core.depth import Depth
+from csrdcf_ros.core.detections import read_hints
+from csrdcf_ros.core.frame import Frame, View
+from csrdcf_ros.core.levels import Levels
+from csrdcf_ros.core.pace import Pace, check_time
+from csrdcf_ros.core.result import TrackResult, TrackState
+from csrdcf_ros.identity.moment import Moment
+from csrdcf_ros.identity.trail import Trail
+from csrdcf_ros.kernels.interface import Array
+from csrdcf_ros.scene.watcher import Outlook, Watcher
+
+
+class Senses:
+    def __init__(self, first: View, levels: Levels, time: float | None, use_scene: bool) -> None:
+        check_time(time)
+        self._kernels, self._levels, self._pace = first.kernels, levels, Pace(time)
+        self._watcher, self._trail = Watcher(first) if use_scene else None, Trail()
+        self._time, self._outlook = time, Outlook()
+        self._size, self._broken = (first.frame.width, first.frame.height), False
+
+    def take(
+        self,
+        frame: Frame,
+        last: TrackResult,
+        hints: Any,
+        depth: Array | None,
+        times: tuple[float | None, float | None],
+    ) -> Moment:
+        """`times` are the frame's and the hints'. A refusal changes nothing."""
+        (time, hints_time), size = times, (frame.width, frame.height)
+        check_time(time)
+        check_time(hints_time)
+        if hints_time is not None and time is None:
+            raise ValueError("hints_time is given, but not the frames' time")
+        boxes = None if hints is None else read_hints(hints)
+        metres = None if depth is None else Depth(depth, size)
+
+        self._trail.add(self._time, self._outlook.shift, Pose.of(last.box), self._broken)
+        view = View(frame, self._kernels, *self._levels.follow(frame, last.box))
+        frames, outlook = self._pace.step(time), Outlook()
+        if self._watcher:
+            view, outlook = self._watcher.follow(view, frames, last.state == TrackState.TRACKING)
+        self._broken = outlook.cut or size != self._size
+        self._time, self._outlook, self._size = time, outlook, size
+        if boxes is not None and time is not None and hints_time is not None and hints_time != time:
+            brought = self._trail.forward(boxes, hints_time, time, outlook.shift)
+            boxes = None if self._broken else brought
+        return Moment(view, frames, outlook, boxes, metres)

@@ -1,0 +1,67 @@
+"""Compares each frame with the last. Trackers that get the same `Frame` share the work."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+from csrdcf_ros.core.frame import View
+from csrdcf_ros.kernels.interface import Array, buffer
+from csrdcf_ros.scene.camera_motion import Shift, camera_motion
+from csrdcf_ros.scene.light import Light, light_change
+from csrdcf_ros.scene.thumbnail import COLUMNS, ROWS, Thumbnail
+
+# A cut changes the picture by at least this much, and this many times as much as usual.
+_LEAST_CUT, _SUDDEN = 0.35, 5.0
+_USUAL_RATE, _USUAL_FLOOR = 0.2, 0.02
+
+
+class _Change(NamedTuple):
+    shift: Shift | None
+    light: Array | None
+    difference: float
+
+
+class Outlook(NamedTuple):
+    """What the camera did since the last frame."""
+
+    shift: Shift = Shift()
+    cut: bool = False  # this picture does not follow on from the last: a cover, or a wild turn
+    away: bool = False  # a cut took the camera from the target, and no other has brought it back
+    spread: float | None = None  # how much colour the picture has; see `Thumbnail`
+
+
+def _change(old: Thumbnail, new: Thumbnail) -> _Change:
+    if old.size != new.size:
+        return _Change(None, None, 0.0)
+    shift = camera_motion(old, new)
+    return _Change(shift, light_change(old, new, shift or Shift()), old.difference(new))
+
+
+class Watcher:
+    def __init__(self, first: View) -> None:
+        self._patch = buffer(3, ROWS, COLUMNS)
+        self._last, self._light = self._thumbnail(first), Light()
+        self._home, self._away = self._last, False  # the view that last held the target
+        self._usual = _LEAST_CUT / 2
+
+    def follow(self, view: View, frames: float, held: bool) -> tuple[View, Outlook]:
+        """Give the view in the light that the model knows. `held`: the last frame was TRACKING."""
+        old, new = self._last, self._thumbnail(view)
+        shift, light, difference = view.frame.once((old, new), lambda: _change(old, new))
+        bar = _SUDDEN * (self._usual + _USUAL_FLOOR)
+        cut = shift is None and difference > max(bar, _LEAST_CUT)
+        self._usual += _USUAL_RATE * (min(difference, bar) - self._usual)
+        if held:
+            self._home, self._away = old, False
+        if cut:
+            home = self._home
+            nearer = not held and home.difference(new) < home.difference(old)
+            self._away = not (self._away or nearer)
+            shift = None if self._away or home.size != new.size else camera_motion(home, new)
+        self._last = new
+        if (tint := self._light.follow(light, frames)) is not None:
+            view = view._replace(tint=tint)
+        return view, Outlook(shift or Shift(), cut, self._away, new.spread)
+
+    def _thumbnail(self, view: View) -> Thumbnail:
+        return view.frame.once((view.gain, view.offset), lambda: Thumbnail(view, self._patch))

@@ -1,0 +1,91 @@
+"""Depth tells a twin from the target, and bad depth does no harm. The scenes are generated."""
+
+import numpy as np
+import pytest
+from planted import GROUND, START, moved, overlaps, scene, track, walk
+
+from csrdcf_ros import Box, Tracker, TrackState
+from csrdcf_ros.media.scenes import paste, sprite
+
+
+def depth_of(*things, wall=7.0, seed=0, holes=0.2, noise=0.02):
+    random, depth = np.random.default_rng(seed), np.full((240, 320), wall, np.float32)
+    for box, metres in sorted(things, key=lambda thing: -thing[1]):
+        x, y, width, height = map(round, box.scaled(0.5, 0.5).intersection(Box(0, 0, 320, 240)))
+        depth[y : y + height, x : x + width] = metres
+    depth *= random.normal(1, noise, depth.shape).astype(np.float32)
+    return np.where(random.random(depth.shape) < holes, random.choice([0, np.nan]), depth)
+
+
+def follow(images, first, depths):
+    tracker = Tracker()
+    results = [tracker.init(images[0], first)]
+    return results + [tracker.update(image, depth=depths(i)) for i, image in enumerate(images) if i]
+
+
+@pytest.mark.parametrize("twin_metres", [2.0, 1.0, 4.2])
+@pytest.mark.parametrize("dwell", [0, 25])
+def test_the_track_stays_with_the_target_when_a_twin_takes_over_its_way(twin_metres, dwell):
+    steps = np.arange(90 + dwell)
+    times = 0, 45, 45 + dwell, 90 + dwell
+    targets = [moved(START, x) for x in np.interp(steps, times, (0, 100, 100, 0))]
+    twins = [moved(START, x) for x in np.interp(steps, times, (-150, 100, 100, 280))]
+    pairs = list(zip(targets, twins, strict=True))
+    images = [scene(*(pair if twin_metres < 3 else pair[::-1])) for pair in pairs]
+    results = follow(
+        images, START, lambda i: depth_of((targets[i], 3), (twins[i], twin_metres), seed=i)
+    )
+    held = np.array([each.state != TrackState.LOST for each in results])
+    assert overlaps(results, targets)[held].min() > 0.3
+    assert results[-1].state == TrackState.TRACKING
+
+
+def test_a_nearer_thing_is_not_learnt_and_leaves_the_size_alone():
+    covers = [Box(START.x - 100 + min(2 * i, 35), 100, 100, 250) for i in range(70)]
+    images = [paste(scene(START), sprite(3), cover) for cover in covers]
+    results = follow(images, START, lambda i: depth_of((START, 3), (covers[i], 1.5), seed=i))
+    assert results[-1].box.overlap(START) > 0.8
+
+
+def test_the_reliability_map_keeps_to_the_targets_layer():
+    """A thing of the same colours touches it, far behind."""
+    behind, shares = moved(START, START.width), []
+    for depth in (None, depth_of((START, 3), (behind, 5))):
+        tracker = Tracker()
+        tracker.init(scene(behind, START), START)
+        for _ in range(3):
+            tracker.update(scene(behind, START), depth=depth)
+        shares.append(tracker.inspect().reliability_map[:, 22:].sum())
+    assert shares[1] < shares[0] / 3
+
+
+@pytest.mark.parametrize(
+    "sensor",
+    [
+        lambda i, box: depth_of((box, 3), seed=i, holes=0.9),
+        lambda i, box: depth_of((box, 3), seed=i, noise=0.2),
+        lambda i, box: depth_of(seed=i),
+        lambda i, box: depth_of(holes=1),
+        lambda i, box: depth_of((box, 3 * 0.98**i), seed=i) if i % 30 < 10 else None,
+        lambda i, box: depth_of((box, 3 if i < 20 else 0), seed=i),
+        lambda i, box: depth_of((box, 0 if i < 20 else 3), seed=i),
+        lambda i, box: depth_of((box, 3), seed=i) * (1 if i < 20 else 1000),
+        lambda i, box: depth_of((box, 3), seed=i) if i < 20 else depth_of(wall=2, seed=i),
+        lambda i, box: depth_of((box, 3 * 0.965**i), seed=i),
+        lambda i, box: (np.nan_to_num(depth_of((box, 3), seed=i)) * 1000).astype(">u2"),
+    ],
+    ids="holes noise flat blind on-off fades appears units goes-flat rushes millimetres".split(),
+)
+def test_bad_depth_does_no_harm(sensor):
+    images, boxes = walk(70)
+    results = follow(images, START, lambda index: sensor(index, boxes[index]))
+    assert {each.state for each in results} == {TrackState.TRACKING}
+    assert overlaps(results, boxes).mean() > overlaps(track(images, START), boxes).mean() - 0.03
+
+
+def test_a_target_that_was_long_gone_may_come_back_at_another_depth():
+    images = [scene(START)] * 10 + [GROUND] * 70 + [scene(START)] * 6
+    results = follow(
+        images, START, lambda i: depth_of((START, 3 if i < 10 else 7 if i < 80 else 2))
+    )
+    assert results[-1].state == TrackState.TRACKING

@@ -1,0 +1,147 @@
+"""What a robot and its user do to the picture."""
+
+import math
+
+import cv2
+import numpy as np
+import pytest
+from planted import GROUND, START, TARGET, grey, moved, overlaps, scene, track, walk
+
+from csrdcf_ros import Box, Tracker, TrackState
+from csrdcf_ros.media.scenes import backdrop, sprite
+
+
+def filmed(image, box, zoom=1.0, degrees=0.0, step=(0, 0)):
+    matrix = cv2.getRotationMatrix2D(tuple(np.subtract(box.centre, 0.5)), degrees, zoom)
+    matrix[:, 2] += step
+    image = cv2.warpAffine(image, matrix, image.shape[1::-1], borderMode=cv2.BORDER_REFLECT)
+    return image, moved(Box.around(*box.centre, box.width * zoom, box.height * zoom), *step)
+
+
+def assert_follows(images, boxes, least=0.6, grace=0):
+    results = track(images, boxes[0])
+    wrong = overlaps(results, boxes) < least
+    lost = np.array([each.state == TrackState.LOST for each in results])
+    assert (wrong | lost).sum() <= grace, np.flatnonzero(wrong | lost)
+    assert results[-1].state == TrackState.TRACKING and not wrong[-1]
+
+
+def test_a_shake_of_several_sizes_of_the_target():
+    small = Box(300, 230, 20, 20)
+    steps = [(0, 0)] * 4 + [(55 * math.sin(1.9 * i), 40 * math.sin(2.6 * i)) for i in range(40)]
+    assert_follows(*zip(*(filmed(scene(small), small, step=s) for s in steps), strict=True))
+
+
+def test_a_target_that_rides_with_a_shaking_camera():
+    small = Box(300, 230, 20, 20)
+    grounds = (filmed(GROUND, small, step=(55 * math.sin(1.9 * i), 0))[0] for i in range(30))
+    assert_follows([scene(small, ground=ground) for ground in grounds], [small] * 30)
+
+
+def test_the_camera_rolls_right_round_and_the_box_keeps_its_shape():
+    tall = Box(300, 190, 40, 100)
+    shots = [filmed(scene(tall), tall, degrees=4 * i) for i in range(100)]
+    assert_follows(*zip(*shots, strict=True), least=0.7)
+
+
+def test_a_target_that_spins_before_a_still_background():
+    whole, disc = Box(0, 0, 96, 96), Box(280, 200, 96, 96)
+    round_ = cv2.circle(np.zeros((96, 96), np.uint8), (48, 48), 47, 1, -1)
+    images = [GROUND.copy() for _ in range(70)]
+    for index, image in enumerate(images):
+        cv2.copyTo(filmed(TARGET, whole, degrees=3 * index)[0], round_, image[200:296, 280:376])
+    results = track(images, disc)
+    assert overlaps(results, [disc] * 70).min() > 0.7 and results[-1].confidence > 0.9
+
+
+@pytest.mark.parametrize("whole_picture", [True, False])
+@pytest.mark.parametrize(
+    ("zooms", "grace"),
+    [
+        ([*np.geomspace(1, 7, 45), *np.geomspace(7, 1, 45), *[1] * 5], 0),
+        ([1] * 6 + [1.7] * 12 + [1] * 12, 6),
+        ([1] * 6 + [0.55] * 12 + [1] * 12, 6),
+    ],
+    ids=["approach", "leap nearer", "leap away"],
+)
+def test_fast_and_sudden_changes_of_size(zooms, grace, whole_picture):
+    box = Box(292, 208, 56, 64)
+    images, boxes = zip(*(filmed(scene(box), box, zoom) for zoom in zooms), strict=True)
+    assert_follows(images if whole_picture else list(map(scene, boxes)), boxes, grace=grace)
+
+
+def test_a_box_nearly_as_large_as_the_image():
+    boxes = [Box(30 + 25 * math.sin(i / 4), 20 + 15 * math.sin(i / 5), 580, 440) for i in range(40)]
+    results = track(map(scene, boxes), boxes[0])
+    errors = [math.dist(r.box.centre, box.centre) for r, box in zip(results, boxes, strict=True)]
+    assert max(errors) < 8 and overlaps(results, boxes).min() > 0.9
+
+
+@pytest.mark.parametrize("gains", [(0.2, 0.2, 0.2), (1.7, 1.7, 1.7), (0.9, 0.6, 0.4)])
+def test_a_change_of_light_is_no_change_of_target(gains):
+    images, boxes = walk(40)
+    images[12:28] = [cv2.transform(image, np.diag(gains)) for image in images[12:28]]
+    assert_follows(images, boxes, least=0.8)
+
+
+@pytest.mark.parametrize(
+    "night", [range(1), range(15), range(12, 25), range(12, 85), range(5, 99, 2)]
+)
+@pytest.mark.parametrize("channels", [1, 3])
+def test_a_switch_between_grey_and_colour_is_no_change_of_target(night, channels):
+    images, boxes = walk(100, step=(2, 1))
+    for index in night:
+        images[index] = np.dstack([grey(images[index])] * channels)
+    assert_follows(images, boxes, least=0.8)
+
+
+def test_colours_are_learnt_after_a_grey_start():
+    images, boxes = walk(10)
+    tracker = Tracker()
+    tracker.init(grey(images[0]), boxes[0])
+    for image in images[1:]:
+        tracker.update(image)
+    assert len(tracker.inspect().patch) == 3
+
+
+def test_a_loose_box_starts_as_drawn_and_tightens():
+    images, boxes = walk(40)
+    loose = Box(START.x - 12, START.y - 3, START.width + 22, START.height + 17)
+    results = track(images, loose)
+    assert results[0].box == loose and results[1].box.overlap(moved(loose, 3, 1.5)) > 0.85
+    assert results[-1].box.overlap(boxes[-1]) > loose.overlap(START) + 0.1
+    assert track(images, START)[-1].box.overlap(boxes[-1]) > 0.9
+
+
+def test_a_stranger_in_another_view_is_not_taken_and_the_target_is_found_on_return():
+    images, boxes = walk(60)
+    stranger = scene(boxes[20], ground=backdrop(seed=4), picture=sprite(0)[::-1])
+    images[20:40] = [stranger] * 20
+    results = track(images, boxes[0])
+    assert {each.state for each in results[22:40]} == {TrackState.LOST}
+    assert {each.state for each in results[43:]} == {TrackState.TRACKING}
+    assert overlaps(results, boxes)[43:].min() > 0.8
+
+
+def test_with_times_skipped_frames_are_bridged():
+    """It crosses more than the search region in the gap, and a twin stands where it was."""
+    boxes = [Box(40 + 12 * i, 200, 28, 28) for i in (*range(10), 19, 20)]
+    images = [scene(box) for box in boxes[:10]] + [scene(box, boxes[9]) for box in boxes[10:]]
+    ends = []
+    for timed in (True, False):
+        tracker = Tracker()
+        tracker.init(images[0], boxes[0], time=0.0 if timed else None)
+        for image, box in zip(images[1:], boxes[1:], strict=True):
+            result = tracker.update(image, time=(box.x - 40) / 360 if timed else None)
+        ends.append(result.box.overlap(boxes[-1]))
+    assert ends[0] > 0.7 and ends[1] == 0
+
+
+@pytest.mark.parametrize("times", [np.arange(20) / 29.97 + 1.7e9, [0] * 20, np.arange(20, 0, -1)])
+def test_usual_frozen_and_backward_times_change_nothing(times):
+    (images, boxes), tracker = walk(20), Tracker()
+    tracker.init(images[0], boxes[0], time=times[0])
+    results = [
+        tracker.update(image, time=t) for image, t in zip(images[1:], times[1:], strict=True)
+    ]
+    assert results == track(images, boxes[0])[1:]
