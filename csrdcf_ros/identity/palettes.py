@@ -18,10 +18,10 @@ from csrdcf_ros.identity.decision import Decision
 from csrdcf_ros.identity.moment import Moment
 from csrdcf_ros.identity.supervisor import Supervisor
 from csrdcf_ros.kernels.interface import Array, buffer
+from csrdcf_ros.scene.thumbnail import GREY_BLOCKS
 
 _COLOUR_SPREAD = 3.0  # mean levels between the channels, once any tint is gone
 _LEAST_TEXTURE = 4.0  # a cover or the dark has no colour either, and is no switch
-_GREY_BLOCKS = 1.0  # the mean spread in a thumbnail up to which a closer look is taken
 _STALE = 60  # sure frames in grey after which the colours are learnt anew
 _SURE = 0.9
 
@@ -47,7 +47,7 @@ class Palettes:
         view, spread = moment.view, moment.outlook.spread
         model, pose = self.track.model, self._course.motion.pose
         is_grey, self._wants_colour = model.region.is_grey, False
-        if spread is None or is_grey == (spread < _GREY_BLOCKS):
+        if spread is None or is_grey == (spread < GREY_BLOCKS):
             return self.track
         probe = self._probe
         view._replace(tint=None).fill(probe, model.region.area(pose))

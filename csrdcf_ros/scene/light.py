@@ -9,7 +9,7 @@ import numpy as np
 
 from csrdcf_ros.kernels.interface import BLOCK, Array
 from csrdcf_ros.scene.camera_motion import Shift
-from csrdcf_ros.scene.thumbnail import Thumbnail
+from csrdcf_ros.scene.thumbnail import GREY_BLOCKS, Thumbnail
 
 _SUDDEN = 0.03  # a logarithm of gain in one frame; the model learns what is slower
 _DARK, _BRIGHT = 3.0, 225.0  # beyond these a block is mostly noise, or partly clipped
@@ -37,6 +37,8 @@ def _carried(old: Thumbnail, shift: Shift) -> Array:
 
 def light_change(old: Thumbnail, new: Thumbnail, shift: Shift) -> Array | None:
     """The logarithms of the gains of blue, green and red, if most of the picture agrees on them."""
+    if (old.spread < GREY_BLOCKS) != (new.spread < GREY_BLOCKS):
+        return None  # a scene's own hue would pass for a white balance
     means = zip(old.mean, new.mean, strict=True)
     if all(abs(after - before) < 0.8 * _SUDDEN * before for before, after in means):
         return None

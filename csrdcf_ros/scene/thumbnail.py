@@ -10,6 +10,7 @@ from csrdcf_ros.core.frame import View
 from csrdcf_ros.kernels.interface import BLOCK, Array
 
 COLUMNS, ROWS = 96, 72
+GREY_BLOCKS = 1.0  # the `spread` below which a picture has no colour
 
 
 class Thumbnail:

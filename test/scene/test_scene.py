@@ -65,6 +65,12 @@ def test_a_bright_thing_that_comes_in_is_no_change_of_light():
     assert Watcher(view(GROUND)).follow(view(image), 1, held=True)[0].tint is None
 
 
+def test_colour_after_grey_is_no_change_of_light():
+    reddish = cv2.transform(GROUND, np.diag((0.6, 0.8, 1.0)))
+    first = cv2.cvtColor(reddish, cv2.COLOR_BGR2GRAY)
+    assert Watcher(view(first)).follow(view(reddish), 1, held=True)[0].tint is None
+
+
 def test_a_cut_leads_away_and_the_next_one_back():
     watching, other = Watcher(view(GROUND)), backdrop(seed=9)
     steps = [(GROUND, True)] * 9 + [
