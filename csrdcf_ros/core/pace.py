@@ -20,14 +20,9 @@ def over(rate: float, frames: float) -> float:
     return rate * frames if frames <= 1 else 1 - (1 - rate) ** frames
 
 
-class Pace:
-    def __init__(self, time: float | None) -> None:
-        self._time = time
-
-    def step(self, time: float | None) -> float:
-        """The frames since the last call. A time that is missing or not later makes that one."""
-        last, self._time = self._time, time
-        if time is None or last is None or time <= last:
-            return 1.0
-        frames = (time - last) * USUAL_RATE
-        return 1.0 if abs(frames - 1) < _JITTER else min(max(frames, _LEAST), _MOST)
+def frames_between(last: float | None, time: float | None) -> float:
+    """A time that is missing or not later counts as one frame on."""
+    if time is None or last is None or time <= last:
+        return 1.0
+    frames = (time - last) * USUAL_RATE
+    return 1.0 if abs(frames - 1) < _JITTER else min(max(frames, _LEAST), _MOST)

@@ -12,7 +12,7 @@ from csrdcf_ros.scene.watcher import Outlook
 
 class Moment(NamedTuple):
     view: View
-    frames: float  # since the last one; see `Pace`
+    frames: float  # since the last one; see `frames_between`
     outlook: Outlook
     hints: list[Pose] | None
     depth: Depth | None

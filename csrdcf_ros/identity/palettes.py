@@ -18,7 +18,6 @@ from csrdcf_ros.identity.decision import Decision
 from csrdcf_ros.identity.moment import Moment
 from csrdcf_ros.identity.supervisor import Supervisor
 from csrdcf_ros.kernels.interface import Array, buffer
-from csrdcf_ros.scene.thumbnail import GREY_BLOCKS
 
 _COLOUR_SPREAD = 3.0  # mean levels between the channels, once any tint is gone
 _LEAST_TEXTURE = 4.0  # a cover or the dark has no colour either, and is no switch
@@ -44,10 +43,10 @@ class Palettes:
 
     def before(self, moment: Moment) -> Track:
         """The model for this frame."""
-        view, spread = moment.view, moment.outlook.spread
+        view = moment.view
         model, pose = self.track.model, self._course.motion.pose
         is_grey, self._wants_colour = model.region.is_grey, False
-        if spread is None or is_grey == (spread < GREY_BLOCKS):
+        if moment.outlook.is_grey in (None, is_grey):
             return self.track
         probe = self._probe
         view._replace(tint=None).fill(probe, model.region.area(pose))

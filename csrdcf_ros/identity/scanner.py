@@ -59,11 +59,9 @@ class Scanner:
     def examine(self, view: View, pose: Pose, by_looks: bool = False) -> Verdict:
         """Judge a place as one that the target jumped to, or `by_looks` alone."""
         self._probe.take(view, pose)
-        place = (
-            self._course.place(pose, unbroken=True)._replace(odds=0.0)
-            if by_looks
-            else self._course.place(pose, unbroken=False)
-        )
+        place = self._course.place(pose, unbroken=by_looks)
+        if by_looks:
+            place = place._replace(odds=0.0)
         return self._witness.examine(self._probe, place)
 
     def colour_blobs(self, view: View, around: Pose, radius: float, count: int) -> list[Pose]:

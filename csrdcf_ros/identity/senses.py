@@ -9,7 +9,7 @@ from csrdcf_ros.core.depth import Depth
 from csrdcf_ros.core.detections import read_hints
 from csrdcf_ros.core.frame import Frame, View
 from csrdcf_ros.core.levels import Levels
-from csrdcf_ros.core.pace import Pace, check_time
+from csrdcf_ros.core.pace import check_time, frames_between
 from csrdcf_ros.core.result import TrackResult, TrackState
 from csrdcf_ros.identity.moment import Moment
 from csrdcf_ros.identity.trail import Trail
@@ -20,7 +20,7 @@ from csrdcf_ros.scene.watcher import Outlook, Watcher
 class Senses:
     def __init__(self, first: View, levels: Levels, time: float | None, use_scene: bool) -> None:
         check_time(time)
-        self._kernels, self._levels, self._pace = first.kernels, levels, Pace(time)
+        self._kernels, self._levels = first.kernels, levels
         self._watcher, self._trail = Watcher(first) if use_scene else None, Trail()
         self._time, self._outlook = time, Outlook()
         self._size, self._broken = (first.frame.width, first.frame.height), False
@@ -44,7 +44,7 @@ class Senses:
 
         self._trail.add(self._time, self._outlook.shift, Pose.of(last.box), self._broken)
         view = View(frame, self._kernels, *self._levels.follow(frame, last.box))
-        frames, outlook = self._pace.step(time), Outlook()
+        frames, outlook = frames_between(self._time, time), Outlook()
         if self._watcher:
             view, outlook = self._watcher.follow(view, frames, last.state == TrackState.TRACKING)
         self._broken = outlook.cut or size != self._size

@@ -40,7 +40,6 @@ class Supervisor:
         self._sighting = Sighting(model.region, model.scale)
         self._scanner = Scanner(model, self._witness, course)
         self._look_alikes = LookAlikes(self._scanner)
-        self._away = False
         self._cells = model.region.coordinates()
         self._search: Search | None = None
         self.first = self._witness.examine(model.first.sample, Place(0, 0, 0, 0))
@@ -48,12 +47,12 @@ class Supervisor:
 
     def predict(self, moment: Moment, config: TrackerConfig) -> list[Guess]:
         """Begin a frame: give the poses to search around, the likeliest last."""
-        resized, self._away = self._course.begin(moment), moment.outlook.away
+        resized = self._course.begin(moment)
         if resized or moment.outlook.cut:
             self._search = None
         if resized:
             self._look_alikes.forget()
-        if not self._away:  # they wait in the view that the camera left
+        if not moment.outlook.away:  # they wait in the view that the camera left
             self._look_alikes.next_frame(self._course.jolt, moment.frames)
         poses = self.motion.guesses(moment.frames, config.motion_prediction)
         return [Guess(pose, self._in_layer(pose)) for pose in poses]
@@ -67,7 +66,7 @@ class Supervisor:
         correction = min(_RELEARNING * peak.distance(pose), _MOST_RELEARNING)
         pose, verdict = self._examine(view, pose, unbroken=not (was_lost or cut))
         present, undo = Peak(peaks[0].height, pose), None
-        better = self._look_elsewhere(view, present, verdict, config) if config.recovery else None
+        better = self._look_elsewhere(moment, present, verdict, config) if config.recovery else None
         if better is not None:
             # A cut is no slip: the model was right until then.
             undo = None if self._whereabouts.after_cut else self._witness.retract()
@@ -156,9 +155,9 @@ class Supervisor:
         return pose, self._witness.examine(self._sighting.sample, place, running)
 
     def _look_elsewhere(
-        self, view: View, present: Peak, verdict: Verdict, config: TrackerConfig
+        self, moment: Moment, present: Peak, verdict: Verdict, config: TrackerConfig
     ) -> Pose | None:
-        lost, pose = self.states.state == TrackState.LOST, present.pose
+        view, lost, pose = moment.view, self.states.state == TrackState.LOST, present.pose
         in_sight, itself = probability(verdict.seen.log_odds), probability(verdict.identity)
         settled = not lost and (self._search is None or self._search.may_end)
         if settled and in_sight > _IN_SIGHT and itself > _ITSELF:
@@ -167,7 +166,7 @@ class Supervisor:
             return None
         self._search = self._search or Search(self._scanner, self._look_alikes)
         budget = config.search_tiles if lost else min(_DOUBT_TILES, config.search_tiles)
-        if not self._away:
+        if not moment.outlook.away:
             budget -= self._look_alikes.follow(view, None if lost else pose, budget // 2)
         known = self._whereabouts.known
         anchor = known if lost else known.at(self.motion.pose.x, self.motion.pose.y)

@@ -9,7 +9,7 @@ import numpy as np
 
 from csrdcf_ros.kernels.interface import BLOCK, Array
 from csrdcf_ros.scene.camera_motion import Shift
-from csrdcf_ros.scene.thumbnail import GREY_BLOCKS, Thumbnail
+from csrdcf_ros.scene.thumbnail import Thumbnail
 
 _SUDDEN = 0.03  # a logarithm of gain in one frame; the model learns what is slower
 _DARK, _BRIGHT = 3.0, 225.0  # beyond these a block is mostly noise, or partly clipped
@@ -20,7 +20,7 @@ _KEPT = 0.997
 
 
 def _carried(old: Thumbnail, shift: Shift) -> Array:
-    """The old blocks where they are now, and black where the view is new."""
+    """The old blocks where they are now, and NaN where the view is new."""
     across, down = old.step
     first = old.origin + complex(across, down) * (BLOCK - 1) / 2
     cos, sin = shift.factor.real, shift.factor.imag
@@ -37,7 +37,7 @@ def _carried(old: Thumbnail, shift: Shift) -> Array:
 
 def light_change(old: Thumbnail, new: Thumbnail, shift: Shift) -> Array | None:
     """The logarithms of the gains of blue, green and red, if most of the picture agrees on them."""
-    if (old.spread < GREY_BLOCKS) != (new.spread < GREY_BLOCKS):
+    if old.is_grey != new.is_grey:
         return None  # a scene's own hue would pass for a white balance
     means = zip(old.mean, new.mean, strict=True)
     if all(abs(after - before) < 0.8 * _SUDDEN * before for before, after in means):

@@ -10,7 +10,7 @@ from csrdcf_ros.core.frame import View
 from csrdcf_ros.kernels.interface import BLOCK, Array
 
 COLUMNS, ROWS = 96, 72
-GREY_BLOCKS = 1.0  # the `spread` below which a picture has no colour
+_GREY_BLOCKS = 1.0  # levels by which the blocks' channels differ, on average
 
 
 class Thumbnail:
@@ -23,7 +23,7 @@ class Thumbnail:
         fine: grey of a fixed mean brightness, so that a change of exposure is no motion.
         coarse: the same at half the size.
         blocks: (rows, columns, 3) mean colours.
-        spread: by how many levels their channels differ, on average.
+        is_grey: whether they show no colour.
     """
 
     def __init__(self, view: View, patch: Array) -> None:
@@ -37,7 +37,8 @@ class Thumbnail:
         self.fine: Array = np.empty((1, ROWS, COLUMNS), np.float32)
         self.coarse: Array = np.empty((1, ROWS // 2, COLUMNS // 2), np.float32)
         self.blocks: Array = np.empty((ROWS // BLOCK, COLUMNS // BLOCK, 3), np.float32)
-        *self.mean, self.spread = view.kernels.shrink(patch, self.fine, self.coarse, self.blocks)
+        *self.mean, spread = view.kernels.shrink(patch, self.fine, self.coarse, self.blocks)
+        self.is_grey = spread < _GREY_BLOCKS
         self._pattern = (self.blocks - np.array(self.mean, np.float32)).ravel()
         self._contrast = math.sqrt(self._pattern.dot(self._pattern) + 1)
 

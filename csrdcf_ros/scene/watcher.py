@@ -27,7 +27,7 @@ class Outlook(NamedTuple):
     shift: Shift = Shift()
     cut: bool = False  # this picture does not follow on from the last: a cover, or a wild turn
     away: bool = False  # a cut took the camera from the target, and no other has brought it back
-    spread: float | None = None  # how much colour the picture has; see `Thumbnail`
+    is_grey: bool | None = None  # the whole picture; None if nothing watches it
 
 
 def _change(old: Thumbnail, new: Thumbnail) -> _Change:
@@ -61,7 +61,7 @@ class Watcher:
         self._last = new
         if (tint := self._light.follow(light, frames)) is not None:
             view = view._replace(tint=tint)
-        return view, Outlook(shift or Shift(), cut, self._away, new.spread)
+        return view, Outlook(shift or Shift(), cut, self._away, new.is_grey)
 
     def _thumbnail(self, view: View) -> Thumbnail:
         return view.frame.once((view.gain, view.offset), lambda: Thumbnail(view, self._patch))
