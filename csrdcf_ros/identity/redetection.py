@@ -33,6 +33,7 @@ _SAME_BOX, _APART = 0.4, 0.1  # overlaps
 class Candidate(NamedTuple):
     log_odds: float
     pose: Pose
+    identity: float = math.inf
 
 
 class Search:
@@ -105,27 +106,33 @@ class Search:
         places += [pose for pose in hinted if pose.box.overlap(present.box) < _SAME_BOX]
         if self.challenger:
             places += self._followed(view, self.challenger.pose, places, present)
-        judged = [Candidate(self._scanner.examine(view, pose).log_odds, pose) for pose in places]
+        judged = [self._judge(view, pose) for pose in places]
         if self._frames % _REFIT == 1 and verdict.seen.log_odds < _FADING:
             judged += self._resized(view, present)
         best = max(judged, default=Candidate(-math.inf, present))
         # While LOST the box is only the best guess, so it has nothing to lose.
         bar = max(verdict.log_odds + _MARGIN, -math.inf if lost else _LEAST_LOG_ODDS)
-        loser = Candidate(verdict.log_odds, present) if best.log_odds > bar else best
         apart = best.pose.box.overlap(present.box) < _APART
+        # A target that changes shape fits the filter worse, which makes no other more like it.
+        wins = best.log_odds > bar and (lost or not apart or best.identity >= verdict.identity)
+        loser = Candidate(verdict.log_odds, present) if wins else best
         self.challenger = loser if apart and loser.log_odds > _LIKELY else None
-        if best.log_odds <= bar:
+        if not wins:
             return None
         worth_fitting = lost and best.log_odds > _WORTH_FITTING
         return self._fitted(view, best.pose) if worth_fitting else best.pose
+
+    def _judge(self, view: View, pose: Pose) -> Candidate:
+        verdict = self._scanner.examine(view, pose)
+        return Candidate(verdict.log_odds, pose, verdict.identity)
 
     def _resized(self, view: View, present: Pose) -> list[Candidate]:
         """The present place after a leap in size. A part of the target always fits fairly well."""
         pose = self._fitted(view, present)
         if pose.size == present.size or self._look_alikes.claim(pose):
             return []
-        log_odds = self._scanner.examine(view, pose).log_odds
-        return [Candidate(log_odds, pose)] * (log_odds > _PLAINLY)
+        candidate = self._judge(view, pose)
+        return [candidate] * (candidate.log_odds > _PLAINLY)
 
     def _is_free(self, pose: Pose, present: Pose) -> bool:
         return pose.box.overlap(present.box) < _SAME_BOX and not self._look_alikes.claim(pose)
