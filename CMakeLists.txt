@@ -28,6 +28,7 @@ if(CSRDCF_MESSAGES)
     DEPENDENCIES ${dependencies})
   ament_get_python_install_dir(python_dir)
   set(PACKAGE_DIR ${python_dir}/csrdcf_ros)
+  install(FILES config/fastdds.xml DESTINATION ${PACKAGE_DIR})
 endif()
 
 if(CSRDCF_KERNELS)
@@ -47,6 +48,7 @@ if(NOT CSRDCF_PIP)
   # The excluded files are what an editable pip install leaves in the source folder.
   install(DIRECTORY csrdcf_ros/ DESTINATION ${PACKAGE_DIR}
     PATTERN "__pycache__" EXCLUDE PATTERN "*.pyc" EXCLUDE PATTERN "*.so" EXCLUDE
+    PATTERN "fastdds.xml" EXCLUDE
     PATTERN "msg" EXCLUDE PATTERN "srv" EXCLUDE PATTERN "msg/*" EXCLUDE PATTERN "srv/*" EXCLUDE)
   install(DIRECTORY config launch DESTINATION share/${PROJECT_NAME})
 

@@ -58,6 +58,7 @@ class CMakeBuild(build_ext):
             for source in [
                 *built.rglob("*.so"),
                 *built.glob("*/*.py"),
+                *built.glob("*.xml"),
                 *installed.glob("lib/*.so"),
             ]:
                 inside = built in source.parents

@@ -11,6 +11,7 @@ sys.path.append(str(Path(__file__).parents[1] / "test"))  # the planted scenes a
 import cv2  # noqa: E402
 
 from csrdcf_ros.evaluation.report import text_table  # noqa: E402
+from csrdcf_ros.ros.dds_profile import profile_environment  # noqa: E402
 from csrdcf_ros.ros.loopback import stay_on_loopback  # noqa: E402
 
 cv2.setNumThreads(0)
@@ -19,8 +20,7 @@ cv2.setNumThreads(0)
 def use_large_image_profile() -> None:
     """As our launch files do. Without it, the transport is so slow that it hides all else."""
     stay_on_loopback()
-    profile = Path(__file__).resolve().parents[1] / "config/fastdds.xml"
-    os.environ["FASTRTPS_DEFAULT_PROFILES_FILE"] = str(profile)
+    os.environ.update(profile_environment())
 
 
 def show(title: str, head: list[str], rows: list[list[object]]) -> None:

@@ -7,6 +7,7 @@ import signal
 import subprocess
 import time
 from pathlib import Path
+from unittest import mock
 
 import cv2
 import rclpy
@@ -19,6 +20,7 @@ from rclpy.signals import SignalHandlerOptions
 from sensor_msgs.msg import CompressedImage, Image
 
 from csrdcf_ros.msg import TrackArray
+from csrdcf_ros.ros.dds_profile import profile_environment
 from csrdcf_ros.ros.demo import node_command
 from csrdcf_ros.ros.messages import from_box, nanoseconds, to_box, to_header, to_image
 from csrdcf_ros.srv import Start, Stop
@@ -66,7 +68,8 @@ class Ros:
         self.namespace = f"/test_{os.getpid()}_{next(_numbers)}"
         self._context = rclpy.Context()
         rclpy.init(args=[], context=self._context, signal_handler_options=SignalHandlerOptions.NO)
-        self.node = rclpy.create_node("probe", namespace=self.namespace, context=self._context)
+        with mock.patch.dict(os.environ, profile_environment()):  # as a camera should
+            self.node = rclpy.create_node("probe", namespace=self.namespace, context=self._context)
         self._executor = SingleThreadedExecutor(context=self._context)
         self._executor.add_node(self.node)
         self._clients = {}

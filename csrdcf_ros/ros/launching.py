@@ -15,9 +15,9 @@ from launch_ros.parameter_descriptions import ParameterValue
 from csrdcf_ros.core.text import read_text
 from csrdcf_ros.robot.node_settings import ImageSettings
 from csrdcf_ros.robot.parameter_files import MAX_FILE_BYTES, parse_parameters
+from csrdcf_ros.ros.dds_profile import profile_environment
 
 Arguments = dict[str, str]
-_PROFILE_VARIABLES = ("FASTRTPS_DEFAULT_PROFILES_FILE", "FASTDDS_DEFAULT_PROFILES_FILE")
 _COMMON = {
     "params_file": ("", "the tracker's parameter file; empty means our config/tracker.yaml"),
     "namespace": ("", "the namespace of all nodes"),
@@ -100,8 +100,7 @@ def describe(declared: dict[str, tuple[str | None, str]], nodes: Any) -> LaunchD
     declared = declared | _COMMON
     # Without these, malloc returns each large frame to the system and faults the next one in.
     environment = {"MALLOC_MMAP_THRESHOLD_": "33554432", "MALLOC_TRIM_THRESHOLD_": "268435456"}
-    if not any(map(os.environ.get, _PROFILE_VARIABLES)):
-        environment |= dict.fromkeys(_PROFILE_VARIABLES, config_file("fastdds.xml"))
+    environment |= profile_environment()
     return LaunchDescription(
         [
             *(

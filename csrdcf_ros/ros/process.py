@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import contextlib
 import ctypes
+import os
 import signal
 import sys
 import traceback
@@ -15,6 +16,8 @@ import rclpy
 from rclpy.clock import Clock, ClockType
 from rclpy.executors import SingleThreadedExecutor
 from rclpy.signals import SignalHandlerOptions
+
+from csrdcf_ros.ros.dds_profile import profile_environment
 
 
 def steady_timer(node: Any, seconds: float, callback: Callable[[], None]) -> Any:
@@ -37,6 +40,7 @@ def run(create_node: Callable[[], Any]) -> int:
         signal.signal(number, lambda received, _: signals.append(received))
     cv2.setNumThreads(0)
     _share_heaps()
+    os.environ.update(profile_environment())
     try:
         rclpy.init(signal_handler_options=SignalHandlerOptions.NO)
         node = create_node()

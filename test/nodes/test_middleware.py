@@ -1,9 +1,9 @@
 """Quality of service, time, silence, and nodes that are killed and started again."""
 
 import math
-import os
 import signal
 from pathlib import Path
+from xml.etree import ElementTree
 
 import pytest
 from diagnostic_msgs.msg import DiagnosticStatus
@@ -14,6 +14,7 @@ from sensor_msgs.msg import CompressedImage, Image
 from csrdcf_ros.media.encodings import decode_raw
 from csrdcf_ros.media.scenes import backdrop
 from csrdcf_ros.msg import Track, TrackArray
+from csrdcf_ros.ros.dds_profile import NEW_VARIABLE, OLD_VARIABLE, PROFILE, profile_environment
 from csrdcf_ros.ros.messages import from_box, nanoseconds
 
 SMALL = GROUND[:90, :120]
@@ -148,15 +149,35 @@ def test_the_source_compresses_and_goes_past_a_broken_frame(ros):
     assert bytes(images[0].data[:2]) == b"\xff\xd8" and "2.png" in process.log
 
 
-def test_our_dds_profile_loads_and_carries_1080p(ros):
-    profile = Path(__file__).parents[2] / "config/fastdds.xml"
-    options = {"env": os.environ | {"FASTRTPS_DEFAULT_PROFILES_FILE": str(profile)}}
+def test_nodes_load_our_dds_profile_by_themselves_and_carry_1080p(ros):
     before = set(Path("/dev/shm").iterdir())
     folder = write_images(
         ros.folder / "clip", [scene(START, ground=backdrop(1920, 1080))], "{}.bmp"
     )
     tracks = ros.listen(TrackArray, "csrdcf_tracker/tracks")
-    ros.launch("source_node", source=str(folder), loop=True, options=options)
-    ros.launch("tracker_node", options=options)
+    ros.launch("source_node", source=str(folder), loop=True)
+    ros.launch("tracker_node")
     assert ros.until(lambda: tracks)[0].image_width == 1920
     assert max(path.stat().st_size for path in set(Path("/dev/shm").iterdir()) - before) >= 1 << 24
+
+
+def test_our_dds_profile_opens_no_transport_to_the_network():
+    """Humble's ROS_LOCALHOST_ONLY confines only the transports that it adds itself."""
+    profile = ElementTree.parse(PROFILE)
+    assert [each.text for each in profile.iterfind(".//{*}type")] == ["SHM"]
+    assert profile.find(".//{*}useBuiltinTransports") is None
+
+
+@pytest.mark.parametrize(
+    ("given", "added"),
+    [
+        ({"ROS_DISTRO": "humble"}, [OLD_VARIABLE]),
+        ({"ROS_DISTRO": "kilted"}, [NEW_VARIABLE]),
+        ({NEW_VARIABLE: "mine.xml"}, []),
+        ({"FASTDDS_BUILTIN_TRANSPORTS": "UDPv4"}, []),
+    ],
+)
+def test_the_profile_takes_the_distros_variable_and_yields_to_the_users(monkeypatch, given, added):
+    for name, value in given.items():
+        monkeypatch.setenv(name, value)
+    assert list(profile_environment()) == added
