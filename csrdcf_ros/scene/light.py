@@ -17,6 +17,7 @@ _LEAST_BLOCKS = 16
 _AGREEMENT = 2.0  # the least change, in spreads between the quartiles of the blocks' changes
 _MOST = math.log(10)
 _KEPT = 0.997
+_LUMA = np.array([0.114, 0.587, 0.299], np.float32)
 
 
 def _carried(old: Thumbnail, shift: Shift) -> Array:
@@ -37,8 +38,6 @@ def _carried(old: Thumbnail, shift: Shift) -> Array:
 
 def light_change(old: Thumbnail, new: Thumbnail, shift: Shift) -> Array | None:
     """The logarithms of the gains of blue, green and red, if most of the picture agrees on them."""
-    if old.is_grey != new.is_grey:
-        return None  # a scene's own hue would pass for a white balance
     means = zip(old.mean, new.mean, strict=True)
     if all(abs(after - before) < 0.8 * _SUDDEN * before for before, after in means):
         return None
@@ -47,6 +46,8 @@ def light_change(old: Thumbnail, new: Thumbnail, shift: Shift) -> Array | None:
     if len(pairs) < _LEAST_BLOCKS:
         return None
     ratios = np.log(pairs[:, 3:] / pairs[:, :3])
+    if old.is_grey != new.is_grey:  # a scene's own hue would pass for a white balance
+        ratios[:] = np.log(pairs[:, 3:].dot(_LUMA) / pairs[:, :3].dot(_LUMA))[:, None]
     low, change, high = np.sort(ratios, axis=0)[np.arange(1, 4) * len(ratios) // 4]
     size = abs(change).max()
     return change if size > max(_SUDDEN, _AGREEMENT * (high - low).max()) else None

@@ -1,10 +1,11 @@
 """Real video: the tracker's figures, and the node on the same frames."""
 
+import itertools
 import json
 
 import numpy as np
 import pytest
-from planted import COLOUR_ENCODINGS, encode, overlaps, track
+from planted import COLOUR_ENCODINGS, encode, grey, moved, overlaps, track
 
 from csrdcf_ros import Box, Tracker, TrackState
 from csrdcf_ros.cli.main import main
@@ -31,6 +32,16 @@ def test_accuracy(sequences, tmp_path):
     assert default["silent_wrong"] < 0.03 and default["false_lost"] < 0.045
     assert summary["default"]["pooled"]["auroc"] > 0.9
     assert paper["auc"] > 0.57 and fast["auc"] > 0.60
+
+
+@pytest.mark.parametrize("shift", [0, 0.5, -0.5])
+def test_a_runner_who_rises_from_the_blocks_is_not_left_for_another(sequences, shift):
+    (sequence,) = find_sequences(sequences / "otb_Bolt2")
+    first, *frames = itertools.islice(sequence.frames(), 12)
+    start = moved(Box(*sequence.boxes[0]), shift, shift)
+    results = track([np.dstack([grey(first)] * 3), *frames], start)
+    held = [each.box for each in results if each.state != TrackState.LOST]
+    assert len(held) > 4 and all(abs(box.x - start.x) < 1.5 * start.width for box in held)
 
 
 def test_the_node_gives_the_python_apis_result_for_each_frame(tracker, crossing):

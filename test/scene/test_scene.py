@@ -71,6 +71,12 @@ def test_colour_after_grey_is_no_change_of_light():
     assert Watcher(view(first)).follow(view(reddish), 1, held=True)[0].tint is None
 
 
+def test_exposure_is_undone_also_while_grey_turns_to_colour():
+    first = cv2.cvtColor(GROUND, cv2.COLOR_BGR2GRAY)
+    tint = Watcher(view(first)).follow(view(GROUND // 2), 1, held=True)[0].tint
+    assert tint == pytest.approx(2, rel=0.03)
+
+
 def test_a_cut_leads_away_and_the_next_one_back():
     watching, other = Watcher(view(GROUND)), backdrop(seed=9)
     steps = [(GROUND, True)] * 9 + [
