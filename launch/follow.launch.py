@@ -9,7 +9,10 @@ def nodes(arguments: Arguments) -> list[object]:
     return [
         our_node(arguments, "simulator_node", remappings=[tracks, ("init", "csrdcf_tracker/init")]),
         our_node(
-            arguments, "follower_node", remappings=[tracks], parameters=[{"use_sim_time": True}]
+            arguments,
+            "follower_node",
+            remappings=[tracks],
+            parameters=[{"use_sim_time": True, "silent_when_idle": True}],
         ),
         *tracker_nodes(arguments, use_sim_time=True),
     ]

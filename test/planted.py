@@ -113,6 +113,15 @@ def png_bomb(side=60_000):
     return b"\x89PNG\r\n\x1a\n" + b"".join(chunks)
 
 
+def compressed_depth(depth, scale=10100.0, offset=-1009.0):
+    """The data and the format that image_transport gives, with its constants for 10 m."""
+    encoding = "16UC1" if depth.dtype == np.uint16 else "32FC1"
+    if encoding == "32FC1":
+        depth = np.uint16(np.nan_to_num(scale / depth + offset))
+    data = struct.pack("<iff", 0, scale, offset) + cv2.imencode(".png", depth)[1].tobytes()
+    return data, f"{encoding}; compressedDepth"
+
+
 def write_images(folder, images, pattern="{}.png", first=1):
     folder.mkdir(parents=True, exist_ok=True)
     for index, image in enumerate(images, start=first):

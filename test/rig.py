@@ -17,7 +17,7 @@ from rcl_interfaces.srv import ListParameters, SetParameters
 from rclpy.executors import SingleThreadedExecutor
 from rclpy.parameter import Parameter
 from rclpy.signals import SignalHandlerOptions
-from sensor_msgs.msg import CompressedImage, Image
+from sensor_msgs.msg import CameraInfo, CompressedImage, Image
 
 from csrdcf_ros.msg import TrackArray
 from csrdcf_ros.ros.dds_profile import profile_environment
@@ -211,6 +211,13 @@ class TrackerRig:
         self.send(image)
         reply = self.start(box, id)
         assert reply.success, reply.message
+
+    def calibrate(self, image, width=640, height=480):
+        """Give a focal length of 500 pixels, and show the image until the tracks have bearings."""
+        matrix = [500.0, 0.0, (width - 1) / 2, 0.0, 500.0, (height - 1) / 2, 0.0, 0.0, 1.0]
+        info = CameraInfo(width=width, height=height, k=matrix)
+        infos = self.ros.publisher(CameraInfo, "camera_info")
+        self.ros.until(lambda: self.send(image)[0].bearing.z > 0, poke=lambda: infos.publish(info))
 
     def stop(self, id=""):
         return self.ros.call(Stop, "csrdcf_tracker/stop", id=id)

@@ -41,6 +41,7 @@ class Depth:
         pixels = np.ascontiguousarray(pixels)
         self._pixels, self._zoom = pixels, (columns / width, rows / height)
         self._unit = np.float32(0.001 if pixels.dtype.kind == "u" else 1)
+        self._most = 65.5345 if pixels.dtype.kind == "u" else np.inf  # 65535 also means unknown
 
     def over(self, area: Pose, side: int) -> Array:
         """Metres on a square grid over an area; NaN where unknown, or outside.
@@ -56,4 +57,4 @@ class Depth:
             ]
         )
         metres = cv2.warpAffine(self._pixels, matrix, (side, side), flags=_NEAREST) * self._unit
-        return np.where((metres > 0) & (metres < np.inf), metres, np.nan)
+        return np.where((metres > 0) & (metres < self._most), metres, np.nan)

@@ -14,6 +14,7 @@ from csrdcf_ros.kernels.interface import Array
 
 Vector = tuple[float, float, float]
 UNKNOWN: Vector = (math.nan, math.nan, math.nan)
+_ODD_CENTRE, _WRONG_CENTRE = 0.15, 0.24  # from the middle, in parts of the image
 _NO_TURN = np.zeros(3)
 _PINHOLE_MODELS = ("", "plumb_bob", "rational_polynomial")
 _FISHEYE_MODELS = ("equidistant", "fisheye")
@@ -28,6 +29,7 @@ class Camera:
     fisheye: bool
     view: Box
     binning: tuple[int, int]
+    whole: bool = True  # the view is all of the sensor
 
     @classmethod
     def calibrated(
@@ -37,6 +39,7 @@ class Camera:
         distortion: Sequence[float],
         view: Box,
         binning: tuple[int, int] = (1, 1),
+        whole: bool = True,
     ) -> Camera:
         """Check the fields of a `CameraInfo`."""
         k, d = np.array(matrix, float).reshape(3, 3), np.array(distortion, float)
@@ -46,7 +49,28 @@ class Camera:
         length = 4 if fisheye else 14
         if d[length:].any() or (d.any() and not fisheye and model not in _PINHOLE_MODELS):
             raise ValueError(f"distortion model {model[:40]!r} with {len(d)} values is unknown")
-        return cls(k, np.r_[d, np.zeros(length)][:length], fisheye, view, binning)
+        return cls(k, np.r_[d, np.zeros(length)][:length], fisheye, view, binning, whole)
+
+    def _off_centre(self) -> list[float]:
+        if not (self.whole and self.view.area):
+            return [0.0]
+        return list(abs((self.matrix[:2, 2] + 0.5) / self.view[2:] - 0.5).tolist())
+
+    def misfit(self, width: int, height: int) -> str:
+        """Say how the calibration does not fit an image of this size, if so."""
+        (x, y), (x_zoom, y_zoom) = self.matrix[:2, 2], self.binning
+        ours = round(self.view.width) // x_zoom, round(self.view.height) // y_zoom
+        sizes = f"the camera_info is for {ours[0]}x{ours[1]} and the image is {width}x{height}"
+        if max(self._off_centre()) > _ODD_CENTRE:
+            return (
+                f"the camera_info has its centre at ({x:.0f}, {y:.0f}) of {ours[0]}x{ours[1]}; "
+                "calibrate at this resolution"
+            )
+        if not self.view.area or ours == (width, height):
+            return ""
+        if abs(ours[1] * width / max(ours[0], 1) - height) > 1.5:
+            return f"{sizes}, so bearings are unknown; calibrate at this resolution"
+        return f"{sizes}, which is taken to be resized; if it is cropped, calibrate again"
 
     def bearing(self, x: float, y: float, width: int, height: int) -> Vector:
         """The unit ray through a point of an image of this size.
@@ -54,6 +78,8 @@ class Camera:
         The image may be a resized one; of any other shape the calibration says nothing.
         """
         view, (x_zoom, y_zoom) = self.view, self.binning
+        if min(self._off_centre()) > _WRONG_CENTRE:
+            return UNKNOWN
         if view.area and (view.width // x_zoom, view.height // y_zoom) != (width, height):
             resize = view.width / x_zoom / width
             if abs(view.height / y_zoom / resize - height) > 1.5:

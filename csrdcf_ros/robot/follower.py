@@ -1,91 +1,131 @@
-"""An example control law: turn toward a target and keep a distance from it."""
+"""Decides whether the robot may move. It advances only while its inputs show that to be safe."""
 
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass
-from typing import NamedTuple
+from collections import deque
 
 from csrdcf_ros.core.result import TrackState
-from csrdcf_ros.core.settings import Settings, setting
+from csrdcf_ros.robot.choice import Choice
+from csrdcf_ros.robot.follower_settings import FollowerSettings
+from csrdcf_ros.robot.reasons import Reason
+from csrdcf_ros.robot.steering import STOP, Command, Fix, approach, locate, steer
 from csrdcf_ros.robot.target import Report
+from csrdcf_ros.robot.timing import Timing
 
-_OTHER_CLOCK = 3600.0  # a stamp this many seconds off is from another clock, and tells no age
-
-
-@dataclass(frozen=True)
-class FollowerSettings(Settings):
-    stamped: bool = setting(False, "Publish `TwistStamped` in place of `Twist`.")
-    frame_id: str = setting("base_link", "The frame of a stamped command.", live=True)
-    target_id: str = setting("", "The target to follow; empty means the newest.", live=True)
-    max_linear_speed: float = setting(0.5, "Metres a second.", (0, 10), live=True)
-    max_angular_speed: float = setting(1.0, "Radians a second.", (0, 10), live=True)
-    linear_gain: float = setting(1.0, "Speed for each metre too far.", (0, 20), live=True)
-    angular_gain: float = setting(3.0, "Turn rate for each radian off centre.", (0, 20), live=True)
-    distance: float = setting(1.5, "Metres to keep from the target.", (0.1, 100), live=True)
-    target_height: float = setting(
-        0.3,
-        "Without depth: the box's part of the image height at that distance.",
-        (0.01, 1),
-        live=True,
-    )
-    field_of_view: float = setting(
-        60.0, "Without `camera_info`: the image's width in degrees.", (1, 179), live=True
-    )
-    timeout: float = setting(0.2, "Stop after these seconds without tracks.", (0.02, 10), live=True)
-    max_age: float = setting(
-        1.0, "Stop on images older than these seconds.", (0.02, 600), live=True
-    )
+_IDLE = {Reason.NO_TRACKS, Reason.NO_TARGET, Reason.ENDED, Reason.PAUSED, Reason.LOST}
+_LONGEST_STEP = 0.1  # seconds of acceleration between two commands
+_TREND, _BRAKING = 0.4, 0.5  # seconds: over which the gap's closing is measured, and looked ahead
+_ASIDE = 0.25  # radians from which a target counts as leaving to one side
 
 
-class Command(NamedTuple):
-    forward: float = 0.0  # metres a second
-    turn: float = 0.0  # radians a second, to the left
-
-
-STOP = Command()
-
-
-def steer(report: Report, image_size: tuple[int, int], settings: FollowerSettings) -> Command:
-    """Drive only while TRACKING. While UNCERTAIN just turn, which keeps the target in view."""
-    box, state, (width, height) = report.result.box, report.result.state, image_size
-    angle = math.atan2(report.bearing[0], report.bearing[2])
-    if math.isnan(angle) and width:
-        half_view = math.tan(math.radians(settings.field_of_view / 2))
-        angle = math.atan((2 * box.centre[0] / width - 1) * half_view)
-    if state == TrackState.LOST or math.isnan(angle):
-        return STOP
-    distance = math.hypot(report.position[0], report.position[2])
-    if not distance > 0 and height and box.height > 0:
-        distance = settings.distance * settings.target_height * height / box.height
-    forward = 0.0
-    if state == TrackState.TRACKING and 0 < distance < math.inf:
-        forward = settings.linear_gain * (distance - settings.distance) * max(math.cos(angle), 0)
-    return Command(
-        min(max(forward, -settings.max_linear_speed), settings.max_linear_speed),
-        min(
-            max(-settings.angular_gain * angle, -settings.max_angular_speed),
-            settings.max_angular_speed,
-        ),
-    )
+def _is_blind(report: Report) -> bool:
+    """LOST with no confidence at all means that the camera has stopped."""
+    return report.result.state == TrackState.LOST and not report.result.confidence
 
 
 class Follower:
-    """Holds the last command for as long as it is fresh. Times are in seconds."""
+    """Times are in seconds; see `Timing`.
+
+    Attributes:
+        reason: why the last command does not advance, unless the target is simply near enough.
+    """
 
     def __init__(self, settings: FollowerSettings) -> None:
-        self.settings = settings
-        self._command, self._heard = STOP, -math.inf
+        self.settings, self.timing = settings, Timing()
+        self.reason: Reason | None = Reason.NO_TRACKS
+        self._choice, self._paused, self._had_position = Choice(), False, False
+        self._plan: tuple[Command, Reason | None] = STOP, Reason.NO_TRACKS
+        self._sent, self._sent_at = STOP, -math.inf
+        self._cautions: dict[str, Reason] = {}
+        self._cautioned = self._seen = -math.inf
+        self._side = 0.0
+        self._distances: deque[tuple[float, float]] = deque(maxlen=256)
+
+    @property
+    def is_idle(self) -> bool:
+        return self.reason in _IDLE and self._sent == STOP
+
+    def pause(self, paused: bool) -> None:
+        """To resume is also to accept the present delay, and the lack of depth."""
+        if self._paused and not paused:
+            self.timing.restart()
+            self._had_position = False
+        self._paused = paused
+
+    def fail(self) -> None:
+        self._plan = STOP, Reason.FAULT
+
+    def caution(self, cautions: dict[str, Reason], now: float) -> None:
+        """Take the tracker's doubts, by id. It repeats them with each frame while they last."""
+        self._cautions, self._cautioned = cautions, now
 
     def observe(
-        self, reports: list[Report], image_size: tuple[int, int], stamp: float, now: float
+        self,
+        reports: list[Report],
+        image_size: tuple[int, int],
+        stamp: float,
+        clock: float,
+        now: float,
     ) -> None:
-        wanted = [each for each in reports if self.settings.target_id in ("", each.id)]
-        stale = stamp != 0 and self.settings.max_age < now - stamp < _OTHER_CLOCK
-        self._command = (
-            steer(wanted[-1], image_size, self.settings) if wanted and not stale else STOP
-        )
-        self._heard = now
+        if reports and all(map(_is_blind, reports)):
+            self.timing.heard = now  # the tracker made that stamp up
+        else:
+            self.timing.observe(stamp, clock, now)
+        target = self._choice.pick(reports, self.settings.target_id)
+        if isinstance(target, Reason):
+            self._plan, self._side = (STOP, target), 0.0
+        elif objection := self.timing.objection(self.settings.max_age):
+            self._plan = STOP, objection
+        elif target.result.state == TrackState.LOST:
+            self._plan = self._search(target, now), Reason.LOST
+        else:
+            self._plan = self._follow(target, locate(target, image_size, self.settings), now)
 
     def command(self, now: float) -> Command:
-        return self._command if 0 <= now - self._heard <= self.settings.timeout else STOP
+        goal, self.reason = self._plan
+        if self._paused:
+            goal, self.reason = STOP, Reason.PAUSED
+        elif self.timing.is_silent(now, self.settings.timeout):
+            goal, self.reason = STOP, Reason.NO_TRACKS
+        seconds = min(max(now - self._sent_at, 0), _LONGEST_STEP)
+        self._sent, self._sent_at = approach(self._sent, goal, seconds, self.settings), now
+        return self._sent
+
+    def _search(self, target: Report, now: float) -> Command:
+        if now - self._seen < self.settings.search_seconds and not _is_blind(target):
+            return Command(0.0, self._side * self.settings.max_angular_speed / 2)
+        return STOP
+
+    def _follow(self, target: Report, fix: Fix, now: float) -> tuple[Command, Reason | None]:
+        """In doubt it only turns, which keeps the target in view."""
+        if math.isnan(fix.angle):
+            return STOP, Reason.BAD_TRACK
+        self._seen, self._side = now, math.copysign(abs(fix.angle) > _ASIDE, fix.angle)
+        self._had_position |= fix.distance > 0
+        reason, delay = self._doubt(target, fix, now), self.timing.delay(self.settings.max_age)
+        if reason in (Reason.FROZEN, Reason.TWO_CAMERAS):
+            return STOP, reason
+        distance = fix.distance if self._had_position else fix.guess
+        distance = math.nan if reason else self._foreseen(distance, delay, now)
+        return steer(fix.angle, distance, delay, self.settings), reason
+
+    def _doubt(self, target: Report, fix: Fix, now: float) -> Reason | None:
+        if now - self._cautioned < 0.1 + 1.5 * self.timing.period and target.id in self._cautions:
+            return self._cautions[target.id]
+        if target.result.state != TrackState.TRACKING:
+            return Reason.UNCERTAIN
+        if self._had_position:
+            return None if fix.distance > 0 else Reason.NO_POSITION
+        if math.isnan(fix.guess):
+            return Reason.BAD_TRACK
+        return Reason.CUT_OFF if fix.cut and fix.guess > self.settings.distance else None
+
+    def _foreseen(self, distance: float, delay: float, now: float) -> float:
+        """The distance once the robot could have stopped. That only ever slows an advance."""
+        past = self._distances
+        while len(past) > 1 and now - past[1][0] >= _TREND:
+            past.popleft()
+        past.append((now, distance))
+        closing = max(past[0][1] - distance, 0) / max(now - past[0][0], _TREND)
+        return max(distance - closing * (delay + _BRAKING), min(distance, self.settings.distance))

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import threading
+import time
 from collections import deque
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -10,6 +11,8 @@ from dataclasses import dataclass
 from csrdcf_ros.core.frame import Frame
 
 SECOND = 1_000_000_000
+_SMALL_STEP = 1.2 * SECOND  # a driver that rounds the seconds steps back by one
+_GLITCH = SECOND // 2
 
 
 @dataclass(frozen=True)
@@ -21,6 +24,12 @@ class Stamped:
     frame_id: str
     size: int  # bytes
     decode: Callable[[], Frame]
+    correction: int = 0  # added to the stamp, it gives a time without the stamps' false steps
+    arrival: float = 0.0  # seconds on a steady clock
+
+    @property
+    def time(self) -> int:
+        return self.stamp + self.correction
 
 
 class FrameBuffer:
@@ -30,25 +39,34 @@ class FrameBuffer:
         self.seconds = seconds
         self._max_frames, self._max_bytes = frames, megabytes * (1 << 20)
         self._frames: deque[Stamped] = deque()
-        self._bytes = 0
+        self._bytes = self._gap = 0
         self._lock = threading.Lock()
         self.count = 0
 
     def add(self, stamp: int, frame_id: str, size: int, decode: Callable[[], Frame]) -> None:
         with self._lock:
-            frames = self._frames
-            if frames and stamp < frames[-1].stamp:  # a bag looped: old stamps would be ambiguous
+            frames, now = self._frames, time.monotonic()
+            if frames and stamp < frames[-1].stamp - _SMALL_STEP:  # a bag looped
                 frames.clear()
                 self._bytes = 0
-            frames.append(Stamped(self.count + 1, stamp, frame_id, size, decode))
+            correction = self._correction(frames[-1], stamp, now) if frames else 0
+            frames.append(Stamped(self.count + 1, stamp, frame_id, size, decode, correction, now))
             self.count += 1
             self._bytes += size
             while len(frames) > 1 and (
                 len(frames) > self._max_frames
                 or self._bytes > self._max_bytes
-                or stamp - frames[0].stamp > self.seconds * SECOND
+                or frames[-1].time - frames[0].time > self.seconds * SECOND
             ):
                 self._bytes -= frames.popleft().size
+
+    def _correction(self, last: Stamped, stamp: int, now: float) -> int:
+        """A step back is false, and so is a leap that neither the rate nor the wait explains."""
+        gap, explained = stamp - last.stamp, max(2 * self._gap, (now - last.arrival) * SECOND)
+        if gap < 0 or (self._gap and explained + _GLITCH < gap < _SMALL_STEP + self._gap):
+            return last.correction + self._gap - gap
+        self._gap = gap
+        return last.correction
 
     def after(self, number: int) -> list[Stamped]:
         """The frames that came after this one, oldest first."""
@@ -62,7 +80,8 @@ class FrameBuffer:
         if not frames or not stamp:
             return frames[-1] if frames else None
         # A stamp that went through a float is a little off.
-        slack, oldest, newest = SECOND // 1000, frames[0].stamp, frames[-1].stamp
+        slack, stamps = SECOND // 1000, [frame.stamp for frame in frames]
+        oldest, newest = min(stamps), max(stamps)
         if stamp < oldest - slack:
             raise ValueError(
                 f"the box's stamp is {(newest - stamp) / SECOND:.3f} s older than the newest "

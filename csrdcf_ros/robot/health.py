@@ -36,6 +36,7 @@ class Health:
         self.last_fault = ""
         self.processing_seconds = 0.0
         self.throttle = Throttle(log)
+        self._notices: dict[str, tuple[float, str]] = {}
         self._began = time.monotonic()
         self._last_drop = -float("inf")
         self._arrivals: deque[float] = deque(maxlen=64)
@@ -51,6 +52,17 @@ class Health:
     def dropped(self, reason: str) -> None:
         self.drops, self.last_fault, self._last_drop = self.drops + 1, reason, time.monotonic()
         self.throttle.warning(f"dropped a frame: {reason}")
+
+    def notice(self, topic: str, message: str) -> None:
+        """Log a fault of an input, if there is one, and show it in the diagnostics for a while."""
+        if message:
+            self._notices[topic] = time.monotonic(), message
+            self.throttle.warning(message)
+
+    def notices(self) -> dict[str, str]:
+        """By input, the recent fault; empty for one that has passed."""
+        since = time.monotonic() - _RATE_SECONDS
+        return {name: text * (when > since) for name, (when, text) in self._notices.copy().items()}
 
     def is_dropping(self) -> bool:
         return time.monotonic() - self._last_drop < _RATE_SECONDS

@@ -46,8 +46,21 @@ class NodeSettings(ImageSettings):
         0.15, "The velocity's time constant, in seconds.", (0, 10), live=True
     )
     depth_max_age: float = setting(
-        0.1, "Seconds by which the stamps of depth and image may differ.", (0, 10), live=True
+        0.1,
+        "Seconds between depth and image. From 0.1, up to 0.5 pass with a warning.",
+        (0, 10),
+        live=True,
     )
+    depth_transport: str = setting(
+        "auto",
+        "Read `depth`, or `depth/compressedDepth`.",
+        choices=("auto", "raw", "compressedDepth"),
+    )
+    real_height: float = setting(
+        0.0, "The targets' metres, for a position without depth.", (0, 1000), live=True
+    )
+    real_width: float = setting(0.0, "The same across; 0 means unknown.", (0, 1000), live=True)
+    publish_tf: bool = setting(False, "Publish a tf frame for each target with a position.")
     hint_classes: str = setting(
         "", "The `class_id`s that count as hints, with commas between; empty means all.", live=True
     )

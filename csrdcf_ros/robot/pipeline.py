@@ -12,20 +12,15 @@ from typing import Any
 
 from csrdcf_ros.core.box import Box
 from csrdcf_ros.core.config import TrackerConfig
-from csrdcf_ros.core.depth import Depth
 from csrdcf_ros.core.frame import Frame
 from csrdcf_ros.core.result import TrackState
-from csrdcf_ros.robot.camera import Camera
-from csrdcf_ros.robot.depth import DepthImages
 from csrdcf_ros.robot.frame_buffer import SECOND, FrameBuffer, Stamped
 from csrdcf_ros.robot.health import Health
-from csrdcf_ros.robot.hint_box import HintBox
 from csrdcf_ros.robot.node_settings import NodeSettings
-from csrdcf_ros.robot.target import Aids, Report
+from csrdcf_ros.robot.sensors import Sensors
+from csrdcf_ros.robot.target import Report
 from csrdcf_ros.robot.targets import Targets
 from csrdcf_ros.tracker import Tracker
-
-_IN_STEP = 0.02  # seconds; depth from another moment shows a moving target in another place
 
 
 @dataclass(frozen=True)
@@ -53,9 +48,8 @@ class Pipeline:
         publish: Callable[[Outcome], None],
         log: Any,
     ) -> None:
-        self.camera: Camera | None = None
-        self.depth, self.hints = DepthImages(), HintBox()
         self.health = Health(log)
+        self.sensors = Sensors(self.health)
         self.last: Outcome | None = None
         self.stamp = 0  # of the last frame that was processed
         self._settings, self._publish, self._log = settings, publish, log
@@ -70,12 +64,15 @@ class Pipeline:
 
     def submit(self, stamp: int, frame_id: str, size: int, decode: Callable[[], Frame]) -> None:
         self.health.received()
+        self.sensors.depth.note_frame(stamp)
         self._frames.add(stamp, frame_id, size, decode)
         self._arrived.set()
 
     def start(self, id: str, box: Box, stamp: int) -> str:
         with self._lock:
-            return self._targets.start(id, box, stamp)
+            message = self._targets.start(id, box, stamp)
+        self._arrived.set()  # it may have more catching up to do
+        return message
 
     def stop(self, id: str) -> str:
         with self._lock:
@@ -99,6 +96,7 @@ class Pipeline:
                 if arrived:
                     self._arrived.clear()
                     self._take_newest()
+                    self._catch_up()
                 self._announce_silence()
             except Exception:  # a fault of ours must not leave a live node that answers nothing
                 self.health.dropped(f"internal error: {traceback.format_exc()}")
@@ -118,31 +116,24 @@ class Pipeline:
             self._track(stamped, frame)
             return
 
+    def _catch_up(self) -> None:
+        behind = True
+        while behind and not self._arrived.is_set():
+            with self._lock:
+                behind = self._targets.catch_up(0)
+
     def _track(self, stamped: Stamped, frame: Frame) -> None:
-        began = time.perf_counter()
+        self.sensors.depth.wait_for(stamped.stamp)
+        began, size = time.perf_counter(), (frame.width, frame.height)
+        aids, ranging = self.sensors.read(stamped, frame, self._settings)
         with self._lock:
-            targets = self._targets.advance(stamped, frame, self._aids(stamped.stamp, frame))
-            depth = self.depth.nearest(stamped.stamp, self._settings.depth_max_age)
-            reports = [target.report(self.camera, depth) for target in targets]
-            size, newest = (frame.width, frame.height), targets[-1].tracker if targets else None
+            targets = self._targets.advance(stamped, frame, aids)
+            reports = [target.report(ranging) for target in targets]
+            newest = targets[-1].tracker if targets else None
             self.last = Outcome(stamped.stamp, stamped.frame_id, size, reports, frame, newest)
             self.stamp = stamped.stamp
             self.health.processed(time.perf_counter() - began)
             self._publish(self.last)
-
-    def _aids(self, stamp: int, frame: Frame) -> Aids:
-        hints, depth = None, self.depth.nearest(stamp, min(self._settings.depth_max_age, _IN_STEP))
-        try:
-            hints = self.hints.take(stamp)
-        except ValueError as error:
-            self.health.throttle.warning(f"dropped hints: {error}")
-        try:
-            if depth is not None:
-                Depth(depth, (frame.width, frame.height))
-        except ValueError as error:
-            self.health.throttle.warning(f"tracking without depth: {error}")
-            depth = None
-        return Aids(hints, depth)
 
     def _announce_silence(self) -> None:
         """Report every target LOST, once. The tracks themselves go on when frames return."""

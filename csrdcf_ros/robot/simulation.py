@@ -12,11 +12,12 @@ import numpy as np
 from csrdcf_ros.core.box import Box
 from csrdcf_ros.kernels.interface import Array
 from csrdcf_ros.media.scenes import backdrop, paste, sprite
-from csrdcf_ros.robot.follower import STOP
+from csrdcf_ros.robot.steering import STOP, Command
 
 WIDTH, HEIGHT, FOCAL_LENGTH = 320, 240, 280.0
 _TARGET_SIDE = 0.35  # metres
 _TARGET_SPEED, _TARGET_RADIUS = 0.35, 3.0
+_WALK_UP_TIME, _NEAREST = 3.0, 0.35  # seconds and metres
 
 
 class Crossing(NamedTuple):
@@ -34,38 +35,55 @@ class Crossing(NamedTuple):
 
 
 class Simulation:
-    """The robot starts at the origin, facing along x. It obeys its last command for ever."""
+    """The robot starts at the origin, facing along x. It obeys its last command for ever.
 
-    def __init__(self, crossing: Crossing | None = None) -> None:
-        self._crossing = crossing
+    Args:
+        base_lag: the time constant of the base's speeds, in seconds.
+        walk_up: metres a second at which the target soon walks up to the robot, if not 0.
+    """
+
+    def __init__(
+        self, crossing: Crossing | None = None, base_lag: float = 0.0, walk_up: float = 0.0
+    ) -> None:
+        self._crossing, self._lag, self._walk_up = crossing, base_lag, walk_up
         self.time = self.x = self.y = self.heading = 0.0
-        self.command = STOP
+        self.command = self.speeds = STOP
+        self._place = complex(_TARGET_RADIUS - 1)
         self._panorama = backdrop(round(2 * math.pi * FOCAL_LENGTH), HEIGHT, seed=3)
         self._sprite = sprite(1)
         across, down = np.meshgrid(np.arange(WIDTH) + 0.5 - WIDTH / 2, np.arange(HEIGHT))
         self._columns = (np.arctan(across / FOCAL_LENGTH) * FOCAL_LENGTH).astype(np.float32)
         self._rows = down.astype(np.float32)
 
+    @property
+    def distance(self) -> float:
+        return abs(self._place - complex(self.x, self.y))
+
     def step(self, seconds: float) -> None:
         self.time += seconds
-        self.heading += self.command.turn * seconds
-        self.x += self.command.forward * math.cos(self.heading) * seconds
-        self.y += self.command.forward * math.sin(self.heading) * seconds
+        kept = math.exp(-seconds / self._lag) if self._lag else 0.0
+        pairs = zip(self.speeds, self.command, strict=True)
+        forward, turn = self.speeds = Command(*(new + kept * (old - new) for old, new in pairs))
+        self.heading += turn * seconds
+        self.x += forward * math.cos(self.heading) * seconds
+        self.y += forward * math.sin(self.heading) * seconds
+        if self._walk_up and self.time > _WALK_UP_TIME:
+            way = min(self._walk_up * seconds, max(self.distance - _NEAREST, 0))
+            self._place += (complex(self.x, self.y) - self._place) * way / self.distance
+        else:
+            self._place = cmath.rect(_TARGET_RADIUS, _TARGET_SPEED * self.time / _TARGET_RADIUS) - 1
 
     def target(self) -> tuple[Box, float] | None:
         """The target's box and its depth in metres, unless it is behind the camera."""
-        return self._seen(self._target_at(self.time))
+        return self._seen(self._place)
 
     def twin(self) -> tuple[Box, float] | None:
         if self._crossing is None:
             return None
         time, behind, speed = self._crossing
-        place = self._target_at(self.time)
+        place = self._place
         sight = place - complex(self.x, self.y)
         return self._seen(place + complex(behind, speed * (self.time - time)) * sight / abs(sight))
-
-    def _target_at(self, time: float) -> complex:
-        return cmath.rect(_TARGET_RADIUS, _TARGET_SPEED * time / _TARGET_RADIUS) - 1
 
     def _seen(self, place: complex) -> tuple[Box, float] | None:
         dx, dy = place.real - self.x, place.imag - self.y

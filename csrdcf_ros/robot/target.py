@@ -2,18 +2,22 @@
 
 from __future__ import annotations
 
+import math
+from collections import deque
 from dataclasses import dataclass
 from typing import NamedTuple
 
 from csrdcf_ros.core.box import Box
 from csrdcf_ros.core.config import TrackerConfig
+from csrdcf_ros.core.depth import Depth
 from csrdcf_ros.core.frame import Frame
 from csrdcf_ros.core.result import TrackResult, TrackState
 from csrdcf_ros.kernels.interface import Array
 from csrdcf_ros.robot.camera import UNKNOWN, Camera, Vector
-from csrdcf_ros.robot.depth import position
 from csrdcf_ros.robot.frame_buffer import SECOND, Stamped
 from csrdcf_ros.robot.hint_box import StampedHints
+from csrdcf_ros.robot.position import depth_by_size, depth_of
+from csrdcf_ros.robot.reasons import Reason
 from csrdcf_ros.robot.velocity import Velocity
 from csrdcf_ros.tracker import Tracker
 
@@ -29,6 +33,19 @@ class Report:
     velocity: Vector = UNKNOWN
     bearing: Vector = UNKNOWN
     position: Vector = UNKNOWN
+    caution: Reason | None = None  # why not to advance on it; this goes on a topic of its own
+
+
+class Ranging(NamedTuple):
+    """What can give a frame's positions."""
+
+    camera: Camera | None = None
+    has_depth: bool = False  # a depth camera is or was there
+    depth: Depth | None = None
+    age: float = 0.0  # of the depth, in seconds before the frame
+    real_size: tuple[float, float] = (0.0, 0.0)
+    caution: Reason | None = None  # against the whole picture
+    is_aligned: bool = True  # by its label
 
 
 class Aids(NamedTuple):
@@ -46,12 +63,13 @@ class Target:
         frame = stamped.decode()
         self.id = id
         self.tracker = Tracker(config)
-        self.result = self.tracker.init(frame, box, time=stamped.stamp / SECOND)
+        self.result = self.tracker.init(frame, box, time=stamped.time / SECOND)
         self.number = stamped.number
         self._started = self._last_seen = stamped.stamp
         self._size = frame.width, frame.height
+        self._boxes, self._metres = deque([(stamped.time, box)], 64), math.nan
         self._velocity = Velocity()
-        self._velocity.update(stamped.stamp, box, 0)
+        self._velocity.update(stamped.time, box, 0)
 
     def advance(
         self, stamped: Stamped, frame: Frame, smoothing: float, aids: Aids = NO_AIDS
@@ -64,21 +82,42 @@ class Target:
             frame,
             hints=hints.boxes if hints else None,
             depth=aids.depth,
-            time=stamped.stamp / SECOND,
-            hints_time=hints.stamp / SECOND if hints else None,
+            time=stamped.time / SECOND,
+            hints_time=(hints.stamp + stamped.correction) / SECOND if hints else None,
         )
         size, lost = (frame.width, frame.height), self.result.state == TrackState.LOST
         if lost or size != self._size:  # the next box may jump, and that is no motion
             self._velocity, self._size = Velocity(), size
+        self._boxes.append((stamped.time, self.result.box))
         if not lost:
             self._last_seen = stamped.stamp
-            self._velocity.update(stamped.stamp, self.result.box, smoothing)
+            self._velocity.update(stamped.time, self.result.box, smoothing)
 
-    def report(self, camera: Camera | None = None, depth: Array | None = None) -> Report:
-        bearing = place = UNKNOWN
-        if camera is not None and self.result.state != TrackState.LOST:
-            bearing = camera.bearing(*self.result.box.centre, *self._size)
-            if depth is not None:
-                place = position(depth, self.tracker.reliable_points() / self._size, bearing)
+    def report(self, ranging: Ranging) -> Report:
+        bearing, place, caution = UNKNOWN, UNKNOWN, ranging.caution
+        if self.result.state != TrackState.LOST:
+            metres, doubt = self._depth(ranging)
+            caution = caution or doubt
+            if ranging.camera is not None:
+                x, y, z = bearing = ranging.camera.bearing(*self.result.box.centre, *self._size)
+                place = (x * metres / z, y * metres / z, metres) if z > 0 else UNKNOWN
+            if ranging.has_depth and not place[2] > 0:
+                caution = caution or Reason.NO_DEPTH
         times = self._started, self._last_seen
-        return Report(self.id, self.result, *times, self._velocity.value, bearing, place)
+        return Report(self.id, self.result, *times, self._velocity.value, bearing, place, caution)
+
+    def _depth(self, ranging: Ranging) -> tuple[float, Reason | None]:
+        """The real size never stands in for depth: it could put the target farther away."""
+        now, box = self._boxes[-1]
+        if ranging.depth is not None:
+            when = now - ranging.age * SECOND
+            then = min(reversed(self._boxes), key=lambda each: abs(each[0] - when))[1]
+            self._metres, stands_out = depth_of(ranging.depth, then, self._size, self._metres)
+            # A box that has grown since then shows a target that has come nearer.
+            metres = self._metres * min(math.sqrt(then.area / box.area), 1)
+            doubt = None if ranging.is_aligned or stands_out else Reason.NOT_ALIGNED
+            return metres, doubt if metres > 0 else Reason.TOO_NEAR
+        if ranging.has_depth or ranging.camera is None or not any(ranging.real_size):
+            return math.nan, None
+        metres = depth_by_size(ranging.camera, box, self._size, ranging.real_size)
+        return metres, None if metres > 0 else Reason.CUT_OFF

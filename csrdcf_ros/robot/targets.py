@@ -4,6 +4,8 @@ from __future__ import annotations
 
 import contextlib
 import logging
+import math
+import time
 from collections import deque
 from concurrent.futures import ThreadPoolExecutor
 from typing import Any, NamedTuple
@@ -15,6 +17,9 @@ from csrdcf_ros.core.start import check_box
 from csrdcf_ros.robot.frame_buffer import FrameBuffer, Stamped
 from csrdcf_ros.robot.node_settings import NodeSettings, check_id
 from csrdcf_ros.robot.target import NO_AIDS, Aids, Target
+
+_EACH_FRAME = 0.02  # seconds that a late box may take to catch up, before a frame
+_PATIENCE = 4  # frames after which it leaves out one more of those that it has to pass
 
 
 class _Waiting(NamedTuple):
@@ -39,21 +44,22 @@ class Targets:
         self._config, self._settings, self._frames = config, settings, frames
         self._log = log or logging.getLogger("csrdcf_ros")
         self._waiting: dict[str, _Waiting] = {}
-        self._reached = 0
+        self._late: dict[str, Target] = {}
+        self._reached = self._rounds = 0
         self._helpers = ThreadPoolExecutor(max(settings.threads - 1, 1), "csrdcf")
 
     def reconfigure(self, config: TrackerConfig, settings: NodeSettings) -> None:
         """Live settings reach running targets; the others wait for the next start."""
         self._config, self._settings = config, settings
-        for target in self.active.values():
+        for target in (*self.active.values(), *self._late.values()):
             target.tracker.reconfigure(config)
 
     def start(self, id: str, box: Box, stamp: int = 0) -> str:
-        """Start on the stamped frame and catch up. A refusal changes nothing."""
+        """Start on the stamped frame, and begin to catch up. A refusal changes nothing."""
         id = id or self._settings.default_id
         check_id(id)
         if (
-            len({id, *self.active, *self._waiting}) > self._settings.max_targets
+            len({id, *self.active, *self._late, *self._waiting}) > self._settings.max_targets
             and id not in self.active
         ):
             raise ValueError(
@@ -67,15 +73,18 @@ class Targets:
             return f"{id!r} will start when its frame arrives"
         self._begin(id, box, stamped)
         self._waiting.pop(id, None)
+        if not self.active:  # so nobody waits
+            self.catch_up(math.inf)
         return f"{id!r} started at {box}"
 
     def stop(self, id: str = "") -> str:
         """Forget a target, or all of them."""
-        known = [*self.active, *self._waiting]
+        known = list(self.active | self._late | dict.fromkeys(self._waiting))
         if id and id not in known:
             raise ValueError(f"there is no target {id[:80]!r}; the ids are {known}")
         for each in [id] if id else known:
             self.active.pop(each, None)
+            self._late.pop(each, None)
             self._waiting.pop(each, None)
         return f"stopped {[id] if id else known}"
 
@@ -85,6 +94,8 @@ class Targets:
             self._log.warning(f"{id!r} ended: it was LOST for end_after_lost_frames")
             del self.active[id]
         self._start_waiting()
+        self._rounds = self._rounds + 1 if self._late else 0
+        self.catch_up(_EACH_FRAME)
         queue = deque(self.active.values())
 
         def work() -> None:
@@ -105,6 +116,23 @@ class Targets:
         self._reached = stamped.number
         return [target for target in self.active.values() if target.number == stamped.number]
 
+    def catch_up(self, seconds: float) -> bool:
+        """Bring late targets on by at least a frame. Tell whether any is still behind."""
+        deadline = time.monotonic() + seconds
+        while self._late:
+            target = next(iter(self._late.values()))
+            ahead = [f for f in self._frames.after(target.number) if f.number <= self._reached]
+            if ahead:
+                stamped = ahead[: 1 + self._rounds // _PATIENCE][-1]
+                with contextlib.suppress(ValueError):  # a broken frame was counted when it came
+                    target.advance(stamped, stamped.decode(), self._settings.velocity_smoothing)
+                target.number = stamped.number
+            if target.number >= self._reached or not ahead:
+                self._activate(target)
+            if time.monotonic() > deadline:
+                break
+        return bool(self._late)
+
     def close(self) -> None:
         self._helpers.shutdown()
 
@@ -117,12 +145,15 @@ class Targets:
 
     def _begin(self, id: str, box: Box, first: Stamped) -> None:
         target = Target(id, self._config, first, box)
-        for stamped in self._frames.after(first.number):
-            if stamped.number <= self._reached:
-                with contextlib.suppress(ValueError):  # a broken frame was counted when it came
-                    target.advance(stamped, stamped.decode(), self._settings.velocity_smoothing)
-        self.active.pop(id, None)
-        self.active[id] = target
+        if first.number < self._reached:
+            self._late[id] = target
+        else:
+            self._activate(target)
+
+    def _activate(self, target: Target) -> None:
+        self._late.pop(target.id, None)
+        self.active.pop(target.id, None)
+        self.active[target.id] = target
 
     def _start_waiting(self) -> None:
         for id, (box, stamp, after) in list(self._waiting.items()):

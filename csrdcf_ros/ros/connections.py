@@ -6,16 +6,16 @@ from collections.abc import Callable
 from typing import Any
 
 from diagnostic_msgs.msg import DiagnosticArray
-from sensor_msgs.msg import CameraInfo, Image, RegionOfInterest
+from sensor_msgs.msg import CameraInfo, RegionOfInterest
 
 from csrdcf_ros.core.box import Box
 from csrdcf_ros.core.config import TrackerConfig
 from csrdcf_ros.core.frame import Frame
-from csrdcf_ros.media.encodings import decode_raw
 from csrdcf_ros.msg import TargetBox
 from csrdcf_ros.robot.hint_box import wanted
 from csrdcf_ros.robot.node_settings import NodeSettings
 from csrdcf_ros.robot.pipeline import Pipeline
+from csrdcf_ros.ros.depth_input import DepthInput
 from csrdcf_ros.ros.detections import from_detection, from_detections, vision_messages
 from csrdcf_ros.ros.diagnostics import diagnose
 from csrdcf_ros.ros.image_input import ImageInput
@@ -36,7 +36,7 @@ class Connections:
     ) -> None:
         self.active = False
         self._node, self._settings, self._ticks = node, settings, 0
-        self._outputs = Outputs(node)
+        self._outputs = Outputs(node, settings().publish_tf)
         self.pipeline = Pipeline(config, settings(), self._publish, node.get_logger())
 
         def subscribe(kind: Any, topic: str, callback: Any, **options: Any) -> MatchedSubscription:
@@ -45,20 +45,27 @@ class Connections:
             )
 
         # Of messages that wait together, these are handled before the image that they go with.
-        self._subscriptions = [
+        self._subscriptions: list[MatchedSubscription | DepthInput] = [
             subscribe(TargetBox, "~/init", self._on_init, depth=256),
             subscribe(
                 RegionOfInterest, "~/init_roi", lambda roi: self._start("", from_roi(roi), 0)
             ),
             subscribe(CameraInfo, "camera_info", self._on_camera_info, depth=1, latched=True),
-            subscribe(Image, "depth", self._on_depth),
+            DepthInput(node, settings(), self.pipeline.sensors.depth),
         ]
         if vision := vision_messages():
             self._subscriptions += [
                 subscribe(vision.Detection2D, "~/init_detection", self._on_detection, depth=256),
                 subscribe(vision.Detection2DArray, "hints", self._on_hints, depth=1),
             ]
-        self._images = ImageInput(node, settings, self._on_frame, self.pipeline.health.dropped)
+        health = self.pipeline.health
+        self._images = ImageInput(
+            node,
+            settings,
+            self._on_frame,
+            health.dropped,
+            lambda text: health.notice("label", text),
+        )
         self._subscriptions.append(self._images.subscription)
         self._services = [
             node.create_service(Start, "~/start", self._on_start),
@@ -105,9 +112,9 @@ class Connections:
     def _on_hints(self, array: Any) -> None:
         try:
             boxes = wanted(from_detections(array), self._settings())
-            self.pipeline.hints.add(boxes, nanoseconds(array.header.stamp))
+            self.pipeline.sensors.hints.add(boxes, nanoseconds(array.header.stamp))
         except ValueError as error:
-            self.pipeline.health.throttle.warning(f"dropped hints: {error}")
+            self.pipeline.health.notice("hints", f"dropped hints: {error}")
 
     def _on_start(self, request: Any, response: Any) -> Any:
         response.success, response.message = self._on_init(request)
@@ -122,16 +129,10 @@ class Connections:
 
     def _on_camera_info(self, info: CameraInfo) -> None:
         try:
-            self.pipeline.camera = from_camera_info(info, self._settings().rectified)
+            self.pipeline.sensors.camera = from_camera_info(info, self._settings().rectified)
         except ValueError as error:
-            self.pipeline.camera = None
+            self.pipeline.sensors.camera = None
             self._node.get_logger().warning(f"bearings are unknown: {error}", once=True)
-
-    def _on_depth(self, image: Image) -> None:
-        try:
-            self.pipeline.depth.add(nanoseconds(image.header.stamp), decode_raw(image).pixels)
-        except ValueError as error:
-            self.pipeline.health.throttle.warning(f"dropped a depth image: {error}")
 
     def _on_timer(self) -> None:
         for subscription in self._subscriptions:

@@ -1,4 +1,4 @@
-"""The tracker node's `/diagnostics`."""
+"""The tracker node's `/diagnostics`, and the parts that the follower's are made of too."""
 
 from __future__ import annotations
 
@@ -11,30 +11,43 @@ from csrdcf_ros.robot.frame_buffer import SECOND
 from csrdcf_ros.robot.pipeline import Pipeline
 from csrdcf_ros.ros.image_input import ImageInput
 
-_OK, _WARN, _ERROR = DiagnosticStatus.OK, DiagnosticStatus.WARN, DiagnosticStatus.ERROR
+OK, WARN, ERROR = DiagnosticStatus.OK, DiagnosticStatus.WARN, DiagnosticStatus.ERROR
+
+
+def status(
+    node: Any,
+    name: str,
+    level: bytes,
+    message: str,
+    topic: str,
+    values: dict[str, object] | None = None,
+) -> DiagnosticStatus:
+    return DiagnosticStatus(
+        level=level,
+        name=f"{node.get_fully_qualified_name().lstrip('/')}: {name}",
+        message=message,
+        hardware_id=topic,
+        values=[KeyValue(key=key, value=str(value)) for key, value in (values or {}).items()],
+    )
+
+
+def status_array(node: Any, statuses: list[DiagnosticStatus]) -> DiagnosticArray:
+    array = DiagnosticArray(status=statuses)
+    array.header.stamp = node.get_clock().now().to_msg()
+    return array
 
 
 def diagnose(node: Any, pipeline: Pipeline, images: ImageInput, timeout: float) -> DiagnosticArray:
     """One status for the images and one for each target. A silent camera is also logged."""
     health, last, now = pipeline.health, pipeline.last, node.get_clock().now()
-
-    def status(
-        name: str, level: bytes, message: str, values: dict[str, object]
-    ) -> DiagnosticStatus:
-        return DiagnosticStatus(
-            level=level,
-            name=f"{node.get_fully_qualified_name().lstrip('/')}: {name}",
-            message=message,
-            hardware_id=images.subscription.topic,
-            values=[KeyValue(key=key, value=str(value)) for key, value in values.items()],
-        )
-
+    topic = images.subscription.topic
+    health.notice("publishers", images.explain_rivals())
     silent = health.since_processed() > health.patience(timeout)
-    level, message = _OK, "waiting for the first image" if last is None else "receiving images"
+    level, message = OK, "waiting for the first image" if last is None else "receiving images"
     if health.is_dropping():
-        level, message = _ERROR if silent else _WARN, f"dropping frames: {health.last_fault}"
+        level, message = ERROR if silent else WARN, f"dropping frames: {health.last_fault}"
     elif silent:
-        level, message = _ERROR, images.explain_silence()
+        level, message = ERROR, images.explain_silence()
         health.throttle.warning(message)
     rate_in, rate_out = health.rates()
     values: dict[str, object] = {
@@ -47,12 +60,13 @@ def diagnose(node: Any, pipeline: Pipeline, images: ImageInput, timeout: float) 
         "skipped frames": health.skipped,
         "dropped frames": health.drops,
     }
-    statuses = [status("images", level, message, values)]
+    statuses = [status(node, "images", level, message, topic, values)]
+    for name, fault in health.notices().items():
+        statuses.append(status(node, f"check of {name}", WARN if fault else OK, fault, topic))
     for report in last.reports if last else ():
         state = report.result.state
         values = {"state": state.name, "confidence": f"{report.result.confidence:.3f}"}
-        level = _OK if state == TrackState.TRACKING else _WARN
-        statuses.append(status(f"target {report.id}", level, state.name, values))
-    array = DiagnosticArray(status=statuses)
-    array.header.stamp = now.to_msg()
-    return array
+        level = OK if state == TrackState.TRACKING and not report.caution else WARN
+        message = state.name + (f", but {report.caution.value}" if report.caution else "")
+        statuses.append(status(node, f"target {report.id}", level, message, topic, values))
+    return status_array(node, statuses)

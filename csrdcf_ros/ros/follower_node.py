@@ -2,59 +2,90 @@
 
 from __future__ import annotations
 
+import math
+import time
+from typing import Any
+
+from diagnostic_msgs.msg import DiagnosticArray
 from geometry_msgs.msg import Twist, TwistStamped
 from rclpy.duration import Duration
 from rclpy.node import Node
+from std_srvs.srv import SetBool
 
 from csrdcf_ros.msg import TrackArray
-from csrdcf_ros.robot.follower import STOP, Command, Follower, FollowerSettings
+from csrdcf_ros.robot.follower import Follower
+from csrdcf_ros.robot.follower_settings import FollowerSettings
 from csrdcf_ros.robot.frame_buffer import SECOND
+from csrdcf_ros.robot.steering import STOP, Command
 from csrdcf_ros.ros import parameters
-from csrdcf_ros.ros.messages import from_track, nanoseconds, to_header
-from csrdcf_ros.ros.process import run
+from csrdcf_ros.ros.follower_status import FollowerStatus
+from csrdcf_ros.ros.messages import from_cautions, from_track, nanoseconds, to_header
+from csrdcf_ros.ros.process import run, steady_timer
 from csrdcf_ros.ros.qos import publisher
 
 _PERIOD = 0.025
+_STOPPING = 0.5  # seconds of stop commands before it falls silent
 
 
 class FollowerNode(Node):
     def __init__(self) -> None:
         super().__init__("csrdcf_follower")
         settings = parameters.given_settings(self, FollowerSettings)
-        self._follower = Follower(settings)
+        self._follower, self._busy = Follower(settings), -math.inf
         parameters.Parameters(self, settings, self._on_settings)
         parameters.warn_of_unknown(self)
         self._commands = publisher(self, TwistStamped if settings.stamped else Twist, "cmd_vel")
+        self._status = FollowerStatus(self, self._follower)
+        cautions = self.resolve_topic_name("tracks").rpartition("/")[0] + "/cautions"
+        self.create_subscription(DiagnosticArray, cautions, self._on_cautions, 1)
         self.create_subscription(TrackArray, "tracks", self._on_tracks, 1)
-        self.create_timer(_PERIOD, self._on_timer)
+        self.create_service(SetBool, "~/pause", self._on_pause)
+        steady_timer(self, _PERIOD, self._on_timer)
 
-    def _on_settings(self, settings: FollowerSettings) -> None:
-        self._follower.settings = settings
-
-    def _now(self) -> float:
-        return float(self.get_clock().now().nanoseconds / SECOND)
-
-    def _on_tracks(self, tracks: TrackArray) -> None:
-        reports = [from_track(track) for track in tracks.tracks]
-        size, stamp = (tracks.image_width, tracks.image_height), nanoseconds(tracks.header.stamp)
-        self._follower.observe(reports, size, stamp / SECOND, self._now())
-        self._on_timer()
-
-    def _on_timer(self) -> None:
-        self._send(self._follower.command(self._now()))
-
-    def _send(self, command: Command) -> None:
-        message = Twist()
-        message.linear.x, message.angular.z = command
-        if self._follower.settings.stamped:
-            header = to_header(self.get_clock().now().nanoseconds, self._follower.settings.frame_id)
-            message = TwistStamped(header=header, twist=message)
-        self._commands.publish(message)
+    def halt(self) -> None:
+        """Stop until the next tracks. `run` calls this after an exception, and on Ctrl-Z."""
+        self._follower.fail()
+        self._send(STOP)
 
     def destroy_node(self) -> None:
         self._send(STOP)
         self._commands.wait_for_all_acked(Duration(seconds=1))
         super().destroy_node()
+
+    def _on_settings(self, settings: FollowerSettings) -> None:
+        self._follower.settings = settings
+
+    def _on_pause(self, request: Any, response: Any) -> Any:
+        self._follower.pause(request.data)
+        self._on_timer()
+        response.success, response.message = True, "paused" if request.data else "resumed"
+        return response
+
+    def _on_cautions(self, cautions: DiagnosticArray) -> None:
+        self._follower.caution(from_cautions(cautions), time.monotonic())
+
+    def _on_tracks(self, tracks: TrackArray) -> None:
+        reports = [from_track(track) for track in tracks.tracks]
+        size, stamp = (tracks.image_width, tracks.image_height), nanoseconds(tracks.header.stamp)
+        clock = self.get_clock().now().nanoseconds
+        self._follower.observe(reports, size, stamp / SECOND, clock / SECOND, time.monotonic())
+        self._on_timer()
+
+    def _on_timer(self) -> None:
+        now, follower = time.monotonic(), self._follower
+        command = follower.command(now)
+        self._busy = self._busy if follower.is_idle else now
+        if now - self._busy < _STOPPING or not follower.settings.silent_when_idle:
+            self._send(command)
+        self._status.report(now)
+
+    def _send(self, command: Command) -> None:
+        message = Twist()
+        message.linear.x, message.angular.z = map(float, command)
+        if self._follower.settings.stamped:
+            header = to_header(self.get_clock().now().nanoseconds, self._follower.settings.frame_id)
+            message = TwistStamped(header=header, twist=message)
+        self._commands.publish(message)
 
 
 def main() -> int:

@@ -11,6 +11,7 @@ from sensor_msgs.msg import CompressedImage, Image
 from csrdcf_ros.core.frame import Frame
 from csrdcf_ros.media.bridge import decode_image
 from csrdcf_ros.media.compressed import check_compressed, decode_compressed
+from csrdcf_ros.media.labels import check_raw_label, explain_compressed
 from csrdcf_ros.robot.health import COMPRESSED, RAW, explain_silence
 from csrdcf_ros.robot.node_settings import ImageSettings
 from csrdcf_ros.ros.messages import nanoseconds
@@ -28,7 +29,9 @@ class ImageInput:
         settings: Callable[[], ImageSettings],
         submit: Callable[[int, str, int, Callable[[], Frame]], None],
         drop: Callable[[str], None],
+        warn: Callable[[str], None] = lambda _: None,
     ) -> None:
+        self._warn = warn
         self._node, self._settings, self._submit, self._drop = node, settings, submit, drop
         self._compressed = settings().image_transport == "compressed"
         self.base_topic: str = node.resolve_topic_name("image")  # remapped before it is extended
@@ -47,13 +50,21 @@ class ImageInput:
                 check_compressed(message.data)
                 decode = functools.partial(decode_compressed, message.data)
             else:
+                self._warn(check_raw_label(message, self._settings().encoding or message.encoding))
                 frame = decode_image(message, self._settings().encoding)
                 decode = lambda: frame  # noqa: E731
         except ValueError as error:
-            self._drop(str(error))
+            self._drop(
+                explain_compressed(message.format, str(error)) if self._compressed else str(error)
+            )
             return
         header = message.header
         self._submit(nanoseconds(header.stamp), header.frame_id, len(message.data), decode)
+
+    def explain_rivals(self) -> str:
+        topic = self.subscription.topic
+        count = self._node.count_publishers(topic)
+        return f"{topic} has {count} publishers; give each camera a namespace" * (count > 1)
 
     def explain_silence(self) -> str:
         node = self._node

@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 from builtin_interfaces.msg import Time
+from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus
 from geometry_msgs.msg import Point, Vector3
 from sensor_msgs.msg import CameraInfo, Image, RegionOfInterest
 from std_msgs.msg import Header
@@ -17,6 +18,7 @@ from csrdcf_ros.core.result import TrackResult, TrackState
 from csrdcf_ros.kernels.interface import Array
 from csrdcf_ros.robot.camera import Camera
 from csrdcf_ros.robot.frame_buffer import SECOND
+from csrdcf_ros.robot.reasons import Reason
 from csrdcf_ros.robot.target import Report
 
 
@@ -101,18 +103,33 @@ def to_track(report: Report) -> msg.Track:
 def from_track(track: msg.Track) -> Report:
     state = TrackState(min(track.state, TrackState.LOST))
     result = TrackResult(from_box(track.box), state, track.confidence, track.detection_reliability)
-    vectors = [(v.x, v.y, v.z) for v in (track.velocity, track.bearing, track.position)]
-    return Report(
-        track.id, result, nanoseconds(track.started), nanoseconds(track.last_seen), *vectors
-    )
+    vectors = track.velocity, track.bearing, track.position
+    velocity, bearing, position = ((v.x, v.y, v.z) for v in vectors)
+    started, last_seen = nanoseconds(track.started), nanoseconds(track.last_seen)
+    return Report(track.id, result, started, last_seen, velocity, bearing, position)
+
+
+def to_cautions(reports: list[Report], header: Header) -> DiagnosticArray:
+    statuses = [
+        DiagnosticStatus(level=DiagnosticStatus.WARN, name=each.id, message=each.caution.value)
+        for each in reports
+        if each.caution
+    ]
+    return DiagnosticArray(header=header, status=statuses)
+
+
+def from_cautions(cautions: DiagnosticArray) -> dict[str, Reason]:
+    """Words from another release still count as a caution."""
+    known = {reason.value: reason for reason in Reason}
+    return {each.name: known.get(each.message, Reason.BAD_TRACK) for each in cautions.status}
 
 
 def from_camera_info(info: CameraInfo, rectified: bool) -> Camera:
     view = from_roi(info.roi)
-    if not view.area:
-        view = Box(0, 0, info.width, info.height)
+    sensor = Box(0, 0, info.width, info.height)
+    view = view if view.area else sensor
     binning = max(info.binning_x, 1), max(info.binning_y, 1)
     if rectified:
         projection = np.reshape(info.p, (3, 4))[:, :3].ravel().tolist()
-        return Camera.calibrated(projection, "", [], view, binning)
-    return Camera.calibrated(info.k, info.distortion_model, info.d, view, binning)
+        return Camera.calibrated(projection, "", [], view, binning, view == sensor)
+    return Camera.calibrated(info.k, info.distortion_model, info.d, view, binning, view == sensor)

@@ -5,41 +5,48 @@ from __future__ import annotations
 import math
 from typing import Any
 
-from geometry_msgs.msg import PointStamped, Vector3Stamped
-from sensor_msgs.msg import Image, RegionOfInterest
+from diagnostic_msgs.msg import DiagnosticArray
+from geometry_msgs.msg import PointStamped, PoseStamped, Vector3Stamped
+from sensor_msgs.msg import RegionOfInterest
 from std_msgs.msg import Float32
 
-from csrdcf_ros.core.levels import Levels
 from csrdcf_ros.core.result import TrackState
-from csrdcf_ros.media import drawing
 from csrdcf_ros.msg import TrackArray
 from csrdcf_ros.robot.pipeline import Outcome
+from csrdcf_ros.ros.debug_views import DebugViews
 from csrdcf_ros.ros.detections import to_detections, vision_messages
-from csrdcf_ros.ros.messages import to_header, to_image, to_roi, to_track
+from csrdcf_ros.ros.messages import to_cautions, to_header, to_roi, to_track
+from csrdcf_ros.ros.poses import tf_message, to_pose, to_transforms
 from csrdcf_ros.ros.qos import publisher
-
-_DEBUG_VIEWS = ("image", "reliability_map", "response", "channel_weights")
 
 
 class Outputs:
-    def __init__(self, node: Any) -> None:
-        self._node, self._vision, self._levels = node, vision_messages(), Levels()
+    def __init__(self, node: Any, publish_tf: bool) -> None:
+        self._node, self._vision, self._debug = node, vision_messages(), DebugViews(node)
         kinds = {
             "tracks": TrackArray,
             "roi": RegionOfInterest,
             "confidence": Float32,
             "bearing": Vector3Stamped,
             "position": PointStamped,
+            "pose": PoseStamped,
+            "cautions": DiagnosticArray,
         }
         if self._vision:
             kinds["detections"] = self._vision.Detection2DArray
         self._to = {name: publisher(node, kind, f"~/{name}") for name, kind in kinds.items()}
-        self._to |= {name: publisher(node, Image, f"~/debug/{name}", 2) for name in _DEBUG_VIEWS}
+        self._tf = tf_message() if publish_tf else None
+        if self._tf:
+            self._to["tf"] = publisher(node, self._tf, "/tf", 100)
+        elif publish_tf:
+            node.get_logger().warning("publish_tf does nothing; install tf2_msgs")
 
     def publish(self, outcome: Outcome) -> None:
-        """The tracks go first: a controller is waiting for them."""
+        """A controller is waiting for the tracks, so only their cautions go before them."""
         header, (width, height) = to_header(outcome.stamp, outcome.frame_id), outcome.size
         tracks = [to_track(report) for report in outcome.reports]
+        if any(report.caution for report in outcome.reports):
+            self._to["cautions"].publish(to_cautions(outcome.reports, header))
         self._to["tracks"].publish(
             TrackArray(header=header, image_width=width, image_height=height, tracks=tracks)
         )
@@ -53,28 +60,16 @@ class Outputs:
                 self._to["bearing"].publish(Vector3Stamped(header=header, vector=newest.bearing))
             if not math.isnan(newest.position.z):
                 self._to["position"].publish(PointStamped(header=header, point=newest.position))
+                self._to["pose"].publish(to_pose(newest.position, header))
         if self._vision:
             self._to["detections"].publish(to_detections(self._vision, outcome.reports, header))
-        for view in _DEBUG_VIEWS:
-            if (
-                self._to[view].get_subscription_count()
-                and (image := self._draw(view, outcome)) is not None
-            ):
-                self._to[view].publish(to_image(image, header))
-
-    def _draw(self, view: str, outcome: Outcome) -> Any:
-        if view == "image" and outcome.frame is not None:
-            results = {report.id: report.result for report in outcome.reports}
-            return drawing.draw_tracks(drawing.render(outcome.frame, self._levels), results)
-        if outcome.newest is None:
-            return None
-        insides = outcome.newest.inspect()
-        if view == "reliability_map":
-            return drawing.draw_reliability_map(insides.patch, insides.reliability_map)
-        if view == "response":
-            return drawing.draw_response(insides.response)
-        return drawing.draw_channel_weights(insides.channel_weights)
+        if self._tf and header.frame_id:
+            name = self._node.get_fully_qualified_name()
+            if transforms := to_transforms(name, outcome.reports, header):
+                self._to["tf"].publish(self._tf(transforms=transforms))
+        self._debug.show(outcome, header)
 
     def close(self) -> None:
+        self._debug.close()
         for each in self._to.values():
             self._node.destroy_publisher(each)

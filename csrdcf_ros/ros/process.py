@@ -1,4 +1,4 @@
-"""Runs a node as a process, which ends cleanly on Ctrl-C and SIGTERM."""
+"""Runs a node as a process, which ends cleanly on any signal that it can catch."""
 
 from __future__ import annotations
 
@@ -19,6 +19,8 @@ from rclpy.signals import SignalHandlerOptions
 
 from csrdcf_ros.ros.dds_profile import profile_environment
 
+_ENDINGS = ("SIGHUP", "SIGQUIT", "SIGUSR1", "SIGUSR2", "SIGALRM", "SIGXCPU")
+
 
 def steady_timer(node: Any, seconds: float, callback: Callable[[], None]) -> Any:
     """A timer that runs even while simulated time stands still."""
@@ -33,10 +35,15 @@ def _share_heaps() -> None:
 
 
 def run(create_node: Callable[[], Any]) -> int:
-    """Spin until a signal, or until a callback raises SystemExit. Give the exit code."""
+    """Spin until a signal, or until a callback raises SystemExit. Give the exit code.
+
+    A node's `halt`, if it has one, is called after an exception and before Ctrl-Z takes effect.
+    """
     # Our own handlers leave the context alive, so that a node can still publish as it ends.
     signals: list[int] = []
-    for number in (signal.SIGINT, signal.SIGTERM):
+    others = [getattr(signal, name) for name in (*_ENDINGS, "SIGTSTP")]
+    heeded = [number for number in others if signal.getsignal(number) != signal.SIG_IGN]  # nohup
+    for number in (signal.SIGINT, signal.SIGTERM, *heeded):
         signal.signal(number, lambda received, _: signals.append(received))
     cv2.setNumThreads(0)
     _share_heaps()
@@ -49,12 +56,18 @@ def run(create_node: Callable[[], Any]) -> int:
         return 1
     executor = SingleThreadedExecutor()
     executor.add_node(node)
+    halt = getattr(node, "halt", lambda: None)
     try:
         while not signals:
             try:
                 executor.spin_once(timeout_sec=0.1)
             except Exception:  # such as a lifecycle request for a transition that does not exist
+                halt()
                 node.get_logger().error(traceback.format_exc(), throttle_duration_sec=5)
+            if signal.SIGTSTP in signals:
+                signals[:] = [number for number in signals if number != signal.SIGTSTP]
+                halt()
+                os.kill(os.getpid(), signal.SIGSTOP)
     finally:
         node.destroy_node()
         rclpy.try_shutdown()

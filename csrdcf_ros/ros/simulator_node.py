@@ -9,26 +9,29 @@ from rclpy.node import Node
 from rosgraph_msgs.msg import Clock
 from sensor_msgs.msg import CameraInfo, Image
 
-from csrdcf_ros.core.settings import Settings, setting
+from csrdcf_ros.core.settings import setting
 from csrdcf_ros.msg import TargetBox, TrackArray
-from csrdcf_ros.robot.follower import Command
 from csrdcf_ros.robot.frame_buffer import SECOND
+from csrdcf_ros.robot.simulated_depth import DepthCamera, DepthFaults
 from csrdcf_ros.robot.simulation import FOCAL_LENGTH, HEIGHT, WIDTH, Crossing, Simulation
+from csrdcf_ros.robot.steering import Command
 from csrdcf_ros.ros import parameters
 from csrdcf_ros.ros.messages import to_box, to_header, to_image
 from csrdcf_ros.ros.process import run, steady_timer
 from csrdcf_ros.ros.qos import publisher
 
-_STEP = 1 / 30
+_STEP, _FRAME = 1 / 30, "camera_optical_frame"
 _MATRIX = [FOCAL_LENGTH, 0.0, (WIDTH - 1) / 2, 0.0, FOCAL_LENGTH, (HEIGHT - 1) / 2, 0.0, 0.0, 1.0]
 
 
 @dataclass(frozen=True)
-class SimulatorSettings(Settings):
+class SimulatorSettings(DepthFaults):
     speed: float = setting(1.0, "Simulated seconds in a real one.", (0.01, 10))
     target_visible: bool = setting(True, "Turn it off to hide the target.", live=True)
     twin_seed: int = setting(0, "Above 0, a twin crosses the target in a way of its own.", (0, 1e9))
     camera_on: bool = setting(True, "Turn it off to kill the camera.", live=True)
+    base_lag: float = setting(0.0, "The time constant of the base's speeds, in seconds.", (0, 10))
+    walk_up: float = setting(0.0, "Metres a second at which the target comes at us.", (0, 10))
 
 
 class SimulatorNode(Node):
@@ -40,7 +43,8 @@ class SimulatorNode(Node):
         self._settings = parameters.Parameters(self, settings)
         parameters.warn_of_unknown(self)
         crossing = Crossing.seeded(settings.twin_seed) if settings.twin_seed else None
-        self._world, self._steps, self._tracked = Simulation(crossing), 0, False
+        self._world = Simulation(crossing, settings.base_lag, settings.walk_up)
+        self._depth_camera, self._steps, self._tracked = DepthCamera(settings), 0, False
         self._clock_out = publisher(self, Clock, "/clock")
         self._images, self._depths = (
             publisher(self, Image, name, 2) for name in ("image", "depth")
@@ -66,13 +70,15 @@ class SimulatorNode(Node):
             self._tracked and self.count_publishers(self.resolve_topic_name("cmd_vel"))
         ):
             self._world.step(_STEP)
-        header = to_header(round(self._steps * _STEP * SECOND), "camera_optical_frame")
+        now = self._steps * _STEP
+        header = to_header(round(now * SECOND), _FRAME)
         self._clock_out.publish(Clock(clock=header.stamp))
         if not settings.camera_on:
             return
         image, depth = self._world.view(settings.target_visible)
         self._infos.publish(CameraInfo(header=header, width=WIDTH, height=HEIGHT, k=_MATRIX))
-        self._depths.publish(to_image(depth, header))
+        for taken, pixels in self._depth_camera.step(now, depth):
+            self._depths.publish(to_image(pixels, to_header(round(taken * SECOND), _FRAME)))
         self._images.publish(to_image(image, header))
         if settings.target_visible and (target := self._world.target()):
             truth = TargetBox(header=header, box=to_box(target[0]))

@@ -1,14 +1,12 @@
-"""The follower, alone and in a loop with the tracker and the simulated robot."""
+"""The follower in a loop with the tracker and the simulated robot."""
 
-import signal
-
-from geometry_msgs.msg import Twist, TwistStamped
-from planted import START
+from geometry_msgs.msg import Twist
 from rosgraph_msgs.msg import Clock
 
 from csrdcf_ros.msg import TargetBox, Track, TrackArray
+from csrdcf_ros.robot.reasons import Reason
 from csrdcf_ros.robot.simulation import WIDTH
-from csrdcf_ros.ros.messages import from_box, nanoseconds, to_box
+from csrdcf_ros.ros.messages import from_box, nanoseconds
 
 TRACKS = "tracks:=csrdcf_tracker/tracks"
 
@@ -63,14 +61,15 @@ def test_the_node_uses_its_depth_against_a_twin(ros):
     assert len(held) < len(seen), "the twin never hid the target"
 
 
-def test_a_stamped_follower_commands_zero_as_it_shuts_down(ros):
-    commands = ros.listen(TwistStamped, "cmd_vel")
-    process = ros.launch("follower_node", stamped=True, timeout=10, max_linear_speed=0.2)
-    tracks = TrackArray(image_width=640, image_height=480, tracks=[Track(box=to_box(START))])
-    tracks.tracks[0].bearing.x, tracks.tracks[0].bearing.z = -0.6, 0.8
-    ros.publisher(TrackArray, "tracks").publish(tracks)
-    ros.until(lambda: commands and commands[-1].twist.linear.x)
-    assert (commands[-1].twist.linear.x, commands[-1].twist.angular.z) == (0.2, 1.0)
-    assert commands[-1].header.frame_id == "base_link"
-    assert process.stop(signal.SIGTERM) == 0
-    ros.until(lambda: commands[-1].twist == Twist())
+def test_the_robot_stands_for_a_target_that_comes_too_near_for_its_depth_camera(ros):
+    commands, truth = ros.listen(Twist, "cmd_vel"), ros.listen(TargetBox, "csrdcf_simulator/truth")
+    ros.launch("tracker_node", use_sim_time=True)
+    follower = ros.launch("follower_node", remap=[TRACKS], use_sim_time=True)
+    faults = {"depth_least_range": 1.0, "depth_delay": 0.05, "depth_rate": 15, "base_lag": 0.2}
+    remap = [TRACKS, "init:=csrdcf_tracker/init"]
+    ros.launch("simulator_node", remap=remap, speed=0.6, walk_up=0.8, **faults)
+    ros.until(lambda: Reason.TOO_NEAR.value in follower.log)
+    assert max(each.linear.x for each in commands) > 0.2
+    commands.clear()
+    ros.until(lambda: truth[-1].box.height > 200)
+    assert max(each.linear.x for each in commands) <= 0

@@ -2,6 +2,7 @@
 
 import math
 import signal
+import sys
 from pathlib import Path
 from xml.etree import ElementTree
 
@@ -19,6 +20,13 @@ from csrdcf_ros.ros.messages import from_box, nanoseconds
 
 SMALL = GROUND[:90, :120]
 IMAGES, BOXES = walk(12)
+VIEWER = """
+import sys, rclpy, sensor_msgs.msg
+rclpy.init()
+node = rclpy.create_node("viewer")
+node.create_subscription(sensor_msgs.msg.Image, sys.argv[1], lambda _: print("seen", flush=True), 5)
+rclpy.spin(node)
+"""
 
 
 def test_a_late_camera_that_restarts_with_other_qos_is_matched(ros):
@@ -159,6 +167,17 @@ def test_nodes_load_our_dds_profile_by_themselves_and_carry_1080p(ros):
     ros.launch("tracker_node")
     assert ros.until(lambda: tracks)[0].image_width == 1920
     assert max(path.stat().st_size for path in set(Path("/dev/shm").iterdir()) - before) >= 1 << 24
+
+
+def test_a_viewer_that_hangs_holds_up_no_track(ros, tracker):
+    viewer = ros.run([sys.executable, "-c", VIEWER, f"{ros.namespace}/csrdcf_tracker/debug/image"])
+    tracker.begin(IMAGES[0], START)
+    ros.until(lambda: "seen" in viewer.log, poke=lambda: tracker.send(IMAGES[0]))
+    viewer.popen.send_signal(signal.SIGSTOP)
+    try:
+        assert all(tracker.box(IMAGES[0]).overlap(START) > 0.8 for _ in range(60))
+    finally:
+        viewer.stop(signal.SIGKILL)
 
 
 def test_our_dds_profile_opens_no_transport_to_the_network():

@@ -1,17 +1,18 @@
-"""Bearings, positions, velocities and the canvas."""
+"""Bearings, frame names, velocities and the canvas."""
 
 import math
+import re
 
 import cv2
 import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import example, given
 from hypothesis import strategies as st
 
 from csrdcf_ros import Box
 from csrdcf_ros.robot.camera import Camera
 from csrdcf_ros.robot.canvas import Canvas, Clicks
-from csrdcf_ros.robot.depth import DepthImages, position
+from csrdcf_ros.robot.frame_names import frame_name
 from csrdcf_ros.robot.velocity import Velocity
 
 MATRIX = np.array([[700.0, 0, 650], [0, 690, 470], [0, 0, 1]])
@@ -57,21 +58,33 @@ def test_an_unusable_calibration_is_refused(matrix, model):
         Camera.calibrated(matrix, model, [0.1] * 5, SENSOR)
 
 
-@pytest.mark.parametrize(("value", "hole"), [(np.uint16(2000), 0), (np.float32(2), np.nan)])
-def test_holes_do_not_move_a_position_and_nothing_but_holes_is_unknown(value, hole):
-    random, depth = np.random.default_rng(0), np.full((48, 64), value)
-    depth[random.random(depth.shape) < 0.7] = hole
-    points = random.uniform(-0.1, 1.1, (80, 2))
-    assert position(depth, points, (0.6, 0, 0.8)) == pytest.approx((1.5, 0, 2))
-    assert np.isnan(position(np.full_like(depth, hole), points, (0.6, 0, 0.8))).all()
+@pytest.mark.parametrize(
+    ("size", "words", "has_bearing"),
+    [
+        ((1280, 960), "^$", True),
+        ((640, 480), "for 1280x960 and the image is 640x480, which is taken to be resized", True),
+        ((1280, 720), "bearings are unknown", False),
+    ],
+)
+def test_a_calibration_for_another_size_or_shape_is_named(size, words, has_bearing):
+    camera = Camera.calibrated(MATRIX.ravel(), "", [], SENSOR)
+    assert re.search(words, camera.misfit(*size))
+    assert np.isfinite(camera.bearing(100, 50, *size)).all() == has_bearing
 
 
-def test_depth_of_another_time_is_not_used():
-    images = DepthImages()
-    for second in (1, 2, 3):
-        images.add(second * 10**9, np.full((1, 1), second, np.uint16))
-    assert images.nearest(2_050_000_000, 0.1) == 2
-    assert images.nearest(2_500_000_000, 0.1) is None
+def test_a_matrix_of_another_resolution_is_named_by_its_centre():
+    camera = Camera.calibrated(MATRIX.ravel(), "", [], Box(0, 0, 640, 480))
+    assert "centre at (650, 470) of 640x480" in camera.misfit(640, 480)
+    assert np.isnan(camera.bearing(320, 240, 640, 480)).all()
+
+
+@given(st.text(max_size=300), st.text(max_size=300))
+@example("a b", "a_b")
+@example("x" * 60, "x" * 61)
+def test_frame_names_are_safe_and_tell_ids_apart(one, other):
+    name = frame_name("/left/tracker", one)
+    assert re.fullmatch(r"left_tracker_\w{0,60}", name, re.ASCII)
+    assert (name == frame_name("/left/tracker", other)) == (one == other)
 
 
 @given(st.lists(st.integers(10**5, 10**9), min_size=2, max_size=20), st.floats(-300, 300))

@@ -1,17 +1,17 @@
-"""The frame buffer, the targets and the control law, without ROS."""
+"""The frame buffer and the targets, without ROS."""
 
-import math
+from itertools import count
+from types import SimpleNamespace
 
 import pytest
 from planted import GROUND, START, moved, track, walk
 
-from csrdcf_ros import Box, TrackerConfig, TrackResult, TrackState
+from csrdcf_ros import Box, TrackerConfig, TrackState
 from csrdcf_ros.core.frame import Frame
 from csrdcf_ros.media.scenes import paste, sprite
-from csrdcf_ros.robot.follower import STOP, Follower, FollowerSettings, steer
+from csrdcf_ros.robot import targets
 from csrdcf_ros.robot.frame_buffer import SECOND, FrameBuffer
 from csrdcf_ros.robot.node_settings import NodeSettings
-from csrdcf_ros.robot.target import Report
 from csrdcf_ros.robot.targets import Targets
 
 IMAGES, BOXES = walk(40, step=(4, 0))
@@ -45,7 +45,7 @@ def test_the_buffer_is_bounded_in_time_frames_and_bytes(limits, kept):
 
 def test_a_stamp_finds_the_nearest_frame_since_time_last_jumped_back():
     frames = FrameBuffer(2, 70, 512)
-    for tenths in (50, 51, 52, 53, 50, 51):
+    for tenths in (50, 51, 65, 66, 50, 51):
         frames.add(tenths * SECOND // 10, "", 1, None)
     assert [frames.find(stamp).number for stamp in (0, 5_020_000_000, 5_100_000_400)] == [6, 5, 6]
     assert frames.find(5_200_000_000) is None
@@ -54,12 +54,36 @@ def test_a_stamp_finds_the_nearest_frame_since_time_last_jumped_back():
             frames.find(stamp)
 
 
+@pytest.mark.parametrize("step", [GAP // 3, 3 * GAP, SECOND])
+def test_a_small_step_back_keeps_the_frames_and_time_goes_on(step):
+    frames = FrameBuffer(2, 70, 512)
+    stamps = [9 * SECOND + n * GAP - (step + GAP) * (n == 20) for n in range(30)]
+    for stamp in stamps:
+        frames.add(stamp, "", 1, None)
+    times = [frame.time for frame in frames.after(0)]
+    assert len(times) == 30 and times == sorted(set(times))
+    assert frames.find(stamps[3]).number == 4
+
+
 def test_a_late_box_catches_up():
     bench = Bench()
     for image in IMAGES[:-1]:
         bench.feed(image)
     bench.targets.start("", BOXES[5], 6 * GAP)
     assert bench.feed(IMAGES[-1]) == {"target": track(IMAGES[5:], BOXES[5])[-1]}
+
+
+def test_running_tracks_go_on_while_a_late_box_catches_up(monkeypatch):
+    """On this clock every step takes 10 ms, so the thirty frames need several turns."""
+    monkeypatch.setattr(targets, "time", SimpleNamespace(monotonic=count(0, 0.01).__next__))
+    bench = Bench()
+    bench.targets.start("running", START)
+    for image in IMAGES[:30]:
+        bench.feed(image)
+    bench.targets.start("late", START, GAP)
+    results = [bench.feed(image) for image in IMAGES[30:] + IMAGES[-1:] * 5]
+    assert all("running" in each for each in results) and "late" not in results[2]
+    assert results[-1]["late"].box.overlap(BOXES[-1]) > 0.8
 
 
 @pytest.mark.parametrize("stamp", [0, GAP])
@@ -109,29 +133,3 @@ def test_an_ended_track_is_reported_lost_and_then_dropped(caplog):
     results = [bench.feed(image) for image in IMAGES[:5] + [GROUND] * 10]
     assert [each["a"].state for each in results if each][-2:] == [TrackState.LOST] * 2
     assert results[-1] == {} and "'a' ended" in caplog.text
-
-
-def report(state=TrackState.TRACKING, box=START, id="a", **vectors):
-    return Report(id, TrackResult(box, state, 1, 1), 0, 0, **vectors)
-
-
-def test_the_follower_turns_and_drives_toward_the_target_within_limits():
-    settings, size = FollowerSettings(), (640, 480)
-    near_left = report(bearing=(-0.1, 0, 1), position=(-0.17, 0, 1.7))
-    assert steer(near_left, size, settings) == pytest.approx((0.207, 0.299), abs=0.002)
-    assert steer(report(bearing=(0.7, 0, 0.7), position=(9, 0, 9)), size, settings) == (0.5, -1)
-    assert steer(report(box=Box.around(320, 240, 400, 400)), size, settings) == (-0.5, 0)
-    forward, turn = steer(report(TrackState.UNCERTAIN), size, settings)
-    assert forward == 0 and turn > 0
-    assert steer(report(TrackState.LOST), size, settings) == STOP
-    assert steer(report(box=Box(*[math.nan] * 4)), size, settings) == STOP
-
-
-def test_the_follower_stops_on_stale_missing_or_other_tracks():
-    follower = Follower(FollowerSettings(target_id="a"))
-    assert follower.command(0) == STOP
-    follower.observe([report()], (640, 480), 10, 10)
-    assert [follower.command(now) == STOP for now in (10.1, 10.3, 9)] == [False, True, True]
-    for reports, stamp in (([], 20), ([report(id="b")], 20), ([report()], 18)):
-        follower.observe(reports, (640, 480), stamp, 20)
-        assert follower.command(20) == STOP

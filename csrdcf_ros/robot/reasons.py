@@ -1,0 +1,30 @@
+"""Why the robot does not advance, and the cure. `docs/troubleshooting.md` has each of them."""
+
+from __future__ import annotations
+
+from enum import Enum
+
+
+class Reason(Enum):
+    """The words before the semicolon are the cause."""
+
+    # The follower's own
+    NO_TRACKS = "no tracks arrive; start the tracker and its camera, and remap tracks"
+    NO_TARGET = "there is no target; choose one, or check target_id"
+    ENDED = "the target has ended; choose another"
+    PAUSED = "the follower is paused; call its pause service with false"
+    LOST = "the target is LOST; bring it back into view, or choose it again"
+    UNCERTAIN = "the target is UNCERTAIN; give the camera a clear view of it"
+    BAD_TRACK = "the track has no usable direction or size; check what publishes tracks"
+    NO_POSITION = "the position is no longer known; check the depth, or pause and resume"
+    CUT_OFF = "the image's edge cuts the target; give it room, or use depth or real_width"
+    NO_CLOCK = "the clock stands at zero; publish /clock, or turn use_sim_time off"
+    NEW_OFFSET = "the stamps are far from our clock; wait until that proves steady"
+    DELAY = "the images' delay has grown; lighten the network's load, or pause and resume"
+    FAULT = "the follower has failed; report the error in its log"
+    # The tracker's cautions
+    FROZEN = "the picture is frozen; restart the camera"
+    TWO_CAMERAS = "two cameras take turns on the image topic; give each a namespace"
+    NO_DEPTH = "no usable depth goes with the image; see the tracker's warnings"
+    NOT_ALIGNED = "the depth may miss the target; use the driver's aligned depth"
+    TOO_NEAR = "the target has no depth, so it may be too near; give it room, or more light"

@@ -1,0 +1,56 @@
+"""Gathers what goes with a frame (depth, hints and the calibration), and names its faults."""
+
+from __future__ import annotations
+
+from csrdcf_ros.core.depth import Depth
+from csrdcf_ros.core.frame import Frame
+from csrdcf_ros.robot.camera import Camera
+from csrdcf_ros.robot.depth import DepthImages, Pair
+from csrdcf_ros.robot.frame_buffer import Stamped
+from csrdcf_ros.robot.health import Health
+from csrdcf_ros.robot.hint_box import HintBox, StampedHints
+from csrdcf_ros.robot.node_settings import NodeSettings
+from csrdcf_ros.robot.picture_checks import PictureChecks
+from csrdcf_ros.robot.target import Aids, Ranging
+
+_IN_STEP = 0.02  # seconds; depth from another moment shows a moving target in another place
+
+
+class Sensors:
+    def __init__(self, health: Health) -> None:
+        self.camera: Camera | None = None
+        self.depth, self.hints = DepthImages(), HintBox()
+        self._notice, self._checks = health.notice, PictureChecks()
+
+    def read(self, stamped: Stamped, frame: Frame, settings: NodeSettings) -> tuple[Aids, Ranging]:
+        size, camera, has_depth = (frame.width, frame.height), self.camera, self.depth.in_use
+        pair, depth = self._depth(stamped, size, settings) if has_depth else (None, None)
+        age, real_size = pair.age if pair else 0.0, (settings.real_width, settings.real_height)
+        caution, warning = self._checks.check(frame, stamped.frame_id, stamped.arrival)
+        self._notice("picture", warning)
+        if camera:
+            self._notice("camera_info", camera.misfit(*size))
+        elif pair or any(real_size):
+            self._notice("camera_info", "there is no position without a camera_info; remap it")
+        aids = Aids(self._hints(stamped), pair.pixels if pair and abs(age) <= _IN_STEP else None)
+        is_aligned = pair is None or pair.is_aligned
+        return aids, Ranging(camera, has_depth, depth, age, real_size, caution, is_aligned)
+
+    def _depth(
+        self, stamped: Stamped, size: tuple[int, int], settings: NodeSettings
+    ) -> tuple[Pair | None, Depth | None]:
+        try:
+            pair = self.depth.pair(stamped, settings.depth_max_age)
+            depth = Depth(pair.pixels, size)
+        except ValueError as error:
+            self._notice("depth", f"no depth is used: {error}")
+            return None, None
+        self._notice("depth", pair.warning)
+        return pair, depth
+
+    def _hints(self, stamped: Stamped) -> StampedHints | None:
+        try:
+            return self.hints.take(stamped.stamp)
+        except ValueError as error:
+            self._notice("hints", f"dropped hints: {error}")
+            return None

@@ -1,0 +1,39 @@
+"""Positions as Nav2 takes them: a pose, and tf frames. Both have x ahead and z up, like a body."""
+
+from __future__ import annotations
+
+import importlib
+from typing import Any
+
+from geometry_msgs.msg import Point, Pose, PoseStamped, Quaternion, TransformStamped, Vector3
+
+from csrdcf_ros.robot.frame_names import frame_name
+from csrdcf_ros.robot.target import Report
+
+
+def _upright() -> Quaternion:
+    """In an optical frame. With the identity, Nav2 would take the goal's heading to be sideways."""
+    return Quaternion(x=0.5, y=-0.5, z=0.5, w=0.5)
+
+
+def tf_message() -> Any:
+    """The type of `/tf`, or None where `tf2_msgs` is not installed."""
+    try:
+        return importlib.import_module("tf2_msgs.msg").TFMessage
+    except ImportError:
+        return None
+
+
+def to_pose(position: Point, header: Any) -> PoseStamped:
+    return PoseStamped(header=header, pose=Pose(position=position, orientation=_upright()))
+
+
+def to_transforms(node: str, reports: list[Report], header: Any) -> list[TransformStamped]:
+    transforms = []
+    for report in reports:
+        x, y, z = report.position
+        if z > 0:
+            each = TransformStamped(header=header, child_frame_id=frame_name(node, report.id))
+            each.transform.translation, each.transform.rotation = Vector3(x=x, y=y, z=z), _upright()
+            transforms.append(each)
+    return transforms

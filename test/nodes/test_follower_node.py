@@ -1,0 +1,98 @@
+"""The follower as a process: its ways out, its service and what it says."""
+
+import signal
+import sys
+
+import pytest
+from geometry_msgs.msg import Twist, TwistStamped
+from planted import START
+from std_srvs.srv import SetBool
+
+from csrdcf_ros.msg import Track, TrackArray
+from csrdcf_ros.robot.reasons import Reason
+from csrdcf_ros.ros.messages import to_box
+
+FAILING = """
+from csrdcf_ros.ros import follower_node as node
+convert = node.from_track
+node.from_track = lambda track: 1 / 0 if track.id == "bad" else convert(track)
+node.main()
+"""
+
+
+def far_left(id=""):
+    track = Track(id=id, box=to_box(START))
+    track.bearing.x, track.bearing.z = -0.6, 0.8
+    return TrackArray(image_width=640, image_height=480, tracks=[track])
+
+
+def set_off(ros, commands):
+    tracks = ros.publisher(TrackArray, "tracks")
+    ros.until(lambda: commands and commands[-1].linear.x, poke=lambda: tracks.publish(far_left()))
+    return tracks
+
+
+def says(ros, process, statuses, name, words):
+    ros.until(lambda: name in statuses() and words in statuses()[name].message)
+    return words in process.log
+
+
+@pytest.mark.parametrize("name", ["SIGINT", "SIGTERM", "SIGHUP", "SIGQUIT", "SIGTSTP"])
+def test_its_last_command_before_a_signal_takes_effect_is_to_stop(ros, name):
+    number, commands = getattr(signal, name), ros.listen(Twist, "cmd_vel")
+    options = {"preexec_fn": lambda: signal.signal(number, signal.SIG_DFL)}
+    process = ros.launch("follower_node", options=options, timeout=10)
+    set_off(ros, commands)
+    process.popen.send_signal(number)
+    ros.spin(1)
+    assert commands[-1] == Twist()
+    process.popen.send_signal(signal.SIGCONT)
+    assert name == "SIGTSTP" or process.popen.wait(40) == 0
+
+
+def test_an_exception_stops_the_robot(ros):
+    commands, statuses = ros.listen(Twist, "cmd_vel"), ros.diagnostics()
+    arguments = "--ros-args", "-r", f"__ns:={ros.namespace}", "-p", "timeout:=10"
+    process = ros.run([sys.executable, "-c", FAILING, *arguments])
+    set_off(ros, commands).publish(far_left("bad"))
+    assert says(ros, process, statuses, "driving", Reason.FAULT.value)
+    assert commands[-1] == Twist() and "ZeroDivisionError" in process.log
+
+
+def test_the_watchdog_runs_while_simulated_time_stands_still(ros):
+    commands, statuses = ros.listen(Twist, "cmd_vel"), ros.diagnostics()
+    process = ros.launch("follower_node", use_sim_time=True, timeout=1)
+    tracks = ros.publisher(TrackArray, "tracks")
+    ros.until(lambda: Reason.NO_CLOCK.value in process.log, poke=lambda: tracks.publish(far_left()))
+    assert says(ros, process, statuses, "driving", Reason.NO_TRACKS.value)
+    assert commands and all(each == Twist() for each in commands)
+
+
+def test_a_pause_stops_it_and_leaves_the_topic_to_others(ros):
+    commands, statuses = ros.listen(Twist, "cmd_vel"), ros.diagnostics()
+    process = ros.launch("follower_node", timeout=10, silent_when_idle=True)
+    tracks = set_off(ros, commands)
+    assert ros.call(SetBool, "csrdcf_follower/pause", data=True).success
+    assert says(ros, process, statuses, "driving", Reason.PAUSED.value)
+    ros.spin(1.5)
+    assert commands[-1] == Twist()
+    commands.clear()
+    ros.spin(0.5)
+    assert not commands
+    assert ros.call(SetBool, "csrdcf_follower/pause", data=False).success
+    ros.until(lambda: commands and commands[-1].linear.x, poke=lambda: tracks.publish(far_left()))
+
+
+@pytest.mark.parametrize(("kind", "stamped"), [(Twist, True), (TwistStamped, False)])
+def test_it_says_when_the_base_listens_for_the_other_type(ros, kind, stamped):
+    ros.listen(kind, "cmd_vel")
+    statuses, process = ros.diagnostics(), ros.launch("follower_node", stamped=stamped)
+    assert says(ros, process, statuses, "base", f"set stamped to {str(not stamped).lower()}")
+
+
+def test_stamped_commands_reach_the_limits(ros):
+    commands = ros.listen(TwistStamped, "cmd_vel")
+    ros.launch("follower_node", stamped=True, timeout=10, max_linear_speed=0.2)
+    ros.publisher(TrackArray, "tracks").publish(far_left())
+    ros.until(lambda: (0.2, 1.0) in [(c.twist.linear.x, c.twist.angular.z) for c in commands])
+    assert commands[-1].header.frame_id == "base_link"

@@ -1,0 +1,28 @@
+"""Needs `tf2_msgs`, or its stand-in from `test/interfaces`."""
+
+import re
+
+import pytest
+from planted import START, moved, scene
+from tf2_msgs.msg import TFMessage
+
+BOXES = {"cup": START, "/my mug \N{HOT BEVERAGE}": moved(START, 200)}
+IMAGE = scene(*BOXES.values())
+
+
+def test_each_target_has_a_frame_with_a_safe_name(ros):
+    messages = ros.listen(TFMessage, "/tf")
+    tracker = ros.tracker(publish_tf=True, real_width=0.28)
+    for id, box in BOXES.items():
+        tracker.begin(IMAGE, box, id)
+    tracker.calibrate(IMAGE)
+    ros.until(lambda: messages, poke=lambda: tracker.send(IMAGE))
+    tracks = tracker.send(IMAGE)
+    ros.until(lambda: messages[-1].transforms[0].header == tracker.tracks[-1].header)
+    cup, mug = transforms = messages[-1].transforms
+    assert cup.child_frame_id == f"{ros.namespace[1:]}_csrdcf_tracker_cup"
+    assert re.fullmatch(r"\w+my_mug\w+", mug.child_frame_id, re.ASCII)
+    for each, track in zip(transforms, tracks, strict=True):
+        place = each.transform.translation
+        assert (place.x, place.y) == (track.position.x, track.position.y)
+        assert place.z == pytest.approx(2.5, rel=0.05)
