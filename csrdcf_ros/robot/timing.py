@@ -37,11 +37,12 @@ class Timing:
         self._least = math.inf
 
     def observe(self, stamp: float, clock: float, now: float) -> None:
-        gap, self.heard, self._clock = now - self.heard, now, clock
+        gap, had_clock = now - self.heard, bool(self._clock)
+        self.heard, self._clock = now, clock
         if 0 < gap < _RESTART:
             self._gaps.append(gap)
         # No delay can turn the stamps back, so their clock was set.
-        if gap >= _RESTART or stamp < self._stamp or not clock:
+        if gap >= _RESTART or stamp < self._stamp or not (clock and had_clock):
             self.restart()
         if stamp != self._stamp or gap >= _RESTART:
             self._advanced = now

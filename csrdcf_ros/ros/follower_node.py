@@ -24,6 +24,7 @@ from csrdcf_ros.ros.process import run, steady_timer
 from csrdcf_ros.ros.qos import publisher
 
 _PERIOD = 0.025
+_CLOCK_LAG = 3 * SECOND  # /clock is a topic too, and may come after the tracks of its time
 _STOPPING = 0.5  # seconds of stop commands before it falls silent
 
 
@@ -68,6 +69,8 @@ class FollowerNode(Node):
         reports = [from_track(track) for track in tracks.tracks]
         size, stamp = (tracks.image_width, tracks.image_height), nanoseconds(tracks.header.stamp)
         clock = self.get_clock().now().nanoseconds
+        if clock and 0 < stamp - clock < _CLOCK_LAG and self.get_parameter("use_sim_time").value:
+            clock = stamp
         self._follower.observe(reports, size, stamp / SECOND, clock / SECOND, time.monotonic())
         self._on_timer()
 

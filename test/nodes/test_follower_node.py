@@ -1,16 +1,19 @@
 """The follower as a process: its ways out, its service and what it says."""
 
+import itertools
 import signal
 import sys
 
 import pytest
 from geometry_msgs.msg import Twist, TwistStamped
 from planted import START
+from rosgraph_msgs.msg import Clock
 from std_srvs.srv import SetBool
 
 from csrdcf_ros.msg import Track, TrackArray
+from csrdcf_ros.robot.frame_buffer import SECOND
 from csrdcf_ros.robot.reasons import Reason
-from csrdcf_ros.ros.messages import to_box
+from csrdcf_ros.ros.messages import to_box, to_time
 
 FAILING = """
 from csrdcf_ros.ros import follower_node as node
@@ -66,6 +69,23 @@ def test_the_watchdog_runs_while_simulated_time_stands_still(ros):
     ros.until(lambda: Reason.NO_CLOCK.value in process.log, poke=lambda: tracks.publish(far_left()))
     assert says(ros, process, statuses, "driving", Reason.NO_TRACKS.value)
     assert commands and all(each == Twist() for each in commands)
+
+
+def test_a_simulated_clock_that_lags_and_catches_up_is_no_delay(ros):
+    commands, stamps = ros.listen(Twist, "cmd_vel"), itertools.count(100 * SECOND, SECOND // 10)
+    process = ros.launch("follower_node", use_sim_time=True, timeout=10)
+    tracks, clock = ros.publisher(TrackArray, "tracks"), ros.publisher(Clock, "/clock")
+    for lag in (SECOND, 0):
+
+        def poke():
+            array = far_left()
+            array.header.stamp = to_time(stamp := next(stamps))
+            clock.publish(Clock(clock=to_time(stamp - lag)))
+            tracks.publish(array)
+
+        commands.clear()
+        ros.until(lambda: sum(each.linear.x > 0 for each in commands) > 40, poke=poke)
+    assert Reason.DELAY.value not in process.log
 
 
 def test_a_pause_stops_it_and_leaves_the_topic_to_others(ros):

@@ -129,6 +129,12 @@ def test_the_made_up_stamp_of_a_stopped_camera_is_no_offset():
     assert drive.run(report(left=0.2)) == pytest.approx(before)
 
 
+def test_a_clock_that_starts_after_the_tracks_is_no_delay():
+    drive = Drive()
+    drive.follower.observe([report()], SIZE, EPOCH - 0.1, 0, 0)
+    assert drive.run(report()).forward > 0
+
+
 def test_frozen_stamps_get_a_warning():
     drive = Drive()
     drive.run(report(), seconds=2, age=lambda now: EPOCH + now - EPOCH)
