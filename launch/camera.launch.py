@@ -1,5 +1,7 @@
 """A camera driver, the tracker, the selector and RViz."""
 
+import posixpath
+
 from launch_ros.actions import Node
 
 from csrdcf_ros.ros.launching import VIEW, Arguments, describe, require, text, tracker_nodes
@@ -22,6 +24,7 @@ REALSENSE_TOPICS = {
     "camera_info": "camera/driver/color/camera_info",
     "depth": "camera/driver/aligned_depth_to_color/image_raw",
 }
+D405_COLOUR = "~/color/image_rect_raw", "~/color/image_raw"
 
 
 def nodes(arguments: Arguments) -> list[object]:
@@ -36,7 +39,8 @@ def nodes(arguments: Arguments) -> list[object]:
         package=package,
         executable=EXECUTABLES[package],
         name="driver",
-        namespace=f"{arguments['namespace'].rstrip('/')}/camera",
+        namespace=posixpath.join(arguments["namespace"], "camera"),
+        remappings=[D405_COLOUR] if package == "realsense2_camera" else [],
         parameters=[parameters],
         output="screen",
     )

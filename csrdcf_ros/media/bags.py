@@ -42,7 +42,9 @@ def _shot(reader: Any, kind: str, data: bytes, time: float) -> Shot:
     try:
         message = reader.deserialize(data, kind)
         time = message.header.stamp.sec + message.header.stamp.nanosec * 1e-9 or time
-        return Shot(decode_raw(message) if kind == _RAW else decode_compressed(message.data), time)
+        if kind == _RAW:
+            return Shot(decode_raw(message), time)
+        return Shot(decode_compressed(message.data, message.format), time)
     except Exception as error:  # the deserialiser raises many kinds on damaged bytes
         return Shot(None, time, str(error))
 

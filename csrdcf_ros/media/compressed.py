@@ -53,7 +53,8 @@ def check_compressed(data: Any) -> bytes:
     return payload
 
 
-def decode_compressed(data: Any) -> Frame:
+def decode_compressed(data: Any, format: str = "") -> Frame:
+    """Of a message's `format` only the order of the colours counts."""
     payload = check_compressed(data)
     try:
         flags = cv2.IMREAD_ANYDEPTH | cv2.IMREAD_ANYCOLOR
@@ -62,6 +63,8 @@ def decode_compressed(data: Any) -> Frame:
         pixels = None
     if pixels is None:
         raise ValueError("the compressed image is truncated or damaged")
+    if pixels.ndim == 3 and "compressed rgb" in format.lower():
+        pixels = np.ascontiguousarray(pixels[..., ::-1])
     return Frame(pixels)
 
 

@@ -48,7 +48,7 @@ class ImageInput:
             decode: Callable[[], Frame]
             if self._compressed:
                 check_compressed(message.data)
-                decode = functools.partial(decode_compressed, message.data)
+                decode = functools.partial(decode_compressed, message.data, message.format)
             else:
                 self._warn(check_raw_label(message, self._settings().encoding or message.encoding))
                 frame = decode_image(message, self._settings().encoding)

@@ -22,4 +22,8 @@ def stay_on_loopback() -> None:
     os.environ["ROS_AUTOMATIC_DISCOVERY_RANGE"] = "LOCALHOST"
     if os.environ.get("ROS_DISTRO") == "humble":
         os.environ["ROS_LOCALHOST_ONLY"] = "1"
+    if "zenoh" in os.environ.get(
+        "RMW_IMPLEMENTATION", ""
+    ):  # it ignores all that, and needs a router
+        os.environ["RMW_IMPLEMENTATION"] = "rmw_fastrtps_cpp"
     os.environ["ROS_DOMAIN_ID"] = str(20 + secrets.randbelow(80))

@@ -6,6 +6,8 @@ import importlib
 from typing import Any
 
 from geometry_msgs.msg import Point, Pose, PoseStamped, Quaternion, TransformStamped, Vector3
+from rclpy.qos import DurabilityPolicy, QoSProfile
+from std_msgs.msg import Header
 
 from csrdcf_ros.robot.frame_names import frame_name
 from csrdcf_ros.robot.target import Report
@@ -22,6 +24,14 @@ def tf_message() -> Any:
         return importlib.import_module("tf2_msgs.msg").TFMessage
     except ImportError:
         return None
+
+
+def announce_frame(node: Any, frame: str) -> None:
+    """Give a frame a child, so that tf knows it and RViz accepts it as the fixed frame."""
+    if kind := tf_message():
+        link = TransformStamped(header=Header(frame_id=frame), child_frame_id=f"{frame}_centre")
+        kept = QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL)
+        node.create_publisher(kind, "/tf_static", kept).publish(kind(transforms=[link]))
 
 
 def to_pose(position: Point, header: Any) -> PoseStamped:

@@ -5,6 +5,8 @@ from __future__ import annotations
 import time
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
+from typing import Any
 
 from geometry_msgs.msg import Point as PointMessage
 from geometry_msgs.msg import PointStamped
@@ -26,6 +28,7 @@ from csrdcf_ros.ros import markers, parameters
 from csrdcf_ros.ros.drag_surface import DragSurface
 from csrdcf_ros.ros.image_input import ImageInput
 from csrdcf_ros.ros.messages import from_track, to_box, to_header
+from csrdcf_ros.ros.poses import announce_frame
 from csrdcf_ros.ros.process import run, steady_timer
 from csrdcf_ros.ros.qos import MATCH_SECONDS, publisher
 
@@ -60,10 +63,17 @@ class SelectorNode(Node):
         DragSurface(self, self._on_drag)
         subscribe = self.create_subscription
         subscribe(TrackArray, f"{settings.tracker}/tracks", self._on_tracks, 1)
-        subscribe(PointStamped, "/clicked_point", self._on_canvas_click, 10)
-        subscribe(PointStamped, "/foxglove/cursor/click", self._on_stamped_click, 10)
-        for shown in (self._images.base_topic, f"{settings.tracker}/debug/image"):
+        for topic, take in (
+            ("clicked_point", self._on_canvas_click),
+            ("foxglove/cursor/click", self._on_stamped_click),
+        ):
+            subscribe(PointStamped, topic, take, 10)
+            if self.resolve_topic_name(topic) != self.resolve_topic_name(f"/{topic}"):
+                subscribe(PointStamped, f"/{topic}", partial(self._if_alone, topic, take), 10)
+        for shown in {self._images.base_topic, self._images.subscription.topic}:
             subscribe(PointMessage, f"{shown}_mouse_left", self._on_click, 10)
+        subscribe(PointMessage, f"{settings.tracker}/debug/image_mouse_left", self._on_click, 10)
+        announce_frame(self, markers.FRAME)
         steady_timer(self, 1 / settings.display_rate, self._show)
         steady_timer(self, MATCH_SECONDS, self._images.subscription.match)
 
@@ -116,6 +126,16 @@ class SelectorNode(Node):
         self._draw()
         if finished:
             self._choose(box, self._canvas)
+
+    def _if_alone(self, topic: str, take: Callable[[Any], None], click: PointStamped) -> None:
+        """A click outside our namespace does not say which camera it is for."""
+        listeners = self.get_subscriptions_info_by_topic(self.resolve_topic_name(f"/{topic}"))
+        if sum(each.node_name == self.get_name() for each in listeners) > 1:
+            self._throttle.warning(
+                f"several selectors hear /{topic}; click on {self.resolve_topic_name(topic)}"
+            )
+        else:
+            take(click)
 
     def _on_canvas_click(self, click: PointStamped) -> None:
         if self._canvas is not None and click.header.frame_id in (markers.FRAME, ""):

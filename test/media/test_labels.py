@@ -9,6 +9,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from planted import COLOUR_ENCODINGS, GREY_ENCODINGS, GROUND, compressed_depth, encode, png_bomb
 
+from csrdcf_ros.media.compressed import decode_compressed
 from csrdcf_ros.media.compressed_depth import decode_compressed_depth
 from csrdcf_ros.media.labels import check_raw_label, explain_compressed
 
@@ -58,6 +59,15 @@ def test_rows_of_another_encoding_are_named_and_true_labels_pass():
     assert "has 3 bytes a pixel" in check_raw_label(encode(GROUND, "bgr8"), "mono8")
     for encoding in COLOUR_ENCODINGS + GREY_ENCODINGS:
         assert not check_raw_label(encode(GROUND, encoding, padding=64), encoding)
+
+
+@pytest.mark.parametrize(
+    ("format", "step"),
+    [("rgb8; png compressed bgr8", 1), ("rgb8; png compressed rgb8", -1), ("png", 1)],
+)
+def test_the_format_gives_the_order_of_the_colours(format, step):
+    data = cv2.imencode(".png", GROUND[..., ::step])[1]
+    assert (decode_compressed(data, format).pixels == GROUND).all()
 
 
 def test_video_and_depth_on_an_image_topic_are_named():

@@ -1,10 +1,13 @@
 """A separate process replays what RViz and the other viewers send."""
 
+from itertools import starmap
+
 import numpy as np
 import pytest
 from geometry_msgs.msg import Point, PointStamped
 from planted import GROUND, START, scene
 from sensor_msgs.msg import PointCloud2
+from std_msgs.msg import Header
 from visualization_msgs.msg import (
     InteractiveMarkerControl,
     InteractiveMarkerUpdate,
@@ -14,6 +17,7 @@ from visualization_msgs.msg import (
 from visualization_msgs.msg import InteractiveMarkerFeedback as Feedback
 from visualization_msgs.srv import GetInteractiveMarkers
 
+from csrdcf_ros.ros.demo import node_command
 from csrdcf_ros.ros.messages import from_box
 
 IMAGE = scene(START)
@@ -123,3 +127,23 @@ def test_two_clicks_from_each_viewer_and_boxes_coloured_by_state(ros, tracker):
     ros.until(
         lambda: shows(lambda colour: colour.r > 2 * colour.g), poke=lambda: tracker.post(GROUND)
     )
+
+
+def test_of_two_selectors_only_the_one_whose_namespace_is_clicked_starts_a_target(ros):
+    tracker = ros.tracker(image_transport="compressed")
+    viewer = Viewer(ros, tracker, image_transport="compressed")
+    ros.run([*node_command("selector_node"), "-r", f"__ns:={ros.namespace}/other"])
+    shared = ros.publisher(PointStamped, "/clicked_point")
+    ros.until(
+        lambda: "several selectors hear" in viewer.selector.log,
+        poke=lambda: (
+            ros.node.count_subscribers("/clicked_point") > 1
+            and shared.publish(PointStamped(header=Header(frame_id="map")))
+        ),
+    )
+    corners = (LEFT, TOP), (RIGHT, BOTTOM)
+    on_canvas = [PointStamped(point=Point(x=x, y=y)) for x, y in starmap(viewer.metres, corners)]
+    in_pixels = [Point(x=float(x), y=float(y)) for x, y in corners]
+    for topic, clicks in (("clicked_point", on_canvas), ("image/compressed_mouse_left", in_pixels)):
+        out = ros.publisher(type(clicks[0]), topic)
+        assert viewer.started(lambda: list(map(out.publish, clicks))) == pytest.approx(START, abs=1)

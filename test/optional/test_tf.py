@@ -4,6 +4,7 @@ import re
 
 import pytest
 from planted import START, moved, scene
+from rclpy.qos import DurabilityPolicy, QoSProfile
 from tf2_msgs.msg import TFMessage
 
 BOXES = {"cup": START, "/my mug \N{HOT BEVERAGE}": moved(START, 200)}
@@ -26,3 +27,11 @@ def test_each_target_has_a_frame_with_a_safe_name(ros):
         place = each.transform.translation
         assert (place.x, place.y) == (track.position.x, track.position.y)
         assert place.z == pytest.approx(2.5, rel=0.05)
+
+
+def test_the_selectors_canvas_is_in_tf(ros):
+    ros.launch("selector_node")
+    kept = QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL)
+    messages = ros.listen(TFMessage, "/tf_static", kept)
+    (link,) = ros.until(lambda: messages)[0].transforms
+    assert (link.header.frame_id, link.transform.rotation.w) == ("csrdcf_canvas", 1)
