@@ -11,10 +11,13 @@ unexport VIDEO BOX
 export DEMO_VIDEO := $(value VIDEO)
 export DEMO_BOX := $(value BOX)
 
-.PHONY: demo test lint venv clean
+.PHONY: demo web test lint venv clean
 
 demo: venv
 	$(BIN)/csrdcf demo $${DEMO_VIDEO:+"--video=$$DEMO_VIDEO"} $${DEMO_BOX:+"--box=$$DEMO_BOX"}
+
+web: venv
+	$(BIN)/csrdcf web $${DEMO_VIDEO:+"--video=$$DEMO_VIDEO"} $${PORT:+"--port=$$PORT"}
 
 test: venv
 	$(BIN)/pytest $(PYTEST_ARGS)
@@ -28,7 +31,7 @@ venv: $(VENV)/installed
 
 $(VENV)/installed: $(BUILT_FROM)
 	$(PYTHON) -m venv $(VENV)
-	$(BIN)/pip install --quiet --editable '.[ros,bags,eval,dev]'
+	$(BIN)/pip install --quiet --editable '.[ros,bags,eval,web,dev]'
 	touch $@
 
 clean:

@@ -7,6 +7,7 @@ from csrdcf_ros.robot.node_settings import NodeSettings
 from csrdcf_ros.ros.selector_node import SelectorSettings
 from csrdcf_ros.ros.simulator_node import SimulatorSettings
 from csrdcf_ros.ros.source_node import SourceSettings
+from csrdcf_ros.ros.web_node import WebSettings
 
 INTRODUCTION = """# Parameters
 
@@ -44,6 +45,7 @@ print(INTRODUCTION, table(TrackerConfig, ("paper", "fast")), sep="\n\n")
 for node, settings in {
     "tracker_node": NodeSettings,
     "selector_node": SelectorSettings,
+    "web_node": WebSettings,
     "source_node": SourceSettings,
     "follower_node": FollowerSettings,
     "simulator_node": SimulatorSettings,

@@ -1,8 +1,8 @@
 """No test is ever skipped: a folder runs in full, and fails on a missing part, or is not chosen.
 
 `real` needs CSRDCF_SEQUENCES. `external` (a full ROS 2 install), `optional` (message packages that
-have no wheel) and `extras` (cv_bridge, got10k, vot-toolkit and a screen) run only when they are
-named on the command line.
+have no wheel), `browser` (Chromium) and `extras` (cv_bridge, got10k, vot-toolkit and a screen) run
+only when they are named on the command line.
 """
 
 import os
@@ -18,6 +18,7 @@ settings.register_profile("quick", max_examples=60, deadline=None, derandomize=T
 settings.load_profile("quick")
 
 collect_ignore = [
+    "browser",
     "external",
     "extras",
     "optional",

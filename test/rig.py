@@ -3,6 +3,7 @@
 import array
 import itertools
 import os
+import re
 import signal
 import subprocess
 import time
@@ -36,6 +37,10 @@ def image_message(fields):
 
 def compressed_message(data, format="png"):
     return CompressedImage(format=format, data=array.array("B", bytes(data)))
+
+
+def address(ros, process):
+    return ros.until(lambda: re.search(r"the page is at (\S+)", process.log))[1]
 
 
 class Process:

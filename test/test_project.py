@@ -15,7 +15,7 @@ LAYERS = [
     ["identity"],
     ["tracker"],
     ["media"],
-    ["robot", "evaluation"],
+    ["robot", "evaluation", "web"],
     ["ros"],
     ["cli"],
 ]

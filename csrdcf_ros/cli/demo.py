@@ -32,7 +32,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--output", type=Path, default=Path("out"), metavar="DIR")
 
 
-def _write_scene(path: Path) -> list[Box | None]:
+def write_scene(path: Path) -> list[Box | None]:
     truth = []
     with closing(VideoWriter(path, DEFAULT_RATE)) as video:
         for image, box in demo_scene():
@@ -73,7 +73,7 @@ def run(arguments: argparse.Namespace) -> None:
         raise ValueError("a video and a box go together: VIDEO=clip.mp4 BOX=x,y,width,height")
     video, picture = arguments.output / "demo.mp4", arguments.output / "demo.jpg"
     name = arguments.video or str(arguments.output / "scene.mp4")
-    truth = [] if arguments.video else _write_scene(Path(name))
+    truth = [] if arguments.video else write_scene(Path(name))
     box, source = arguments.box or next(filter(None, truth)), open_source(name)
     check_outputs([video, picture], source.files)
     first = next(source.read(), None)

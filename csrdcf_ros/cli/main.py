@@ -8,7 +8,7 @@ import signal
 import sys
 
 from csrdcf_ros import __version__
-from csrdcf_ros.cli import demo, evaluate, options, track
+from csrdcf_ros.cli import demo, evaluate, options, track, web
 
 
 def _serve_trax(arguments: argparse.Namespace) -> None:
@@ -25,6 +25,7 @@ def build_parser() -> argparse.ArgumentParser:
         ("track", "track a box through a video", track.add_arguments, track.run),
         ("eval", "score trackers on annotated sequences", evaluate.add_arguments, evaluate.run),
         ("demo", "run a source and the tracker as ROS 2 nodes", demo.add_arguments, demo.run),
+        ("web", "pick targets in a browser, with ROS 2 nodes", web.add_arguments, web.run),
         ("trax", "be driven by vot-toolkit", options.add_config_arguments, _serve_trax),
     ):
         command = commands.add_parser(name, help=summary, description=summary)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import contextlib
 import json
+import signal
 import subprocess
 import sys
 import time
@@ -39,6 +40,21 @@ def _running(executable: str, **parameters: Any) -> Iterator[subprocess.Popen[by
             yield process
         finally:
             process.terminate()
+
+
+def serve_page(source: str, port: int) -> None:
+    """Run until Ctrl-C or SIGTERM, or until a node ends."""
+    stay_on_loopback()
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    with (
+        contextlib.suppress(KeyboardInterrupt),
+        _running("web_node", port=port) as page,
+        _running("tracker_node") as tracker,
+        _running("source_node", source=source, loop=True) as player,
+    ):
+        while all(process.poll() is None for process in (page, tracker, player)):
+            time.sleep(0.2)
+        raise ValueError("a node has ended; see its message above")
 
 
 def track_over_ros(source: str, box: Box, progress: Callable[[], object]) -> dict[int, TrackResult]:

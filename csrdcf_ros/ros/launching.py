@@ -16,11 +16,15 @@ from csrdcf_ros.core.text import read_text
 from csrdcf_ros.robot.node_settings import ImageSettings
 from csrdcf_ros.robot.parameter_files import MAX_FILE_BYTES, parse_parameters
 from csrdcf_ros.ros.dds_profile import profile_environment
+from csrdcf_ros.ros.qt_environment import undo_opencv
 
 Arguments = dict[str, str]
 _COMMON = {
     "params_file": ("", "the tracker's parameter file; empty means our config/tracker.yaml"),
     "namespace": ("", "the namespace of all nodes"),
+    "web": ("false", "serve the operator's page"),
+    "web_host": ("127.0.0.1", "its address; beyond loopback it needs the token that it prints"),
+    "web_port": ("8080", "its port"),
 }
 VIEW = {
     "selector": ("true", "start the selector"),
@@ -64,7 +68,7 @@ def our_node(arguments: Arguments, executable: str, **options: Any) -> Node:
 def tracker_nodes(
     arguments: Arguments, topics: dict[str, str] | None = None, **parameters: Any
 ) -> list[Node]:
-    """The tracker and, where the arguments ask for them, the selector and RViz."""
+    """The tracker and, where the arguments ask for them, the selector, the page and RViz."""
     file = Path(arguments["params_file"] or config_file("tracker.yaml")).expanduser()
     if not file.is_file():
         raise RuntimeError(f"params_file {file} does not exist")
@@ -75,12 +79,22 @@ def tracker_nodes(
             arguments, "tracker_node", parameters=[str(file), *overrides], remappings=remappings
         )
     ]
-    if is_on(arguments, "selector"):
-        # The selector must read the camera as the tracker does.
+    viewers: dict[str, dict[str, Any]] = (
+        {"selector_node": {}} if is_on(arguments, "selector") else {}
+    )
+    if is_on(arguments, "web"):
+        if not arguments["web_port"].isdecimal():
+            raise RuntimeError(f"web_port is {arguments['web_port']!r}; expected a number")
+        viewers["web_node"] = {
+            "host": text(arguments["web_host"]),
+            "port": int(arguments["web_port"]),
+        }
+    for executable, own in viewers.items():
+        # They must read the camera as the tracker does.
         given = parse_parameters(read_text(file, MAX_FILE_BYTES))
         shared = {name: given[name] for name in ImageSettings.describe() if given.get(name)}
-        options = {"parameters": [shared, *overrides] if shared else overrides}
-        nodes.append(our_node(arguments, "selector_node", remappings=remappings, **options))
+        values = [each for each in (shared, parameters, own) if each]
+        nodes.append(our_node(arguments, executable, remappings=remappings, parameters=values))
     if is_on(arguments, "rviz"):
         require("rviz2", ", or launch with rviz:=false")
         layout = ["-d", config_file("tracker.rviz")]
@@ -98,6 +112,7 @@ def tracker_nodes(
 def describe(declared: dict[str, tuple[str | None, str]], nodes: Any) -> LaunchDescription:
     """Declare arguments by default and help, and start `nodes(arguments)` for large images."""
     declared = declared | _COMMON
+    undo_opencv()
     # Without these, malloc returns each large frame to the system and faults the next one in.
     environment = {"MALLOC_MMAP_THRESHOLD_": "33554432", "MALLOC_TRIM_THRESHOLD_": "268435456"}
     environment |= profile_environment()

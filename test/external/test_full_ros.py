@@ -1,10 +1,12 @@
 """What needs a full ROS 2: `ros2 launch`, and a sourced colcon build of ours."""
 
 import subprocess
+import urllib.request
 
 import pytest
 from geometry_msgs.msg import Twist
 from planted import START, scene, write_images
+from rig import address
 from sensor_msgs.msg import PointCloud2
 
 from csrdcf_ros.msg import TrackArray
@@ -45,6 +47,12 @@ def test_video_launch(ros):
     process = launch(ros, "video.launch.py", f"video:={clip}", "rviz:=false")
     ros.until(lambda: clouds)
     assert_tracks_and_ends_cleanly(ros, process)
+
+
+def test_web_joins_a_launch_file(ros):
+    process = launch(ros, "tracker.launch.py", "web:=true", "web_port:=0")
+    assert urllib.request.urlopen(address(ros, process)).status == 200
+    assert process.stop() == 0 and "ERROR" not in process.log, process.log
 
 
 def test_follow_launch(ros):

@@ -1,0 +1,186 @@
+"""`web_node`: serves a page that shows the camera, and starts and stops targets."""
+
+from __future__ import annotations
+
+import itertools
+import os
+import time
+from collections import deque
+from collections.abc import Callable
+from concurrent.futures import Future, ThreadPoolExecutor
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from rclpy.node import Node
+
+from csrdcf_ros.core.frame import Frame
+from csrdcf_ros.core.settings import setting
+from csrdcf_ros.core.start import check_box
+from csrdcf_ros.msg import TrackArray
+from csrdcf_ros.robot.health import Throttle
+from csrdcf_ros.robot.node_settings import ImageSettings
+from csrdcf_ros.ros import parameters
+from csrdcf_ros.ros.image_input import ImageInput
+from csrdcf_ros.ros.messages import from_track, nanoseconds
+from csrdcf_ros.ros.process import run, steady_timer
+from csrdcf_ros.ros.qos import MATCH_SECONDS
+from csrdcf_ros.ros.tracker_link import TrackerLink
+from csrdcf_ros.ros.web_feeds import InsideViews, Statuses
+from csrdcf_ros.web import orders
+from csrdcf_ros.web.access import Access
+from csrdcf_ros.web.board import Board
+from csrdcf_ros.web.film import Film
+
+_STALE_SECONDS, _REPORT_SECONDS = 2.0, 1.0
+
+
+@dataclass(frozen=True)
+class WebSettings(ImageSettings):
+    host: str = setting("127.0.0.1", "The address to listen on. Beyond loopback it needs a token.")
+    port: int = setting(8080, "The port; 0 takes a free one.", (0, 65535))
+    allowed_hosts: str = setting("", "Further names of this host, with commas between.")
+    tracker: str = setting("csrdcf_tracker", "The tracker node's name.")
+    display_rate: float = setting(15.0, "Pictures a second for the viewers.", (0.1, 60))
+
+
+def _shown(track: Any) -> dict[str, Any]:
+    report = from_track(track)
+    *box, confidence, metres = np.nan_to_num(
+        [*report.result.box, report.result.confidence, report.position[2]]
+    ).tolist()
+    state = report.result.state.name
+    return {"id": report.id, "state": state, "box": box, "confidence": confidence, "metres": metres}
+
+
+class WebNode(Node):
+    """With no viewer it does not subscribe to the camera."""
+
+    def __init__(self) -> None:
+        try:
+            from csrdcf_ros.web.server import Server
+        except ImportError as error:
+            raise ValueError(f"install the web extra, or python3-aiohttp ({error})") from error
+        super().__init__("csrdcf_web")
+        settings = parameters.given_settings(self, WebSettings)
+        self._settings = parameters.Parameters(self, settings)
+        parameters.warn_of_unknown(self)
+        self._board, self._film, self._throttle = Board(), Film(), Throttle(self.get_logger())
+        self._images: ImageInput | None = None
+        self._arrived: deque[tuple[int, Callable[[], Frame]]] = deque(maxlen=3)
+        self._tracks, self._tracks_time, self._picture_time, self._fault = (
+            TrackArray(),
+            0.0,
+            0.0,
+            "",
+        )
+        self._link = TrackerLink(self, settings.tracker)
+        self._statuses = Statuses(self, settings.tracker)
+        self._insides = InsideViews(self, settings.tracker, self._board)
+        self._asker = ThreadPoolExecutor(1, "csrdcf_controls")
+        self._asked: Future[None] | None = None
+        self.create_subscription(TrackArray, f"{settings.tracker}/tracks", self._on_tracks, 1)
+        token = os.environ.get("CSRDCF_WEB_TOKEN", "")
+        access = Access(settings.host, settings.allowed_hosts.split(","), token)
+        self._server = Server(settings.host, settings.port, access, self._board, self._obey)
+        steady_timer(self, 1 / settings.display_rate, self._show)
+        steady_timer(self, MATCH_SECONDS, self._match)
+        steady_timer(self, _REPORT_SECONDS, self._report)
+        # The log would put the token on /rosout, for anyone to read.
+        print(f"the page is at {access.url(self._server.port)}", flush=True)
+
+    def destroy_node(self) -> None:
+        self._server.close()
+        self._asker.shutdown()
+        super().destroy_node()
+
+    def _on_tracks(self, tracks: TrackArray) -> None:
+        self._tracks, self._tracks_time = tracks, time.monotonic()
+
+    def _on_frame(self, stamp: int, frame_id: str, size: int, decode: Callable[[], Frame]) -> None:
+        self._arrived.append((stamp, decode))
+
+    def _drop(self, reason: str) -> None:
+        self._fault = f"dropped a frame: {reason}"
+        self._throttle.warning(self._fault)
+
+    def _match(self) -> None:
+        self._insides.match()
+        if self._board.viewers:
+            if self._images is None:
+                self._picture_time = time.monotonic()
+                self._images = ImageInput(
+                    self, lambda: self._settings.values, self._on_frame, self._drop
+                )
+            self._images.subscription.match()
+        elif self._images:
+            self._images.subscription.close()
+            self._images = None
+            self._arrived.clear()
+            self._board.clear()
+
+    def _targets(self) -> list[dict[str, Any]]:
+        fresh = time.monotonic() - self._tracks_time < _STALE_SECONDS
+        return [_shown(track) for track in self._tracks.tracks if fresh]
+
+    def _show(self) -> None:
+        """Prefer the frame that the newest boxes belong to."""
+        if not self._arrived:
+            return
+        tracked = nanoseconds(self._tracks.header.stamp)
+        while len(self._arrived) > 1 and self._arrived[0][0] != tracked:
+            self._arrived.popleft()
+        stamp, decode = self._arrived.popleft()
+        try:
+            picture = self._film.add(decode(), stamp, time.monotonic())
+        except ValueError as error:
+            self._drop(str(error))
+            return
+        self._picture_time, self._fault = picture.time, ""
+        content = {"number": picture.number, "size": picture.size, "targets": self._targets()}
+        self._board.post("picture", content, picture.jpeg)
+
+    def _report(self) -> None:
+        if self._images is None:
+            return
+        silent = time.monotonic() - self._picture_time > _STALE_SECONDS
+        silence = (self._fault or self._images.explain_silence()) if silent else ""
+        statuses = self._statuses.current()
+        self._board.post(
+            "report", {"statuses": statuses, "silence": silence, "targets": self._targets()}
+        )
+        if self._asked is None or self._asked.done():
+            self._asked = self._asker.submit(self._post_controls)
+
+    def _post_controls(self) -> None:
+        try:
+            self._board.post("controls", {"controls": self._link.controls(), "fault": ""})
+        except ValueError as error:
+            self._board.post("controls", {"controls": [], "fault": str(error)})
+
+    def _obey(self, order: orders.Order) -> str:
+        if isinstance(order, orders.Stop):
+            self._link.stop(order.id)
+            return f"stopped {order.id}"
+        if isinstance(order, orders.Tune):
+            return self._link.tune(*order)
+        picture, box = self._film.find(order.picture), order.box
+        check_box(box, *picture.size)
+        taken = {track.id for track in self._tracks.tracks}
+        free = (name for n in itertools.count(1) if (name := f"target_{n}") not in taken)
+        id = next(free) if order.add else ""
+        try:
+            return self._link.start(id, box, picture.stamp)
+        except ValueError as error:
+            if "older than the newest frame" not in str(error):
+                raise
+        picture, box = self._film.bring_forward(picture, box)
+        return self._link.start(id, box, picture.stamp)
+
+
+def main() -> int:
+    return run(WebNode)
+
+
+if __name__ == "__main__":
+    raise SystemExit(main())

@@ -1,0 +1,122 @@
+"""Serves the page and its WebSocket, on a thread of its own."""
+
+from __future__ import annotations
+
+import asyncio
+import threading
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
+from typing import Any
+
+from aiohttp import web
+
+from csrdcf_ros.web.access import Access
+from csrdcf_ros.web.board import Board
+from csrdcf_ros.web.orders import Order
+from csrdcf_ros.web.viewer import Viewer
+
+MAX_VIEWERS, MAX_MESSAGE_BYTES = 16, 4096
+_HEARTBEAT, _TRY_LATER = 20.0, 1013  # seconds, and a WebSocket's closing code
+_TYPES = {
+    ".html": "text/html",
+    ".css": "text/css",
+    ".js": "text/javascript",
+    ".svg": "image/svg+xml",
+}
+_HEADERS = {
+    "Content-Security-Policy": "default-src 'self'; base-uri 'none'; frame-ancestors 'none'",
+    "Referrer-Policy": "no-referrer",
+    "X-Content-Type-Options": "nosniff",
+    "Cache-Control": "no-store",
+}
+
+
+class Server:
+    """`obey` carries out an order on another thread. It gives a message, or raises ValueError."""
+
+    def __init__(
+        self, host: str, port: int, access: Access, board: Board, obey: Callable[[Order], str]
+    ) -> None:
+        self._access, self._board, self._obey = access, board, obey
+        static = (Path(__file__).parent / "static").iterdir()
+        self._files = {path.name: path.read_bytes() for path in static if path.suffix in _TYPES}
+        self._viewers: set[Viewer] = set()
+        self._loop, self._workers = asyncio.new_event_loop(), ThreadPoolExecutor(2, "csrdcf_order")
+        self._runner = self._loop.run_until_complete(self._listen(host, port))
+        self.port: int = self._runner.addresses[0][1]
+        board.on_post = lambda: self._loop.call_soon_threadsafe(self._wake)
+        self._thread = threading.Thread(target=self._loop.run_forever, name="web", daemon=True)
+        self._thread.start()
+
+    def close(self) -> None:
+        self._board.on_post = lambda: None
+        asyncio.run_coroutine_threadsafe(self._shut(), self._loop).result()
+        self._loop.call_soon_threadsafe(self._loop.stop)
+        self._thread.join()
+        self._workers.shutdown(cancel_futures=True)
+        self._loop.close()
+
+    async def _listen(self, host: str, port: int) -> web.AppRunner:
+        application = web.Application(client_max_size=MAX_MESSAGE_BYTES)
+        application.router.add_get("/{name:.*}", self._on_request)
+        runner = web.AppRunner(application, access_log=None)  # a log would hold the token
+        await runner.setup()
+        try:
+            await web.TCPSite(runner, host, port).start()
+        except OSError as error:
+            await runner.cleanup()
+            raise ValueError(
+                f"cannot listen on {host} port {port} ({error.strerror}); set another host or port"
+            ) from None
+        return runner
+
+    async def _shut(self) -> None:
+        for connection in self._runner.server.connections if self._runner.server else ():
+            if connection.transport:
+                connection.transport.abort()  # a stalled viewer would never answer a goodbye
+        await self._runner.cleanup()
+
+    def _wake(self) -> None:
+        for viewer in self._viewers:
+            viewer.wake.set()
+
+    def _count(self) -> None:
+        self._board.viewers = len(self._viewers)
+        self._board.inside_viewers = sum(viewer.insides for viewer in self._viewers)
+
+    async def _on_request(self, request: web.Request) -> Any:
+        name, headers = request.match_info["name"] or "index.html", request.headers
+        if refusal := self._access.refusal(headers.get("Host", ""), headers.get("Origin")):
+            raise web.HTTPForbidden(text=refusal)
+        if name in ("index.html", "ws") and not self._access.admits(request.query.get("token", "")):
+            raise web.HTTPForbidden(text="open the address with the token that web_node printed")
+        if name == "ws":
+            return await self._on_viewer(request)
+        if name not in self._files:
+            raise web.HTTPNotFound
+        kind = _TYPES[Path(name).suffix]
+        return web.Response(body=self._files[name], content_type=kind, headers=_HEADERS)
+
+    async def _on_viewer(self, request: web.Request) -> web.WebSocketResponse:
+        socket = web.WebSocketResponse(
+            heartbeat=_HEARTBEAT, max_msg_size=MAX_MESSAGE_BYTES, compress=False
+        )
+        await socket.prepare(request)
+        if len(self._viewers) >= MAX_VIEWERS:
+            reason = f"the limit of {MAX_VIEWERS} viewers is reached"
+            await socket.close(code=_TRY_LATER, message=reason.encode())
+            return socket
+        viewer = Viewer(
+            socket,
+            self._board,
+            lambda order: self._loop.run_in_executor(self._workers, self._obey, order),
+        )
+        self._viewers.add(viewer)
+        try:
+            self._count()
+            await viewer.serve(self._count)
+        finally:
+            self._viewers.remove(viewer)
+            self._count()
+        return socket

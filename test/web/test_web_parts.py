@@ -1,0 +1,93 @@
+"""Access, orders and the film, without a server."""
+
+import contextlib
+import json
+
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from planted import GROUND, START, walk
+
+from csrdcf_ros.core.frame import Frame
+from csrdcf_ros.web.access import Access
+from csrdcf_ros.web.film import Film
+from csrdcf_ros.web.orders import Start, Stop, Tune, Watch, read_order
+
+
+@pytest.mark.parametrize("host", ["0.0.0.0", "::", "", "192.0.2.7", "robot.example"])
+def test_any_address_but_loopback_needs_the_token_that_the_url_has(host):
+    access = Access(host)
+    assert access.admits(access.url(80).partition("?token=")[2])
+    assert not any(map(access.admits, ["", "\N{SNOWMAN}", Access(host).token]))
+
+
+@pytest.mark.parametrize("host", ["127.0.0.1", "::1", "localhost"])
+def test_loopback_needs_no_token(host):
+    assert Access(host).admits("") and "token" not in Access(host).url(80)
+
+
+@pytest.mark.parametrize(
+    ("host", "origin", "words"),
+    [
+        ("127.0.0.1:80", None, ""),
+        ("[::1]:80", "http://[::1]:80", ""),
+        ("Rover:80", "https://rover:80", ""),
+        ("other.example:80", "http://other.example:80", "allowed_hosts"),
+        ("127.0.0.1.other.example", None, "allowed_hosts"),
+        ("", None, "allowed_hosts"),
+        ("localhost:80", "http://localhost:81", "other origins"),
+        ("localhost:80", "null", "other origins"),
+        ("[::1", None, "malformed"),
+    ],
+)
+def test_unknown_hosts_and_other_origins_are_refused(host, origin, words):
+    refusal = Access("127.0.0.1", [" rover"]).refusal(host, origin)
+    assert words in refusal and bool(words) == bool(refusal)
+
+
+def test_orders_are_read_and_bad_ones_named():
+    start = {"do": "start", "picture": 3, "add": False, **START._asdict()}
+    assert read_order(json.dumps(start)) == Start(3, START, False)
+    for bad, words in [
+        ({**start, "x": float("nan")}, "x is no float"),
+        ({**start, "picture": True}, "picture is no int"),
+        ({"do": "stop", "id": ""}, "id is empty"),
+        ({"do": "stop", "id": "\ud800"}, "no valid text"),
+        ([], "no JSON object"),
+    ]:
+        with pytest.raises(ValueError, match=words):
+            read_order(json.dumps(bad))
+    with pytest.raises(ValueError, match="no JSON object"):
+        read_order("[" * 4000)
+
+
+VALUES = st.one_of(st.none(), st.booleans(), st.integers(), st.floats(), st.text(max_size=3))
+NAMES = "picture x y width height add id name value insides".split()
+KINDS = st.sampled_from(["start", "stop", "tune", "watch", [], {}])
+
+
+@given(st.fixed_dictionaries({"do": KINDS}, optional=dict.fromkeys(NAMES, VALUES)))
+def test_any_message_gives_an_order_or_a_value_error(fields):
+    with contextlib.suppress(ValueError):
+        assert isinstance(read_order(json.dumps(fields)), Start | Stop | Tune | Watch)
+
+
+@pytest.mark.parametrize("zoom", [1, 3])
+def test_a_box_on_an_old_picture_is_brought_to_the_newest(zoom):
+    film, (images, boxes) = Film(), walk(20)
+    frames = [Frame(image.repeat(zoom, 0).repeat(zoom, 1)) for image in images]
+    pictures = [film.add(frame, n, n / 15) for n, frame in enumerate(frames)]
+    newest, box = film.bring_forward(film.find(pictures[2].number), boxes[2].scaled(zoom, zoom))
+    assert newest.stamp == 19 and box.overlap(boxes[-1].scaled(zoom, zoom)) > 0.85
+
+
+def test_a_target_that_has_gone_and_a_forgotten_picture_are_refused():
+    film = Film()
+    first = film.add(Frame(walk(1)[0][0]), 0, 0)
+    for n in range(1, 9):
+        film.add(Frame(GROUND), n, n / 15)
+    with pytest.raises(ValueError, match="not in plain sight"):
+        film.bring_forward(first, START)
+    film.add(Frame(GROUND), 9, 31)
+    with pytest.raises(ValueError, match="too old"):
+        film.find(first.number)
