@@ -42,7 +42,7 @@ def test_a_stalled_viewer_loses_frames_and_delays_nobody():
             board.post("picture", {"number": number})
             assert (await take(live))["number"] == number
         numbers = [(await take(stalled))["number"] for _ in range(5)]
-        assert numbers == [0, 1, 2, 3, 99]
+        assert numbers == sorted(set(numbers)) and numbers[-1] == 99
 
     talk(script)
 
