@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import contextlib
 import json
-import signal
 import subprocess
 import sys
 import time
@@ -43,9 +42,8 @@ def _running(executable: str, **parameters: Any) -> Iterator[subprocess.Popen[by
 
 
 def serve_page(source: str, port: int) -> None:
-    """Run until Ctrl-C or SIGTERM, or until a node ends."""
+    """Run until a KeyboardInterrupt, or until a node ends."""
     stay_on_loopback()
-    signal.signal(signal.SIGTERM, signal.default_int_handler)
     with (
         contextlib.suppress(KeyboardInterrupt),
         _running("web_node", port=port) as page,

@@ -5,11 +5,13 @@ from __future__ import annotations
 import os
 import secrets
 
+from csrdcf_ros.ros.dds_profile import NEW_VARIABLE, OLD_VARIABLE
+
 _OUTWARD = (
     "ROS_STATIC_PEERS",
     "ROS_DISCOVERY_SERVER",
-    "FASTRTPS_DEFAULT_PROFILES_FILE",
-    "FASTDDS_DEFAULT_PROFILES_FILE",
+    OLD_VARIABLE,
+    NEW_VARIABLE,
     "CYCLONEDDS_URI",
     "ROS_LOCALHOST_ONLY",
 )
@@ -22,8 +24,7 @@ def stay_on_loopback() -> None:
     os.environ["ROS_AUTOMATIC_DISCOVERY_RANGE"] = "LOCALHOST"
     if os.environ.get("ROS_DISTRO") == "humble":
         os.environ["ROS_LOCALHOST_ONLY"] = "1"
-    if "zenoh" in os.environ.get(
-        "RMW_IMPLEMENTATION", ""
-    ):  # it ignores all that, and needs a router
+    # Zenoh ignores all that, and needs a router.
+    if "zenoh" in os.environ.get("RMW_IMPLEMENTATION", ""):
         os.environ["RMW_IMPLEMENTATION"] = "rmw_fastrtps_cpp"
     os.environ["ROS_DOMAIN_ID"] = str(20 + secrets.randbelow(80))
