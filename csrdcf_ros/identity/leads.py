@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
+import functools
 import math
+from typing import Any
 
 import numpy as np
-from scipy.optimize import linear_sum_assignment
 
 from csrdcf_ros.core.box import Pose
 from csrdcf_ros.kernels.interface import Array
@@ -62,10 +63,18 @@ class Lead:
         self.hits, self.misses, self.unseen = self.hits + 1, 0, 0.0
 
 
+@functools.cache
+def assignment_solver() -> Any:
+    """Imported late: it costs half a second and 40 MB, which only a detector's user should pay."""
+    from scipy.optimize import linear_sum_assignment
+
+    return linear_sum_assignment
+
+
 def associate(leads: list[Lead], boxes: list[tuple[Pose, Array]]) -> list[Lead]:
     """Give each box to a lead or start a new one with it, and drop the leads that have gone."""
     costs = np.array([[min(lead.cost(*box), _GATE) for box in boxes] for lead in leads])
-    pairs = zip(*linear_sum_assignment(costs), strict=True) if costs.size else ()
+    pairs = zip(*assignment_solver()(costs), strict=True) if costs.size else ()
     owners = {column: leads[row] for row, column in pairs if costs[row, column] < _GATE}
     for lead in leads:
         lead.misses += 1

@@ -11,6 +11,7 @@ from dataclasses import dataclass
 from csrdcf_ros.core.frame import Frame
 
 SECOND = 1_000_000_000
+TOO_OLD = "older than the newest frame"  # a client knows this refusal by these words alone
 _SMALL_STEP = 1.2 * SECOND  # a driver that rounds the seconds steps back by one
 _GLITCH = SECOND // 2
 
@@ -84,8 +85,8 @@ class FrameBuffer:
         oldest, newest = min(stamps), max(stamps)
         if stamp < oldest - slack:
             raise ValueError(
-                f"the box's stamp is {(newest - stamp) / SECOND:.3f} s older than the newest "
-                f"frame, and the buffer holds {(newest - oldest) / SECOND:.3f} s; raise "
+                f"the box's stamp is {(newest - stamp) / SECOND:.3f} s {TOO_OLD}, "
+                f"and the buffer holds {(newest - oldest) / SECOND:.3f} s; raise "
                 "buffer_seconds, buffer_frames or buffer_megabytes, or send stamp 0"
             )
         if stamp > newest + max(self.seconds, 2) * SECOND:

@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 from csrdcf_ros.core.box import Box
 from csrdcf_ros.core.detections import MAX_HINTS
+from csrdcf_ros.identity.leads import assignment_solver
 from csrdcf_ros.identity.trail import MOST_SECONDS
 from csrdcf_ros.robot.frame_buffer import SECOND
 from csrdcf_ros.robot.node_settings import NodeSettings
@@ -45,6 +46,7 @@ class HintBox:
         self._lock = threading.Lock()
 
     def add(self, boxes: list[Box], stamp: int) -> None:
+        assignment_solver()  # so that a track that starts later does not wait for the import
         with self._lock:
             self._waiting = StampedHints(boxes, stamp)
 

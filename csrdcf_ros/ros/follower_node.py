@@ -31,10 +31,8 @@ _STOPPING = 0.5  # seconds of stop commands before it falls silent
 class FollowerNode(Node):
     def __init__(self) -> None:
         super().__init__("csrdcf_follower")
-        settings = parameters.given_settings(self, FollowerSettings)
+        settings = parameters.set_up(self, FollowerSettings, self._on_settings).values
         self._follower, self._busy = Follower(settings), -math.inf
-        parameters.Parameters(self, settings, self._on_settings)
-        parameters.warn_of_unknown(self)
         self._commands = publisher(self, TwistStamped if settings.stamped else Twist, "cmd_vel")
         self._status = FollowerStatus(self, self._follower)
         cautions = self.resolve_topic_name("tracks").rpartition("/")[0] + "/cautions"

@@ -89,10 +89,10 @@ def tracker_nodes(
             "host": text(arguments["web_host"]),
             "port": int(arguments["web_port"]),
         }
+    # They must read the camera as the tracker does.
+    given = parse_parameters(read_text(file, MAX_FILE_BYTES)) if viewers else {}
+    shared = {name: given[name] for name in ImageSettings.describe() if given.get(name)}
     for executable, own in viewers.items():
-        # They must read the camera as the tracker does.
-        given = parse_parameters(read_text(file, MAX_FILE_BYTES))
-        shared = {name: given[name] for name in ImageSettings.describe() if given.get(name)}
         values = [each for each in (shared, parameters, own) if each]
         nodes.append(our_node(arguments, executable, remappings=remappings, parameters=values))
     if is_on(arguments, "rviz"):

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from geometry_msgs.msg import Point
+from geometry_msgs.msg import Point, Vector3
 from sensor_msgs.msg import PointCloud2, PointField
 from std_msgs.msg import ColorRGBA, Header
 from visualization_msgs.msg import Marker
@@ -16,6 +16,7 @@ from csrdcf_ros.ros.messages import to_bytes
 
 FRAME = "csrdcf_canvas"  # RViz's fixed frame too, so that no transform is needed
 _HEIGHT = 0.05  # above the image, and below the surface that takes the mouse
+_LETTER = 0.068  # the usual width of one, in metres
 
 
 def to_cloud(canvas: Canvas, image: Array) -> PointCloud2:
@@ -60,7 +61,7 @@ def outline(
 
 
 def track_markers(canvas: Canvas, reports: list[Report]) -> list[Marker]:
-    """A box and a label for each target, coloured by its state."""
+    """For each target a box, and a label on a dark plate, coloured by its state."""
     markers = []
     for number, report in enumerate(reports):
         box, colour = report.result.box, STATE_COLOURS[report.result.state]
@@ -68,5 +69,8 @@ def track_markers(canvas: Canvas, reports: list[Report]) -> list[Marker]:
         label.text, label.scale.z = f"{report.id}:{report.result.state.name}", 0.12
         label.pose.position = _point(canvas, box.centre[0], box.y)
         label.pose.position.y += 0.1
-        markers += [outline(canvas, box, "tracks", number, colour), label]
+        plate, place = _marker(Marker.CUBE, "plates", number, (0, 0, 0)), label.pose.position
+        plate.pose.position = Point(x=place.x, y=place.y, z=_HEIGHT / 2)
+        plate.scale = Vector3(x=_LETTER * len(label.text), y=0.15, z=0.001)
+        markers += [outline(canvas, box, "tracks", number, colour), label, plate]
     return markers

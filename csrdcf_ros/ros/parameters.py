@@ -40,15 +40,6 @@ def declare(node: Any, name: str, setting: Setting, value: Any, read_only: bool)
     node.declare_parameter(name, value, descriptor, ignore_override=True)
 
 
-def warn_of_unknown(node: Any) -> None:
-    for warning in unknown_parameters(given_values(node), node.get_parameters_by_prefix("")):
-        node.get_logger().warning(warning)
-
-
-def given_settings(node: Any, kind: type[Values]) -> Values:
-    return kind(**{k: v for k, v in given_values(node).items() if k in kind.describe()})
-
-
 class Parameters(Generic[Values]):
     """Keeps `values` in step with a node's parameters.
 
@@ -83,3 +74,18 @@ class Parameters(Generic[Values]):
         except ValueError as error:
             return SetParametersResult(successful=False, reason=str(error))
         return SetParametersResult(successful=True)
+
+
+def set_up(
+    node: Any, kind: type[Values], changed: Callable[[Values], None] | None = None
+) -> Parameters[Values]:
+    """Declare a node's own settings, and warn of what was given and is still not declared."""
+    given, described = given_values(node), kind.describe()
+    values = {name: value for name, value in given.items() if name in described}
+    for name, value in values.items():
+        if type(value) is int and isinstance(described[name].default, str):
+            values[name] = str(value)  # YAML reads a camera's number, or a class's, as one
+    parameters = Parameters(node, kind(**values), changed)
+    for warning in unknown_parameters(given, node.get_parameters_by_prefix("")):
+        node.get_logger().warning(warning)
+    return parameters

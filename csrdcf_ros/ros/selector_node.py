@@ -20,19 +20,18 @@ from csrdcf_ros.core.levels import Levels
 from csrdcf_ros.core.settings import setting
 from csrdcf_ros.core.start import check_box
 from csrdcf_ros.media.drawing import render
-from csrdcf_ros.msg import TargetBox, TrackArray
+from csrdcf_ros.msg import TargetBox
 from csrdcf_ros.robot.canvas import Canvas, Clicks, Point
 from csrdcf_ros.robot.health import Throttle
 from csrdcf_ros.robot.node_settings import ImageSettings
 from csrdcf_ros.ros import markers, parameters
 from csrdcf_ros.ros.drag_surface import DragSurface
 from csrdcf_ros.ros.image_input import ImageInput
-from csrdcf_ros.ros.messages import from_track, to_box, to_header
+from csrdcf_ros.ros.messages import to_box, to_header
 from csrdcf_ros.ros.poses import announce_frame
 from csrdcf_ros.ros.process import run, steady_timer
 from csrdcf_ros.ros.qos import MATCH_SECONDS, publisher
-
-_STALE_SECONDS = 2.0
+from csrdcf_ros.ros.seen_tracks import SeenTracks
 
 
 @dataclass(frozen=True)
@@ -45,16 +44,16 @@ class SelectorSettings(ImageSettings):
 class SelectorNode(Node):
     def __init__(self) -> None:
         super().__init__("csrdcf_selector")
-        settings = parameters.given_settings(self, SelectorSettings)
-        self._settings = parameters.Parameters(self, settings)
-        parameters.warn_of_unknown(self)
+        self._settings = parameters.set_up(self, SelectorSettings)
+        settings = self._settings.values
         self._throttle, self._levels, self._clicks = Throttle(self.get_logger()), Levels(), Clicks()
         self._arrived: tuple[int, str, Callable[[], Frame]] | None = None
         self._canvas: Canvas | None = None
         self._header = to_header(0, "")  # of the frame on show
-        self._tracks, self._tracks_time, self._added = TrackArray(), 0.0, 0
+        self._tracks = SeenTracks(self, settings.tracker)
         self._band: Box | None = None
         self._drawn: set[tuple[str, int]] = set()
+        self._gone: set[tuple[str, int]] = set()
 
         self._inits = publisher(self, TargetBox, f"{settings.tracker}/init")
         self._cloud = publisher(self, PointCloud2, "~/cloud", 1)
@@ -62,7 +61,6 @@ class SelectorNode(Node):
         self._images = ImageInput(self, lambda: self._settings.values, self._on_frame, self._drop)
         DragSurface(self, self._on_drag)
         subscribe = self.create_subscription
-        subscribe(TrackArray, f"{settings.tracker}/tracks", self._on_tracks, 1)
         for topic, take in (
             ("clicked_point", self._on_canvas_click),
             ("foxglove/cursor/click", self._on_stamped_click),
@@ -82,9 +80,6 @@ class SelectorNode(Node):
 
     def _on_frame(self, stamp: int, frame_id: str, size: int, decode: Callable[[], Frame]) -> None:
         self._arrived = stamp, frame_id, decode
-
-    def _on_tracks(self, tracks: TrackArray) -> None:
-        self._tracks, self._tracks_time = tracks, time.monotonic()
 
     def _show(self) -> None:
         if self._arrived is not None:
@@ -106,16 +101,14 @@ class SelectorNode(Node):
     def _draw(self) -> None:
         if self._canvas is None:
             return
-        fresh = time.monotonic() - self._tracks_time < _STALE_SECONDS
-        reports = [from_track(track) for track in self._tracks.tracks if fresh]
-        shown = markers.track_markers(self._canvas, reports)
+        shown = markers.track_markers(self._canvas, self._tracks.reports())
         if self._band is not None:
             shown.append(markers.outline(self._canvas, self._band, "band", 0, (255, 255, 255)))
+        # A slow RViz skips messages, so each one deletes all that was ever drawn and has gone.
         before, self._drawn = self._drawn, {(marker.ns, marker.id) for marker in shown}
-        gone = [
-            Marker(ns=ns, id=number, action=Marker.DELETE) for ns, number in before - self._drawn
-        ]
-        if shown or gone:
+        self._gone = (self._gone | before) - self._drawn
+        if shown or before:
+            gone = [Marker(ns=ns, id=number, action=Marker.DELETE) for ns, number in self._gone]
             self._markers.publish(MarkerArray(markers=shown + gone))
 
     def _on_drag(self, corner: Point, opposite: Point, finished: bool) -> None:
@@ -159,13 +152,7 @@ class SelectorNode(Node):
             return
         if not self._inits.get_subscription_count():
             self.get_logger().warning(f"no tracker listens on {self._inits.topic_name}")
-        id = ""
-        while self._settings.values.add_targets and id in (
-            "",
-            *(t.id for t in self._tracks.tracks),
-        ):
-            self._added += 1
-            id = f"target_{self._added}"
+        id = self._tracks.new_id() if self._settings.values.add_targets else ""
         self._inits.publish(TargetBox(header=self._header, id=id, box=to_box(box)))
 
 

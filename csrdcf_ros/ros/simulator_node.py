@@ -39,9 +39,8 @@ class SimulatorNode(Node):
 
     def __init__(self) -> None:
         super().__init__("csrdcf_simulator")
-        settings = parameters.given_settings(self, SimulatorSettings)
-        self._settings = parameters.Parameters(self, settings)
-        parameters.warn_of_unknown(self)
+        self._settings = parameters.set_up(self, SimulatorSettings)
+        settings = self._settings.values
         crossing = Crossing.seeded(settings.twin_seed) if settings.twin_seed else None
         self._world = Simulation(crossing, settings.base_lag, settings.walk_up)
         self._depth_camera, self._steps, self._tracked = DepthCamera(settings), 0, False

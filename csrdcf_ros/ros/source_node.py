@@ -41,12 +41,8 @@ class SourceSettings(Settings):
 class SourceNode(Node):
     def __init__(self) -> None:
         super().__init__("csrdcf_source")
-        given = parameters.given_values(self)
-        if type(given.get("source")) is int:  # YAML reads a camera's number as one
-            given["source"] = str(given["source"])
-        settings = SourceSettings(**{k: given[k] for k in SourceSettings.describe() if k in given})
-        self._settings = parameters.Parameters(self, settings)
-        parameters.warn_of_unknown(self)
+        self._settings = parameters.set_up(self, SourceSettings)
+        settings = self._settings.values
         self._source = open_source(settings.source, settings.topic)
         self._shots, self._levels = self._source.read(), Levels()
         self._throttle, self._started = (

@@ -34,6 +34,7 @@ class TrackerLink:
     def __init__(self, node: Any, tracker: str) -> None:
         self._clients = {k: node.create_client(k, f"{tracker}/{n}") for k, n in _SERVICES.items()}
         self._name = node.resolve_topic_name(tracker)
+        self._descriptors: list[Any] = []
 
     def start(self, id: str, box: Box, stamp: int) -> str:
         return self._said(self._call(Start, header=to_header(stamp, ""), id=id, box=to_box(box)))
@@ -51,7 +52,8 @@ class TrackerLink:
         return f"{name} is now {value:g}"
 
     def controls(self) -> list[dict[str, Any]]:
-        descriptors = self._call(DescribeParameters, names=_TUNABLE).descriptors
+        if not self._descriptors:
+            self._descriptors = self._call(DescribeParameters, names=_TUNABLE).descriptors
         values = self._call(GetParameters, names=_TUNABLE).values
         return [
             {
@@ -61,7 +63,7 @@ class TrackerLink:
                 "most": limits.to_value,
                 "value": value.double_value or value.integer_value,
             }
-            for each, value in zip(descriptors, values, strict=False)
+            for each, value in zip(self._descriptors, values, strict=False)
             for limits in each.floating_point_range
         ]
 

@@ -21,12 +21,10 @@ class TrackerNode(LifecycleNode):
         self._connections: Connections | None = None
         given = parameters.given_values(self)
         config = Tracker(config_from(given)).config  # fails now on a missing table or backend
-        settings = parameters.given_settings(self, NodeSettings)
         parameters.declare(self, "preset", PRESET, given.get("preset", "default"), read_only=True)
         self._config = parameters.Parameters(self, config, self._on_config, writable=True)
-        self._settings = parameters.Parameters(self, settings, self._on_settings)
-        parameters.warn_of_unknown(self)
-        if settings.autostart:
+        self._settings = parameters.set_up(self, NodeSettings, self._on_settings)
+        if self._settings.values.autostart:
             self.trigger_configure()
             self.trigger_activate()
 

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import itertools
 import os
 import time
 from collections import deque
@@ -17,14 +16,15 @@ from rclpy.node import Node
 from csrdcf_ros.core.frame import Frame
 from csrdcf_ros.core.settings import setting
 from csrdcf_ros.core.start import check_box
-from csrdcf_ros.msg import TrackArray
+from csrdcf_ros.robot.frame_buffer import TOO_OLD
 from csrdcf_ros.robot.health import Throttle
 from csrdcf_ros.robot.node_settings import ImageSettings
+from csrdcf_ros.robot.target import Report
 from csrdcf_ros.ros import parameters
 from csrdcf_ros.ros.image_input import ImageInput
-from csrdcf_ros.ros.messages import from_track, nanoseconds
 from csrdcf_ros.ros.process import run, steady_timer
 from csrdcf_ros.ros.qos import MATCH_SECONDS
+from csrdcf_ros.ros.seen_tracks import STALE_SECONDS, SeenTracks
 from csrdcf_ros.ros.tracker_link import TrackerLink
 from csrdcf_ros.ros.web_feeds import InsideViews, Statuses
 from csrdcf_ros.web import orders
@@ -32,7 +32,7 @@ from csrdcf_ros.web.access import Access
 from csrdcf_ros.web.board import Board
 from csrdcf_ros.web.film import Film
 
-_STALE_SECONDS, _REPORT_SECONDS = 2.0, 1.0
+_REPORT_SECONDS = 1.0
 
 
 @dataclass(frozen=True)
@@ -44,8 +44,7 @@ class WebSettings(ImageSettings):
     display_rate: float = setting(15.0, "Pictures a second for the viewers.", (0.1, 60))
 
 
-def _shown(track: Any) -> dict[str, Any]:
-    report = from_track(track)
+def _shown(report: Report) -> dict[str, Any]:
     *box, confidence, metres = np.nan_to_num(
         [*report.result.box, report.result.confidence, report.position[2]]
     ).tolist()
@@ -62,24 +61,17 @@ class WebNode(Node):
         except ImportError as error:
             raise ValueError(f"install the web extra, or python3-aiohttp ({error})") from error
         super().__init__("csrdcf_web")
-        settings = parameters.given_settings(self, WebSettings)
-        self._settings = parameters.Parameters(self, settings)
-        parameters.warn_of_unknown(self)
+        self._settings = parameters.set_up(self, WebSettings)
+        settings = self._settings.values
         self._board, self._film, self._throttle = Board(), Film(), Throttle(self.get_logger())
         self._images: ImageInput | None = None
         self._arrived: deque[tuple[int, Callable[[], Frame]]] = deque(maxlen=3)
-        self._tracks, self._tracks_time, self._picture_time, self._fault = (
-            TrackArray(),
-            0.0,
-            0.0,
-            "",
-        )
+        self._tracks, self._picture_time, self._fault = SeenTracks(self, settings.tracker), 0.0, ""
         self._link = TrackerLink(self, settings.tracker)
         self._statuses = Statuses(self, settings.tracker)
         self._insides = InsideViews(self, settings.tracker, self._board)
         self._asker = ThreadPoolExecutor(1, "csrdcf_controls")
         self._asked: Future[None] | None = None
-        self.create_subscription(TrackArray, f"{settings.tracker}/tracks", self._on_tracks, 1)
         token = os.environ.get("CSRDCF_WEB_TOKEN", "")
         access = Access(settings.host, settings.allowed_hosts.split(","), token)
         self._server = Server(settings.host, settings.port, access, self._board, self._obey)
@@ -93,9 +85,6 @@ class WebNode(Node):
         self._server.close()
         self._asker.shutdown()
         super().destroy_node()
-
-    def _on_tracks(self, tracks: TrackArray) -> None:
-        self._tracks, self._tracks_time = tracks, time.monotonic()
 
     def _on_frame(self, stamp: int, frame_id: str, size: int, decode: Callable[[], Frame]) -> None:
         self._arrived.append((stamp, decode))
@@ -120,15 +109,13 @@ class WebNode(Node):
             self._board.clear()
 
     def _targets(self) -> list[dict[str, Any]]:
-        fresh = time.monotonic() - self._tracks_time < _STALE_SECONDS
-        return [_shown(track) for track in self._tracks.tracks if fresh]
+        return list(map(_shown, self._tracks.reports()))
 
     def _show(self) -> None:
         """Prefer the frame that the newest boxes belong to."""
         if not self._arrived:
             return
-        tracked = nanoseconds(self._tracks.header.stamp)
-        while len(self._arrived) > 1 and self._arrived[0][0] != tracked:
+        while len(self._arrived) > 1 and self._arrived[0][0] != self._tracks.stamp:
             self._arrived.popleft()
         stamp, decode = self._arrived.popleft()
         try:
@@ -143,7 +130,7 @@ class WebNode(Node):
     def _report(self) -> None:
         if self._images is None:
             return
-        silent = time.monotonic() - self._picture_time > _STALE_SECONDS
+        silent = time.monotonic() - self._picture_time > STALE_SECONDS
         silence = (self._fault or self._images.explain_silence()) if silent else ""
         statuses = self._statuses.current()
         self._board.post(
@@ -166,13 +153,11 @@ class WebNode(Node):
             return self._link.tune(*order)
         picture, box = self._film.find(order.picture), order.box
         check_box(box, *picture.size)
-        taken = {track.id for track in self._tracks.tracks}
-        free = (name for n in itertools.count(1) if (name := f"target_{n}") not in taken)
-        id = next(free) if order.add else ""
+        id = self._tracks.new_id() if order.add else ""
         try:
             return self._link.start(id, box, picture.stamp)
         except ValueError as error:
-            if "older than the newest frame" not in str(error):
+            if TOO_OLD not in str(error):
                 raise
         picture, box = self._film.bring_forward(picture, box)
         return self._link.start(id, box, picture.stamp)

@@ -1,6 +1,8 @@
 """What needs a full ROS 2: `ros2 launch`, and a sourced colcon build of ours."""
 
+import os
 import subprocess
+import sys
 import urllib.request
 
 import pytest
@@ -14,6 +16,30 @@ from csrdcf_ros.ros.messages import to_box
 from csrdcf_ros.srv import Start
 
 IMAGE = scene(START)
+DRIVER = """#!{python}
+import cv2, rclpy, sensor_msgs.msg
+from csrdcf_ros.ros import messages, process
+
+def driver():
+    node = rclpy.create_node("camera")
+    images = node.create_publisher(sensor_msgs.msg.Image, "~/color/image_rect_raw", 1)
+    image = messages.to_image(cv2.imread({clip!r} + "/1.png"), messages.to_header(1, "camera"))
+    node.create_timer(0.05, lambda: images.publish(image))
+    return node
+
+process.run(driver)
+"""
+PUSHED = """
+from ament_index_python import get_package_share_directory
+from launch import LaunchDescription, actions
+from launch_ros.actions import PushRosNamespace
+
+def generate_launch_description():
+    ours = get_package_share_directory("csrdcf_ros") + "/launch/camera.launch.py"
+    given = [("driver", "realsense2_camera"), ("rviz", "false")]
+    included = actions.IncludeLaunchDescription(ours, launch_arguments=given)
+    return LaunchDescription([PushRosNamespace({namespace!r}), included])
+"""
 
 
 def launch(ros, name, *arguments):
@@ -71,3 +97,22 @@ def test_a_missing_driver_names_the_package_to_install():
     run = subprocess.run(command, capture_output=True, text=True)
     assert run.returncode and "sudo apt install ros-" in run.stdout + run.stderr
     assert driver.replace("_", "-") in run.stdout + run.stderr
+
+
+def test_a_driver_and_the_tracker_meet_under_a_pushed_namespace(ros):
+    """The stand-in publishes where a RealSense D405 does."""
+    prefix, package = ros.folder / "prefix", "realsense2_camera"
+    clip = write_images(ros.folder / "clip", [IMAGE])
+    for name, text in {
+        f"share/ament_index/resource_index/packages/{package}": "",
+        f"share/{package}/package.xml": "",
+        f"lib/{package}/{package}_node": DRIVER.format(python=sys.executable, clip=str(clip)),
+        "robot.launch.py": PUSHED.format(namespace=ros.namespace),
+    }.items():
+        (prefix / name).parent.mkdir(parents=True, exist_ok=True)
+        (prefix / name).write_text(text)
+        (prefix / name).chmod(0o755)
+    prefixes = f"{prefix}:{os.environ['AMENT_PREFIX_PATH']}"
+    command = ["ros2", "launch", str(prefix / "robot.launch.py")]
+    process = ros.run(command, env=os.environ | {"AMENT_PREFIX_PATH": prefixes})
+    assert_tracks_and_ends_cleanly(ros, process)

@@ -91,7 +91,8 @@ def test_a_drag_in_each_direction_starts_the_track(ros, tracker):
     def bands():
         return [m for array in viewer.markers for m in array.markers if m.ns == "band"]
 
-    ros.until(lambda: bands()[-1].action == Marker.DELETE)
+    # A slow RViz skips messages, so the next ones must delete the band too.
+    ros.until(lambda: [band.action for band in bands()[-3:]] == [Marker.DELETE] * 3)
     shown = [[marker.points[0].x, marker.points[0].y] for marker in bands() if marker.points]
     assert pytest.approx(viewer.metres(LEFT, TOP), abs=1e-3) in shown
 
