@@ -31,7 +31,7 @@ venv: $(VENV)/installed
 
 $(VENV)/installed: $(BUILT_FROM)
 	$(PYTHON) -m venv $(VENV)
-	$(BIN)/pip install --quiet --editable '.[ros,bags,eval,web,dev]'
+	$(BIN)/pip install --quiet --editable '.[ros,bags,video,eval,web,dev]'
 	touch $@
 
 clean:

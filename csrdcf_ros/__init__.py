@@ -3,7 +3,16 @@
 from csrdcf_ros.core.box import Box
 from csrdcf_ros.core.config import TrackerConfig
 from csrdcf_ros.core.result import TrackResult, TrackState
+from csrdcf_ros.opencv_api import TrackerCSRT, TrackerCSRT_create
 from csrdcf_ros.tracker import Tracker
 
 __version__ = "0.1.0"
-__all__ = ["Box", "TrackResult", "TrackState", "Tracker", "TrackerConfig"]
+__all__ = [
+    "Box",
+    "TrackResult",
+    "TrackState",
+    "Tracker",
+    "TrackerCSRT",
+    "TrackerCSRT_create",
+    "TrackerConfig",
+]

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import copy
 import dataclasses
 from typing import Any, NamedTuple
 
@@ -42,13 +43,18 @@ class Insides(NamedTuple):
 
 
 class Tracker:
-    """Follows one target. Separate trackers may run on separate threads.
+    """Follows one target. Separate trackers may run on separate threads. It can be pickled.
 
     A frame is a grey, BGR or BGRA array of 8-bit, 16-bit or float pixels.
     """
 
-    def __init__(self, config: TrackerConfig | None = None) -> None:
-        self.config = config or TrackerConfig()
+    def __init__(self, config: TrackerConfig | str | None = None) -> None:
+        """Take settings, or the name of a preset."""
+        self.config: TrackerConfig = (
+            config
+            if isinstance(config, TrackerConfig)
+            else TrackerConfig.preset(config or "default")
+        )
         self._kernels = load_kernels(self.config.backend)
         if self.config.colour_names_file:
             loaded_names(self.config.colour_names_file)
@@ -133,6 +139,10 @@ class Tracker:
         ended = 0 < config.end_after_lost_frames <= course.states.lost_frames
         self._result = TrackResult(box, decision.state, decision.confidence, reliability, ended)
         return self._result
+
+    def __copy__(self) -> Tracker:
+        """Two trackers must not share one model."""
+        return copy.deepcopy(self)
 
     def reconfigure(self, config: TrackerConfig) -> None:
         """Take over the live settings, such as learning rates and thresholds, and no others."""

@@ -11,11 +11,10 @@ import atheris
 import cv2
 
 with atheris.instrument_imports(include=["csrdcf_ros", "yaml"]):
-    from planted import COLOUR_ENCODINGS, GREY_ENCODINGS, GROUND
+    from planted import COLOUR_ENCODINGS, GREY_ENCODINGS, GROUND, parse_regions
 
     from csrdcf_ros import Tracker, TrackerConfig
     from csrdcf_ros.core.text import decode_text
-    from csrdcf_ros.evaluation.annotations import parse_regions
     from csrdcf_ros.media.compressed import decode_compressed
     from csrdcf_ros.media.encodings import decode_raw
     from csrdcf_ros.robot.parameter_files import config_from, parse_parameters

@@ -8,6 +8,9 @@ import cv2
 import numpy as np
 
 from csrdcf_ros import Box, Tracker, TrackerConfig
+from csrdcf_ros.core.text import read_text
+from csrdcf_ros.evaluation.labels.tables import read_table
+from csrdcf_ros.evaluation.labels.truth import as_array
 from csrdcf_ros.media.scenes import backdrop, paste, sprite
 
 GROUND, TARGET = backdrop(), sprite()
@@ -163,3 +166,13 @@ def write_bag(path, topics, kind="sqlite3"):
                 message = store.types[name](header=header, **fields)
                 bag.write(connection, (100 + index) * 10**9, serialise(message, name))
     return path
+
+
+def parse_regions(text):
+    """A table's rows in their order, with no frames to check them against."""
+    marks = read_table(text).marks
+    return as_array(marks, {mark.frame: row for row, mark in enumerate(marks)}, len(marks))
+
+
+def read_regions(path):
+    return parse_regions(read_text(path))

@@ -14,7 +14,7 @@ LAYERS = [
     ["dcf", "scene"],
     ["identity"],
     ["tracker"],
-    ["media"],
+    ["media", "opencv_api"],
     ["robot", "evaluation", "web"],
     ["ros"],
     ["cli"],

@@ -9,6 +9,7 @@ from pathlib import Path
 
 from csrdcf_ros.evaluation.contenders import NAMES, Contender
 from csrdcf_ros.evaluation.datasets import find_trials
+from csrdcf_ros.evaluation.labels.truth import Choice
 from csrdcf_ros.evaluation.protocols import ONE_PASS, RESETS, Protocol
 from csrdcf_ros.evaluation.report import tables, write_files
 from csrdcf_ros.evaluation.runner import run_all
@@ -21,7 +22,13 @@ _MAX_JITTER = _MAX_STARTS = 100
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("folder", type=Path, nargs="+", help="data sets, sequences, or a video")
-    parser.add_argument("--boxes", type=Path, metavar="FILE", help="the truth of your own video")
+    parser.add_argument("--boxes", type=Path, metavar="PATH", help="the labels of your own video")
+    parser.add_argument(
+        "--object", default="", metavar="ID", help="an id or a label, where they hold several"
+    )
+    parser.add_argument(
+        "--first-frame", type=int, metavar="N", help="the number that they give the first frame"
+    )
     parser.add_argument(
         "--tracker",
         action="append",
@@ -55,7 +62,8 @@ def run(arguments: argparse.Namespace) -> None:
     if arguments.boxes and len(arguments.folder) > 1:
         raise ValueError(f"--boxes is the truth of one video, not of {len(arguments.folder)}")
     contenders = [_contender(n, arguments.nano_models) for n in arguments.tracker or ["default"]]
-    sequences = find_trials(arguments.folder, arguments.starts, arguments.boxes)
+    choice = Choice(arguments.object, arguments.first_frame)
+    sequences = find_trials(arguments.folder, arguments.starts, arguments.boxes, choice)
     reports = [arguments.output / name for name in ("summary.csv", "sequences.csv", "summary.json")]
     check_outputs(reports, filter(None, [arguments.boxes]))
     protocols = [ONE_PASS, *(Protocol(jitter=seed + 1) for seed in range(arguments.jitter))]

@@ -20,10 +20,10 @@ def parse_box(text: str) -> Box:
 
 def join_box(argv: list[str]) -> list[str]:
     """Keep argparse from taking a box with a negative x for an option."""
-    if "--box" not in argv[:-1]:
-        return argv
-    at = argv.index("--box")
-    return [*argv[:at], f"--box={argv[at + 1]}", *argv[at + 2 :]]
+    joined: list[str] = []
+    for word in argv:
+        joined.append(f"{joined.pop()}={word}" if joined[-1:] == ["--box"] else word)
+    return joined
 
 
 def add_config_arguments(parser: argparse.ArgumentParser) -> None:

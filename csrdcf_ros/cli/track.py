@@ -1,10 +1,11 @@
-"""`csrdcf track`: from a video and a box to a CSV file, with no ROS."""
+"""`csrdcf track`: from a recording and one or more boxes to a table, with no ROS."""
 
 from __future__ import annotations
 
 import argparse
 import itertools
 import sys
+from collections.abc import Iterator
 from contextlib import ExitStack, closing
 from pathlib import Path
 
@@ -12,54 +13,115 @@ from tqdm import tqdm
 
 from csrdcf_ros.cli.drag import drag_box
 from csrdcf_ros.cli.options import add_config_arguments, config_from_arguments, parse_box
+from csrdcf_ros.core.frame import Frame
 from csrdcf_ros.core.levels import Levels
 from csrdcf_ros.core.result import TrackState
+from csrdcf_ros.core.start import doubt_about
+from csrdcf_ros.core.text import warn
 from csrdcf_ros.media.drawing import draw_tracks, render
+from csrdcf_ros.media.excerpt import Place, excerpt
+from csrdcf_ros.media.network import DEFAULT_TIMEOUT
 from csrdcf_ros.media.sources import open_source
-from csrdcf_ros.media.writers import TrackWriter, VideoWriter, check_outputs
+from csrdcf_ros.media.stream import Shot
+from csrdcf_ros.media.writers import MotWriter, TrackWriter, VideoWriter, check_outputs
 from csrdcf_ros.tracker import Tracker
+
+_MAX_TARGETS, _MAX_BROKEN_START = 256, 10_000
+
+
+def _place(text: str) -> Place:
+    try:
+        return Place.parse(text)
+    except ValueError as error:
+        raise argparse.ArgumentTypeError(str(error)) from None
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("source", help="a video, an image folder, a bag, or a camera such as 0")
-    parser.add_argument("--box", type=parse_box, metavar="X,Y,W,H", help="without it, drag one")
-    parser.add_argument("--output", type=Path, default=Path("tracks.csv"), help="the CSV file")
-    parser.add_argument("--video", type=Path, help="also write an annotated video")
-    parser.add_argument("--topic", default="", help="the image topic, in a bag with several")
+    add = parser.add_argument
+    add("source", help="a video, an image folder, a bag, an rtsp or http address, or a camera")
+    add(
+        "--box",
+        type=parse_box,
+        action="append",
+        metavar="X,Y,W,H",
+        help="one for each target; without it, drag one",
+    )
+    add("--output", type=Path, help="the table; by default tracks.csv, or tracks.txt for MOT")
+    add("--format", type=str.lower, choices=("csv", "mot"), default="csv", help="of the table")
+    add("--video", type=Path, help="also write an annotated video")
+    add("--topic", default="", help="the image topic, in a bag with several")
+    add("--start", type=_place, metavar="AT", help="the boxes' frame: 120 (from 0), 4.5s or 1:30")
+    add("--end", type=_place, metavar="AT", help="the last frame, in the same way")
+    add(
+        "--timeout",
+        type=float,
+        default=DEFAULT_TIMEOUT,
+        metavar="SECONDS",
+        help="give up on a stream that is silent for so long",
+    )
     add_config_arguments(parser)
 
 
+def _opening(shots: Iterator[tuple[int, Shot]]) -> tuple[list[tuple[int, Shot]], Frame]:
+    """The shots up to the first that can be read, and its frame."""
+    taken = []
+    for index, shot in itertools.islice(shots, _MAX_BROKEN_START):
+        taken.append((index, shot))
+        if shot.frame:
+            if len(taken) > 1:
+                warn(f"the first frame is broken and is skipped; the box is put on frame {index}")
+            return taken, shot.frame
+    raise ValueError(f"no frame is usable: {taken[0][1].fault if taken else 'there is none'}")
+
+
 def run(arguments: argparse.Namespace) -> None:
-    tracker = Tracker(config_from_arguments(arguments))
-    source = open_source(arguments.source, arguments.topic)
-    inputs = [*source.files, arguments.params, Path(tracker.config.colour_names_file)]
-    check_outputs(filter(None, (arguments.output, arguments.video)), filter(None, inputs))
-    shots = source.read()
-    first = next(shots, None)
-    if first is None or first.frame is None:
-        raise ValueError(
-            f"the first frame is unusable: {first.fault if first else 'there is none'}"
-        )
+    config, is_mot = Tracker(config_from_arguments(arguments)).config, arguments.format == "mot"
+    if len(arguments.box or ()) > _MAX_TARGETS:
+        raise ValueError(f"{len(arguments.box)} boxes are past the limit of {_MAX_TARGETS}")
+    output = arguments.output or Path("tracks.txt" if is_mot else "tracks.csv")
+    source = open_source(arguments.source, arguments.topic, arguments.timeout)
+    inputs = [*source.files, arguments.params, Path(config.colour_names_file)]
+    check_outputs(filter(None, (output, arguments.video)), filter(None, inputs))
+    shots = excerpt(source.read(), arguments.start, arguments.end)
+    opening, frame = _opening(shots)
+    (first, start), boxes = opening[-1], arguments.box or [drag_box(frame)]
     # Before any file is opened: a refused box must not wipe the last results.
-    started = tracker.init(first.frame, arguments.box or drag_box(first.frame), time=first.time)
-    levels, lost, broken = Levels(), 0, 0
+    trackers = [Tracker(config) for _ in boxes]
+    results = [
+        each.init(frame, box, time=start.time) for each, box in zip(trackers, boxes, strict=True)
+    ]
+    for doubt in filter(None, (doubt_about(box, frame.width, frame.height) for box in boxes)):
+        warn(doubt)
+    names = [str(number + 1) * (len(boxes) > 1) for number in range(len(boxes))]
+    levels, count, lost, broken = Levels(), 0, 0, 0
     with ExitStack() as stack:
-        table = stack.enter_context(closing(TrackWriter(arguments.output)))
+        table = stack.enter_context(
+            closing((MotWriter if is_mot else TrackWriter)(output, len(boxes)))
+        )
         video = None
         if arguments.video:
             video = stack.enter_context(closing(VideoWriter(arguments.video, source.rate)))
+        total = None if arguments.end else source.length
         progress = tqdm(
-            itertools.chain([first], shots), total=source.length, unit="frame", disable=None
+            itertools.chain(opening, shots),
+            total=total,
+            initial=opening[0][0],
+            unit="frame",
+            disable=None,
         )
-        for index, shot in enumerate(stack.enter_context(progress)):
+        for index, shot in stack.enter_context(progress):
+            count += 1
             if shot.frame is None:
                 tqdm.write(f"csrdcf: frame {index} is broken: {shot.fault}", sys.stderr)
                 table.write(index, shot.time, None)
                 broken += 1
                 continue
-            result = tracker.update(shot.frame, time=shot.time) if index else started
-            table.write(index, shot.time, result)
-            lost += result.state == TrackState.LOST
+            if index > first:
+                results = [tracker.update(shot.frame, time=shot.time) for tracker in trackers]
+            table.write(index, shot.time, results)
+            lost += any(result.state == TrackState.LOST for result in results)
             if video:
-                video.write(draw_tracks(render(shot.frame, levels), {"": result}))
-    print(f"{index + 1} frames, {lost} lost, {broken} broken; wrote {arguments.output}")
+                video.write(
+                    draw_tracks(render(shot.frame, levels), dict(zip(names, results, strict=True)))
+                )
+    print(f"{count} frames, {lost} lost, {broken} broken; wrote {output}")

@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
-import logging
 from dataclasses import dataclass
 from typing import Any
 
 from csrdcf_ros.core.settings import Setting, Settings, setting
+from csrdcf_ros.core.text import warn
 from csrdcf_ros.kernels.interface import GRIDS
 
 _RATE = (0.0, 1.0)
@@ -95,7 +95,7 @@ class TrackerConfig(Settings):
         super().__post_init__()
         for name, described in self.describe().items():
             if described.help == _NO_LONGER and getattr(self, name):
-                logging.getLogger("csrdcf_ros").warning("%s no longer acts; remove it", name)
+                warn(f"{name} no longer acts; remove it")
         if self.scale_count % 2 == 0:
             raise ValueError(f"scale_count is {self.scale_count}; expected an odd number")
         if not (self.use_hog or self.use_grey or self.use_colour_names):

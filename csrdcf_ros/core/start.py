@@ -15,6 +15,7 @@ from csrdcf_ros.kernels.interface import Array
 MIN_SIDE = 2.0
 MIN_AREA = 25.0  # anything smaller is a slip of the mouse
 _MAX_IMAGE_SIDES = 4
+_MOSTLY = 0.95
 _EXPECTED = "expected x, y, width, height in pixels"
 
 
@@ -24,6 +25,12 @@ def check_box(box: Box, width: int, height: int) -> None:
         raise ValueError(f"box {box} is not finite; {_EXPECTED}")
     if min(box.width, box.height) <= 0:
         raise ValueError(f"box {box} has no positive size; {_EXPECTED}")
+    if max(map(abs, box)) <= 1:
+        pixels = Box(*map(round, box.scaled(width, height)))
+        raise ValueError(
+            f"box {box} is too small, and looks like parts of the image's size; {_EXPECTED}, "
+            f"such as {pixels}"
+        )
     if min(box.width, box.height) < MIN_SIDE or box.area < MIN_AREA:
         raise ValueError(
             f"box {box} is too small; it needs sides of {MIN_SIDE:g} and an area of "
@@ -34,6 +41,18 @@ def check_box(box: Box, width: int, height: int) -> None:
     seen = box.intersection(Box(0, 0, width, height))
     if min(seen.width, seen.height) < MIN_SIDE - 1e-9:
         raise ValueError(f"box {box} lies outside the {width}x{height} image; {_EXPECTED}")
+
+
+def doubt_about(box: Box, width: int, height: int) -> str:
+    """A warning if a box sticks out of the image, and would fit if it were two corners."""
+    left, top, right, bottom = box
+    fits = 0 <= left < right <= width and 0 <= top < bottom <= height
+    if not fits or box.intersection(Box(0, 0, width, height)).area > _MOSTLY * box.area:
+        return ""
+    return (
+        f"box {box} reaches outside the {width}x{height} image, and looks like two corners; "
+        f"{_EXPECTED}, such as {Box.between((left, top), (right, bottom))}"
+    )
 
 
 def _numbers(region: Any) -> Array:

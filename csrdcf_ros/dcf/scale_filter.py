@@ -74,10 +74,9 @@ class ScaleFilter:
         self._weights = buffer(axes * count, rows, columns)
         self._weights[:] = np.tile(np.hanning(count + 2)[1:-1], axes)[:, None, None]
         self._features = buffer(axes * count, rows, columns, HOG_STRIDE)
-        self._series = self._features.reshape(axes, count, -1)
 
         waves = count // 2 + 1
-        self._model = buffer(axes, waves, 2, self._series.shape[2])
+        self._model = buffer(axes, waves, 2, self._features[0].size)
         self._cross, self._mean_energy = buffer(axes, waves, 2), buffer(axes, waves, 1)
         self._offsets = np.linspace(-(count // 2), count // 2, (count - 1) * _SUBSTEPS + 1)
         self._interpolator = _interpolator(count, config.scale_sigma, self._offsets)
@@ -94,7 +93,8 @@ class ScaleFilter:
         self._kernels.shape_features(
             self._patch, self._warps[:count], self._weights[:count], self._features[:count]
         )
-        arrays = self._series, self._model, out.spectrum, self._cross, out.energy
+        series = self._features.reshape(len(self._axes), self._count, -1)
+        arrays = series, self._model, out.spectrum, self._cross, out.energy
         self._kernels.shape_correlate(*(each[:axes] for each in arrays))
         out.found.fill(0)
 

@@ -9,11 +9,13 @@ from pathlib import Path
 import numpy as np
 
 from csrdcf_ros.core.text import read_text
-from csrdcf_ros.evaluation.annotations import read_flags, read_regions
+from csrdcf_ros.evaluation.labels.fields import read_flags
+from csrdcf_ros.evaluation.labels.footage import Footage
+from csrdcf_ros.evaluation.labels.truth import Choice, read_truth
 from csrdcf_ros.evaluation.mot import mot_trials
 from csrdcf_ros.evaluation.sequence import Sequence
 from csrdcf_ros.kernels.interface import Array
-from csrdcf_ros.media.sources import VIDEO_SUFFIXES, files_in, images_of
+from csrdcf_ros.media.folders import VIDEO_SUFFIXES, files_in, images_of
 
 _MAX_DEPTH = 3
 _TRUTH = re.compile(r"groundtruth(?:_rect)?(\.\d+)?\.(?:txt|csv)", re.IGNORECASE)
@@ -45,8 +47,12 @@ def _frame_flags(path: Path, frames: int) -> Array:
     return np.r_[flags, np.zeros(frames - len(flags), bool)]
 
 
-def _folder_sequence(folder: Path, truth: Path, name: str) -> Sequence:
-    regions = read_regions(truth)
+def _folder_sequence(folder: Path, truth: Path, name: str, choice: Choice | None) -> Sequence:
+    images, videos = images_of(folder), files_in(folder, VIDEO_SUFFIXES)
+    if not images and len(videos) != 1:
+        raise ValueError(f"{folder} has {truth.name}, but neither images nor one video")
+    is_video = len(videos) == 1 and len(images) <= 1
+    regions, hidden = read_truth(truth, Footage(videos[0] if is_video else images), choice)
     count, attributes = len(regions), {}
     for path in sorted(folder.iterdir()):
         if path.name in _ABSENCE_FILES:
@@ -55,12 +61,11 @@ def _folder_sequence(folder: Path, truth: Path, name: str) -> Sequence:
             attributes[path.stem] = _frame_flags(path, count)
         elif path.name == "attrs.txt":
             attributes |= dict.fromkeys(re.findall(r"\w+", read_text(path)), np.ones(count, bool))
-    images, videos = images_of(folder), files_in(folder, VIDEO_SUFFIXES)
     if len(videos) == 1 and len(images) != count:
-        return Sequence(name, videos[0], regions, attributes)
+        return Sequence(name, videos[0], regions, attributes, hidden=hidden)
     if folder.name in _OTB_FIRST and "rect" in truth.name and len(images) > count:
         images = images[_OTB_FIRST[folder.name] - 1 :][:count]
-    return Sequence(name, images, regions, attributes)
+    return Sequence(name, images, regions, attributes, hidden=hidden)
 
 
 def _uav_sequences(root: Path) -> Iterator[Sequence]:
@@ -78,15 +83,16 @@ def _uav_sequences(root: Path) -> Iterator[Sequence]:
             video, cut = cuts.get(truth.stem, (truth.stem, slice(None)))
             if not (subset / video).is_dir():
                 raise ValueError(f"{truth.stem}: neither {subset} nor {config} names its frames")
-            regions, listed = read_regions(truth), annotations / "att" / truth.name
+            images, listed = images_of(subset / video)[cut], annotations / "att" / truth.name
+            regions = read_truth(truth, Footage(images)).regions
             flags = zip(
                 _UAV_ATTRIBUTES, read_flags(listed) if listed.is_file() else (), strict=False
             )
             attributes = {name: np.ones(len(regions), bool) for name, flag in flags if flag}
-            yield Sequence(truth.stem, images_of(subset / video)[cut], regions, attributes)
+            yield Sequence(truth.stem, images, regions, attributes)
 
 
-def _walk(folder: Path, depth: int) -> Iterator[Sequence]:
+def _walk(folder: Path, depth: int, choice: Choice | None) -> Iterator[Sequence]:
     if (folder / "anno").is_dir() and (folder / "data_seq").is_dir():
         yield from _uav_sequences(folder)
         return
@@ -97,14 +103,16 @@ def _walk(folder: Path, depth: int) -> Iterator[Sequence]:
     truths = [(path, match) for path in entries if (match := _TRUTH.fullmatch(path.name))]
     for truth, match in truths:
         if len(truths) == 1 or read_text(truth).strip():  # OTB's Human4 has an empty first file
-            yield _folder_sequence(folder, truth, folder.name + (match[1] or ""))
+            yield _folder_sequence(folder, truth, folder.name + (match[1] or ""), choice)
     if not truths:
         for path in entries:
             if path.is_dir() and depth < _MAX_DEPTH:
-                yield from _walk(path, depth + 1)
+                yield from _walk(path, depth + 1, choice)
 
 
-def find_sequences(path: Path, boxes: Path | None = None) -> list[Sequence]:
+def find_sequences(
+    path: Path, boxes: Path | None = None, choice: Choice | None = None
+) -> list[Sequence]:
     """Read a data set, one of its sequences, or a video or image folder with a file of `boxes`."""
     if not path.exists():
         raise ValueError(f"{path} does not exist")
@@ -114,18 +122,21 @@ def find_sequences(path: Path, boxes: Path | None = None) -> list[Sequence]:
         if boxes is None and not truth.is_file():
             raise ValueError(f"{path.name} needs its boxes: give --boxes, or save {truth.name}")
         images = images_of(path) if path.is_dir() else []
-        return [Sequence(path.stem, images or path, read_regions(truth))]
-    sequences = list(_walk(path, 0))
+        regions, hidden = read_truth(truth, Footage(images or path), choice)
+        return [Sequence(path.stem, images or path, regions, hidden=hidden)]
+    sequences = list(_walk(path, 0, choice))
     if not sequences:
         raise ValueError(f"{path} holds no folder with frames and a groundtruth.txt or gt/gt.txt")
     return sequences
 
 
-def find_trials(paths: list[Path], starts: int = 1, boxes: Path | None = None) -> list[Sequence]:
+def find_trials(
+    paths: list[Path], starts: int = 1, boxes: Path | None = None, choice: Choice | None = None
+) -> list[Sequence]:
     """The sequences of several data sets, each from `starts` frames. Names tell them apart."""
     trials: dict[str, Sequence] = {}
     for path in paths:
-        for sequence in find_sequences(path, boxes):
+        for sequence in find_sequences(path, boxes, choice):
             for trial in sequence.starts(starts):
                 if trials.setdefault(trial.name, trial) is not trial:
                     raise ValueError(f"{path} holds a second sequence named {trial.name}")

@@ -7,13 +7,12 @@ import itertools
 import tempfile
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field, replace
-from pathlib import Path
 
 import numpy as np
 
+from csrdcf_ros.evaluation.labels.footage import Media, source_of
 from csrdcf_ros.evaluation.overlap import upright
 from csrdcf_ros.kernels.interface import Array
-from csrdcf_ros.media.sources import image_source, open_source
 
 _LEAST_START_AREA = 50  # pixels; a smaller box is a sliver of a target that is going
 
@@ -35,16 +34,15 @@ class Sequence:
     """Frames with their truth.
 
     Attributes:
-        media: the image files, or the one video or bag.
         regions: (frames, 4) boxes or (frames, 8) corners; NaN where the target is absent.
         attributes: for each attribute, which frames have it.
         part: the media's frames that the rows are of, in order, if they are not simply all.
-        hidden: frames where the target has a box but cannot be seen.
+        hidden: frames where the target cannot be seen, or was not labelled.
         group: shared by the trials of one target, which are not independent of each other.
     """
 
     name: str
-    media: list[Path] | Path
+    media: Media
     regions: Array
     attributes: dict[str, Array] = field(default_factory=dict)
     part: range | None = None
@@ -75,7 +73,7 @@ class Sequence:
 
     def starts(self, count: int) -> list[Sequence]:
         """Itself, and trials from evenly spread frames that run toward the farther end."""
-        usable = np.flatnonzero(np.nan_to_num(self.boxes[:, 2:].prod(1)) >= _LEAST_START_AREA)
+        usable = np.flatnonzero(self.visible & (self.boxes[:, 2:].prod(1) >= _LEAST_START_AREA))
         if self.part is not None or not len(usable):
             return [self]
         firsts = usable[np.linspace(0, len(usable) - 1, count).astype(int)[1:]]
@@ -89,6 +87,7 @@ class Sequence:
             regions=self.regions[cut],
             attributes={name: flags[cut] for name, flags in self.attributes.items()},
             part=range(len(self))[cut],
+            hidden=None if self.hidden is None else self.hidden[cut],
             group=self.name,
         )
 
@@ -101,12 +100,9 @@ class Sequence:
         frames = self._read(media, *sorted((part[0], part[-1])))
         return frames if part.step > 0 else _backwards(frames)
 
-    def _read(
-        self, media: list[Path] | Path, first: int = 0, last: int | None = None
-    ) -> Iterator[Array]:
+    def _read(self, media: Media, first: int = 0, last: int | None = None) -> Iterator[Array]:
         """A video's header may lie, so its frames are counted as they come."""
-        source = image_source(media) if isinstance(media, list) else open_source(str(media))
-        shots = itertools.islice(source.read(), first, None if last is None else last + 1)
+        shots = itertools.islice(source_of(media).read(), first, None if last is None else last + 1)
         count = 0
         for count, shot in enumerate(shots, start=1):
             if shot.frame is None:

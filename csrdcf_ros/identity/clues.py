@@ -69,14 +69,14 @@ class Witness:
         self.looks = Looks(model.region, model.first.sample)
         self._model, self._response = model, buffer(grid, grid)
         self._uses, self._last_backward = 0, 0.0
-        self._middle = self._response[grid // 2 - 1 : grid // 2 + 2, grid // 2 - 1 : grid // 2 + 2]
+        self._middle = (slice(grid // 2 - 1, grid // 2 + 2),) * 2
 
     def _lead(self, spectrum: Array, filter: Array) -> tuple[float, float, float]:
         """The middle's share of its own response and the best other, and where that one is."""
         kernels = self._model.kernels
         kernels.correlate(spectrum, filter, self._model.channels.weights, self._response)
-        middle = max(0.0, *map(max, self._middle.tolist()))
-        self._middle.fill(0)
+        middle = max(0.0, *map(max, self._response[self._middle].tolist()))
+        self._response[self._middle] = 0
         x, y, other, *_ = kernels.peaks(self._response)
         return middle / (middle + other + 1e-6), x, y
 

@@ -5,7 +5,6 @@ A twin cannot be told apart by its looks, so each look-alike is followed from fr
 
 from __future__ import annotations
 
-from collections.abc import Iterator
 from dataclasses import dataclass
 
 from csrdcf_ros.core.box import Pose
@@ -14,6 +13,7 @@ from csrdcf_ros.dcf.model import Peak
 from csrdcf_ros.identity.clues import Verdict
 from csrdcf_ros.identity.motion import Motion
 from csrdcf_ros.identity.scanner import Scanner
+from csrdcf_ros.identity.sweep import Sweep
 from csrdcf_ros.scene.camera_motion import Shift
 
 _MOST = 3
@@ -49,7 +49,7 @@ class LookAlikes:
     def __init__(self, scanner: Scanner) -> None:
         self._scanner, self._frame, self._turn = scanner, 0.0, 0
         self._known: list[_LookAlike] = []
-        self._sweep: Iterator[Pose] = iter(())
+        self._sweep: Sweep | None = None
 
     def next_frame(self, shift: Shift, frames: float) -> None:
         self._frame += frames
@@ -57,7 +57,7 @@ class LookAlikes:
             each.motion.carry(shift)
 
     def forget(self) -> None:
-        self._known, self._sweep = [], iter(())
+        self._known, self._sweep = [], None
 
     def _expected(self, each: _LookAlike) -> Pose:
         return each.motion.predict(self._frame - each.seen)
@@ -99,10 +99,7 @@ class LookAlikes:
             return
         if self._turn > _NEIGHBOURS and self._turn % _CALM:
             return
-        tile = next(self._sweep, None)
-        if tile is None:
-            self._sweep = self._scanner.tiles(view, target.pose, _SCOUTED_TILES)
-            tile = next(self._sweep)
+        self._sweep, tile = self._scanner.next_tile(self._sweep, view, target.pose, _SCOUTED_TILES)
         for height, pose in self._scanner.peaks(view, target.pose.at(tile.x, tile.y)):
             apart = pose.box.overlap(target.pose.box) < 0.1 and not self.claim(pose)
             if apart and height > _LEAST_SHARE * target.height:

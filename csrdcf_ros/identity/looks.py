@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import functools
-import itertools
 import math
 from collections import deque
 from typing import NamedTuple
@@ -75,7 +74,6 @@ class Looks:
         self._waiting: deque[Array] = deque()
         self._own, self._frames = 1, 0
         self._usual, self._apart = 0.03, 0.0  # the usual `distance` and `rivals`
-        self._beside = itertools.cycle(_BESIDE)
         for _ in _BESIDE:
             self._note_neighbour(first)
 
@@ -113,7 +111,8 @@ class Looks:
         return Likeness(math.log(0.2) - first, usual, rivals, own, min(_ORDINARY_FALL - fall, 0.0))
 
     def _note_neighbour(self, sample: Sample) -> None:
-        self._known[_OWN + self._frames % _OTHERS] = self._describe(sample, *next(self._beside))
+        beside = _BESIDE[self._frames % len(_BESIDE)]
+        self._known[_OWN + self._frames % _OTHERS] = self._describe(sample, *beside)
         self._frames += 1
 
     def remember(self, sample: Sample, likeness: Likeness) -> None:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import itertools
 import math
+from collections import deque
 from collections.abc import Iterator
 from typing import NamedTuple
 
@@ -13,6 +14,7 @@ from csrdcf_ros.dcf.model import Peak
 from csrdcf_ros.identity.clues import Verdict
 from csrdcf_ros.identity.look_alikes import LookAlikes
 from csrdcf_ros.identity.scanner import Scanner
+from csrdcf_ros.identity.sweep import Sweep
 
 _OTHER_SIZES = (0.7, 1.4, 0.5, 2.0)
 _BLOB_SIZES = (1.0, 0.6, 1.0, 1.7)
@@ -45,8 +47,8 @@ class Search:
 
     def __init__(self, scanner: Scanner, look_alikes: LookAlikes) -> None:
         self._scanner, self._look_alikes, self._frames = scanner, look_alikes, 0
-        self._sweeps: dict[bool, Iterator[Pose]] = {}
-        self._sizes = itertools.cycle(_OTHER_SIZES)
+        self._sweeps: dict[bool, Sweep] = {}
+        self._sizes = deque(_OTHER_SIZES)
         self.challenger: Candidate | None = None
         self._last_lost: int | None = None
 
@@ -58,11 +60,11 @@ class Search:
         return not self.challenger and self._frames > self._last_lost + _SECOND_LOOKS
 
     def _next_tile(self, view: View, anchor: Pose, count: int, resized: bool) -> Pose:
-        tile = next(self._sweeps.get(resized, iter(())), None)
-        if tile is None:
-            zoom = next(self._sizes) if resized else 1.0
-            self._sweeps[resized] = self._scanner.tiles(view, anchor.scaled(zoom, zoom), count)
-            tile = next(self._sweeps[resized])
+        last, zoom = self._sweeps.get(resized), self._sizes[0] if resized else 1.0
+        sweep, tile = self._scanner.next_tile(last, view, anchor.scaled(zoom, zoom), count)
+        if resized and sweep is not last:
+            self._sizes.rotate(-1)
+        self._sweeps[resized] = sweep
         return tile
 
     def _tiles(self, view: View, anchor: Pose, present: Pose, lost: bool) -> Iterator[Pose]:

@@ -2,9 +2,6 @@
 
 from __future__ import annotations
 
-import itertools
-from collections.abc import Iterator
-
 import cv2
 import numpy as np
 
@@ -14,7 +11,7 @@ from csrdcf_ros.dcf.model import Model, Peak
 from csrdcf_ros.dcf.region import Sample
 from csrdcf_ros.identity.clues import Verdict, Witness
 from csrdcf_ros.identity.course import Course
-from csrdcf_ros.identity.sweep import tiles
+from csrdcf_ros.identity.sweep import Sweep
 from csrdcf_ros.kernels.interface import CELL, buffer
 
 _OVERVIEW = (40, 32)  # cells across and down
@@ -37,11 +34,13 @@ class Scanner:
             buffer(rows, columns),
         )
 
-    def tiles(self, view: View, around: Pose, count: int) -> Iterator[Pose]:
-        """The nearest tiles of a cover of the image."""
-        return itertools.islice(
-            tiles(around, self._reach, view.frame.width, view.frame.height), count
-        )
+    def next_tile(
+        self, sweep: Sweep | None, view: View, around: Pose, count: int
+    ) -> tuple[Sweep, Pose]:
+        """From a sweep, or from a new one over the nearest `count` tiles once that has run out."""
+        while sweep is None or (tile := sweep.next()) is None:
+            sweep = Sweep(around, self._reach, (view.frame.width, view.frame.height), count)
+        return sweep, tile
 
     def peaks(self, view: View, tile: Pose, first: bool = False) -> list[Peak]:
         """The two best places in a tile and the image, by the stable or the `first` filter."""

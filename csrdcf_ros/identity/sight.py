@@ -74,7 +74,7 @@ class Judge:
         self.stable: Array = spectrum_buffer(grid)
         self.stable[:] = model.filter.model
         self._model, self._response = model, buffer(grid, grid)
-        self._middle = self._response[grid // 2 - 1 : grid // 2 + 2, grid // 2 - 1 : grid // 2 + 2]
+        self._middle = (slice(grid // 2 - 1, grid // 2 + 2),) * 2
         self._memory = AppearanceMemory(model.kernels, model.region, model.first.sample)
         self._usual_response = self._usual_contrast = 0.0
         self._recent = [0.0, 0.0, 0.0]
@@ -87,7 +87,7 @@ class Judge:
     def _respond(self, sample: Sample, filter: Array) -> float:
         model = self._model
         model.kernels.correlate(sample.spectrum, filter, model.channels.weights, self._response)
-        return float(max(map(max, self._middle.tolist())))
+        return float(max(map(max, self._response[self._middle].tolist())))
 
     def assess(self, sample: Sample, running: Array | None = None) -> Assessment:
         """Judge a sample; `running` stands in for the model's filter."""

@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
+import copyreg
 import functools
 import importlib
 import logging
+from types import SimpleNamespace
 
 from csrdcf_ros.kernels.interface import Kernels
 
@@ -21,7 +23,16 @@ def compiled_backends() -> dict[str, Kernels]:
             error,
         )
         return {}
-    return dict(extension.backends())
+    backends = dict(extension.backends())
+    names = {id(kernels): name for name, kernels in backends.items()}
+    copyreg.pickle(extension.Backend, lambda kernels: (_unpickled, (names[id(kernels)],)))
+    return backends
+
+
+def _unpickled(name: str) -> Kernels:
+    if name not in compiled_backends():
+        raise ValueError(f"the tracker was saved on {name} kernels, which do not run here")
+    return compiled_backends()[name]
 
 
 def load_kernels(backend: str = "auto") -> Kernels:
@@ -34,4 +45,5 @@ def load_kernels(backend: str = "auto") -> Kernels:
     # Imported late: SciPy costs half a second and 30 MB that the compiled path does not need.
     from csrdcf_ros.kernels import portable
 
-    return portable
+    # Unlike a module, this can be pickled.
+    return SimpleNamespace(**{name: getattr(portable, name) for name in portable.__all__})

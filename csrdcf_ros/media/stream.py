@@ -11,13 +11,33 @@ from csrdcf_ros.core.frame import Frame
 DEFAULT_RATE = 30.0
 
 
-@dataclass(frozen=True)
-class Shot:
-    """A frame and its time in seconds. A broken frame is None, with the reason in `fault`."""
+def plausible_rate(rate: float) -> float:
+    return rate if 0 < rate <= 1000 else DEFAULT_RATE
 
-    frame: Frame | None
-    time: float
-    fault: str = ""
+
+class Shot:
+    """A frame and its time in seconds. A broken frame is None, with the reason in `fault`.
+
+    A frame that is given as a function is decoded only if somebody asks for it.
+    """
+
+    def __init__(
+        self, frame: Frame | Callable[[], Frame] | None, time: float, fault: str = ""
+    ) -> None:
+        self._frame, self.time, self._fault = frame, time, fault
+
+    @property
+    def frame(self) -> Frame | None:
+        if callable(self._frame):
+            try:
+                self._frame = self._frame()
+            except ValueError as error:
+                self._frame, self._fault = None, str(error)
+        return self._frame
+
+    @property
+    def fault(self) -> str:
+        return "" if self.frame else self._fault
 
 
 @dataclass(frozen=True)

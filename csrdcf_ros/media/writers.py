@@ -3,12 +3,12 @@
 from __future__ import annotations
 
 import csv
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from pathlib import Path
 
 import cv2
 
-from csrdcf_ros.core.result import TrackResult
+from csrdcf_ros.core.result import TrackResult, TrackState
 from csrdcf_ros.kernels.interface import Array
 
 TRACK_COLUMNS = "frame time x y width height state confidence detection_reliability".split()
@@ -27,25 +27,45 @@ def check_outputs(outputs: Iterable[Path], inputs: Iterable[Path]) -> None:
         taken[identity(path)] = "already an output"
 
 
-class TrackWriter:
-    """One CSV row for each frame."""
-
-    def __init__(self, path: Path) -> None:
+class _Table:
+    def __init__(self, path: Path, targets: int = 1) -> None:
         path.parent.mkdir(parents=True, exist_ok=True)
-        self._file = path.open("w", newline="", buffering=1)
+        self._file, self._targets = path.open("w", newline="", buffering=1), targets
         self._rows = csv.writer(self._file)
-        self._rows.writerow(TRACK_COLUMNS)
-
-    def write(self, index: int, time: float, result: TrackResult | None) -> None:
-        """A frame that could not be read has no result, and gets NaN and the state BROKEN."""
-        cells = [*["nan"] * 4, "BROKEN", "nan", "nan"]
-        if result is not None:
-            scores = f"{result.confidence:.4f}", f"{result.detection_reliability:.4f}"
-            cells = [*(f"{value:.3f}" for value in result.box), result.state.name, *scores]
-        self._rows.writerow([index, f"{time:.6f}", *cells])
 
     def close(self) -> None:
         self._file.close()
+
+
+def _box_cells(result: TrackResult) -> list[str]:
+    return [f"{value:.3f}" for value in result.box]
+
+
+class TrackWriter(_Table):
+    """One CSV row for each frame and target. With several targets, a last column has their ids."""
+
+    def __init__(self, path: Path, targets: int = 1) -> None:
+        super().__init__(path, targets)
+        self._rows.writerow(TRACK_COLUMNS + ["id"] * (targets > 1))
+
+    def write(self, index: int, time: float, results: Sequence[TrackResult] | None) -> None:
+        """A frame that could not be read has no results, and gets NaN and the state BROKEN."""
+        for id, result in enumerate(results or [None] * self._targets, start=1):
+            cells = [*["nan"] * 4, "BROKEN", "nan", "nan"]
+            if result is not None:
+                scores = f"{result.confidence:.4f}", f"{result.detection_reliability:.4f}"
+                cells = [*_box_cells(result), result.state.name, *scores]
+            self._rows.writerow([index, f"{time:.6f}", *cells, *[id] * (self._targets > 1)])
+
+
+class MotWriter(_Table):
+    """MOTChallenge's rows, with frames from 1. A LOST target and a broken frame have none."""
+
+    def write(self, index: int, time: float, results: Sequence[TrackResult] | None) -> None:
+        for id, result in enumerate(results or (), start=1):
+            if result.state != TrackState.LOST:
+                confidence = f"{result.confidence:.4f}"
+                self._rows.writerow([index + 1, id, *_box_cells(result), confidence, -1, -1, -1])
 
 
 class VideoWriter:

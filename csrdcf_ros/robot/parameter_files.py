@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import logging
 import re
 from collections.abc import Collection, Mapping
 from pathlib import Path
@@ -11,7 +10,7 @@ from typing import Any
 import yaml
 
 from csrdcf_ros.core.config import TrackerConfig
-from csrdcf_ros.core.text import read_text, suggestion
+from csrdcf_ros.core.text import read_text, suggestion, warn
 from csrdcf_ros.robot.node_settings import NodeSettings
 
 MAX_FILE_BYTES = 1 << 20
@@ -97,7 +96,7 @@ def load_config(path: Path, **overrides: Any) -> TrackerConfig:
         if warnings and known.isdisjoint(values):
             raise ValueError(f"it holds no setting of the tracker: {warnings[0]}")
         for warning in warnings:
-            logging.getLogger("csrdcf_ros").warning("%s: %s", path, warning)
+            warn(f"{path}: {warning}")
         return config_from(values | overrides)
     except ValueError as error:
         raise ValueError(f"{path}: {error}") from None

@@ -66,7 +66,7 @@ class Target:
         self.result = self.tracker.init(frame, box, time=stamped.time / SECOND)
         self.number = stamped.number
         self._started = self._last_seen = stamped.stamp
-        self._size = frame.width, frame.height
+        self.size = frame.width, frame.height
         self._boxes, self._metres = deque([(stamped.time, box)], 64), math.nan
         self._velocity = Velocity()
         self._velocity.update(stamped.time, box, 0)
@@ -86,8 +86,8 @@ class Target:
             hints_time=(hints.stamp + stamped.correction) / SECOND if hints else None,
         )
         size, lost = (frame.width, frame.height), self.result.state == TrackState.LOST
-        if lost or size != self._size:  # the next box may jump, and that is no motion
-            self._velocity, self._size = Velocity(), size
+        if lost or size != self.size:  # the next box may jump, and that is no motion
+            self._velocity, self.size = Velocity(), size
         self._boxes.append((stamped.time, self.result.box))
         if not lost:
             self._last_seen = stamped.stamp
@@ -99,7 +99,7 @@ class Target:
             metres, doubt = self._depth(ranging)
             caution = caution or doubt
             if ranging.camera is not None:
-                x, y, z = bearing = ranging.camera.bearing(*self.result.box.centre, *self._size)
+                x, y, z = bearing = ranging.camera.bearing(*self.result.box.centre, *self.size)
                 place = (x * metres / z, y * metres / z, metres) if z > 0 else UNKNOWN
             if ranging.has_depth and not place[2] > 0:
                 caution = caution or Reason.NO_DEPTH
@@ -112,12 +112,12 @@ class Target:
         if ranging.depth is not None:
             when = now - ranging.age * SECOND
             then = min(reversed(self._boxes), key=lambda each: abs(each[0] - when))[1]
-            self._metres, stands_out = depth_of(ranging.depth, then, self._size, self._metres)
+            self._metres, stands_out = depth_of(ranging.depth, then, self.size, self._metres)
             # A box that has grown since then shows a target that has come nearer.
             metres = self._metres * min(math.sqrt(then.area / box.area), 1)
             doubt = None if ranging.is_aligned or stands_out else Reason.NOT_ALIGNED
             return metres, doubt if metres > 0 else Reason.TOO_NEAR
         if ranging.has_depth or ranging.camera is None or not any(ranging.real_size):
             return math.nan, None
-        metres = depth_by_size(ranging.camera, box, self._size, ranging.real_size)
+        metres = depth_by_size(ranging.camera, box, self.size, ranging.real_size)
         return metres, None if metres > 0 else Reason.CUT_OFF

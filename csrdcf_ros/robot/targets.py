@@ -13,7 +13,7 @@ from typing import Any, NamedTuple
 from csrdcf_ros.core.box import Box
 from csrdcf_ros.core.config import TrackerConfig
 from csrdcf_ros.core.frame import MAX_SIDE, Frame
-from csrdcf_ros.core.start import check_box
+from csrdcf_ros.core.start import check_box, doubt_about
 from csrdcf_ros.robot.frame_buffer import FrameBuffer, Stamped
 from csrdcf_ros.robot.node_settings import NodeSettings, check_id
 from csrdcf_ros.robot.target import NO_AIDS, Aids, Target
@@ -71,11 +71,11 @@ class Targets:
             check_box(box, *self._frame_size())
             self._waiting[id] = _Waiting(box, stamp, self._frames.count)
             return f"{id!r} will start when its frame arrives"
-        self._begin(id, box, stamped)
+        doubt = doubt_about(box, *self._begin(id, box, stamped).size)
         self._waiting.pop(id, None)
         if not self.active:  # so nobody waits
             self.catch_up(math.inf)
-        return f"{id!r} started at {box}"
+        return f"{id!r} started at {box}{doubt and ', but ' + doubt}"
 
     def stop(self, id: str = "") -> str:
         """Forget a target, or all of them."""
@@ -143,12 +143,13 @@ class Targets:
                 return frame.width, frame.height
         return MAX_SIDE, MAX_SIDE
 
-    def _begin(self, id: str, box: Box, first: Stamped) -> None:
+    def _begin(self, id: str, box: Box, first: Stamped) -> Target:
         target = Target(id, self._config, first, box)
         if first.number < self._reached:
             self._late[id] = target
         else:
             self._activate(target)
+        return target
 
     def _activate(self, target: Target) -> None:
         self._late.pop(target.id, None)

@@ -13,6 +13,7 @@ from csrdcf_ros.core.frame import Frame, PlanarFrame
 from csrdcf_ros.core.levels import Levels
 from csrdcf_ros.core.settings import Settings, setting
 from csrdcf_ros.media.drawing import render
+from csrdcf_ros.media.network import is_address
 from csrdcf_ros.media.sources import open_source
 from csrdcf_ros.media.stream import Shot
 from csrdcf_ros.robot.frame_buffer import SECOND
@@ -22,10 +23,12 @@ from csrdcf_ros.ros.messages import to_bytes, to_header, to_image
 from csrdcf_ros.ros.process import run, steady_timer
 from csrdcf_ros.ros.qos import publisher
 
+_LIVE_RATE = 250.0
+
 
 @dataclass(frozen=True)
 class SourceSettings(Settings):
-    source: str = setting("", "A video, an image folder, a bag, or a camera such as `/dev/video0`.")
+    source: str = setting("", "A video, an image folder, a bag, a stream's address or a camera.")
     topic: str = setting("", "The image topic, in a bag with several.")
     rate: float = setting(0.0, "Frames a second; 0 is the source's own rate.", (0, 1000))
     loop: bool = setting(False, "Start over at the end, in place of exiting.", live=True)
@@ -52,7 +55,13 @@ class SourceNode(Node):
         self._compressed = settings.image_transport == "compressed"
         topic = self.resolve_topic_name("image") + "/compressed" if self._compressed else "image"
         self._images = publisher(self, CompressedImage if self._compressed else Image, topic, 5)
-        steady_timer(self, 1 / (settings.rate or self._source.rate), self._on_timer)
+        # A live stream sets its own pace, and would pile up behind a slower one.
+        is_live = self._source.length is None and is_address(settings.source)
+        steady_timer(
+            self,
+            1 / (settings.rate or (_LIVE_RATE if is_live else self._source.rate)),
+            self._on_timer,
+        )
 
     def _on_timer(self) -> None:
         if not self._started:

@@ -10,10 +10,9 @@ import time
 
 import numpy as np
 import pytest
-from planted import START, track, walk, write_bag, write_boxes, write_images
+from planted import START, read_regions, track, walk, write_bag, write_boxes, write_images
 
 from csrdcf_ros.cli.main import main
-from csrdcf_ros.evaluation.annotations import read_regions
 from csrdcf_ros.media.sources import open_source
 
 IMAGES, BOXES = walk(12)
@@ -93,6 +92,9 @@ def test_ctrl_c_keeps_the_rows_so_far(clip, tmp_path):
         (["--box", BOX, "--video", "tracks.csv"], "already an output"),
         (["--box", "900,0,50,50"], "outside the 640x480 image"),
         (["--box", BOX, "--padding", "99"], "padding is 99"),
+        (["--box", ".25,.5,.1,.1"], "parts of the image's size"),
+        (["--box", BOX, "--start", "12"], "past the last frame, number 11"),
+        (["--box", BOX, "--start", "5", "--end", "4"], "no frame lies between"),
         ([], "no screen"),
     ],
 )
@@ -153,3 +155,35 @@ def test_eval_resumes_after_ctrl_c_and_notices_changed_inputs(clip, tmp_path):
 def test_an_unknown_tracker_gets_the_nearest_name(capsys):
     assert main(["eval", "data", "--tracker", "defualt"]) == 1
     assert "did you mean 'default'" in capsys.readouterr().err
+
+
+@pytest.mark.parametrize("span", [("3", "6"), ("0.1s", "0,2"), ("0:00.09", "6")])
+def test_a_part_is_chosen_by_frames_or_by_seconds(span):
+    box = ",".join(map(str, BOXES[3]))
+    assert main(["track", "data/clip", "--box", box, "--start", span[0], "--end", span[1]]) == 0
+    assert [int(row["frame"]) for row in rows("tracks.csv")] == [3, 4, 5, 6]
+    assert float(rows("tracks.csv")[-1]["x"]) == pytest.approx(BOXES[6].x, abs=1)
+
+
+def test_a_broken_first_frame_is_skipped(clip, caplog):
+    (clip / "1.bmp").write_bytes(b"BM")
+    assert main(["track", "data/clip", "--box", BOX, "--end", "2"]) == 0
+    assert [row["state"] for row in rows("tracks.csv")] == ["BROKEN", "TRACKING", "TRACKING"]
+    assert "put on frame 1" in caplog.text
+
+
+def test_several_targets_have_ids_and_their_mot_rows_read_back(tmp_path):
+    command = ["track", "data/clip", "--box", "-5,10,50,50", "--box", BOX]
+    assert main(command) == main([*command, "--format", "MOT"]) == 0
+    assert [row["id"] for row in rows("tracks.csv")] == ["1", "2"] * 12
+    assert (tmp_path / "tracks.txt").read_text().split()[1] == (
+        "1,2,200.000,180.000,56.000,64.000,1.0000,-1,-1,-1"
+    )
+    for name in ("tracks.csv", "tracks.txt"):
+        assert main(["eval", "data/clip", "--boxes", name, "--object", "2", "--jobs", "1"]) == 0
+        assert float(rows("out/eval/sequences.csv")[0]["auc"]) > 0.94
+
+
+def test_two_corners_get_a_warning_with_the_box_that_was_meant(caplog):
+    assert main(["track", "data/clip", "--box", "400,300,456,364", "--end", "0"]) == 0
+    assert "two corners" in caplog.text and "(400, 300, 56, 64)" in caplog.text

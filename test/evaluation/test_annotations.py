@@ -4,9 +4,7 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from planted import TEXT_ENCODINGS
-
-from csrdcf_ros.evaluation.annotations import parse_regions, read_regions
+from planted import TEXT_ENCODINGS, parse_regions, read_regions
 
 NAN = [np.nan] * 4
 BOXES = [[10.5, 20, 30, 40], NAN, [-3, 21, 31.25, 41]]
@@ -61,7 +59,7 @@ def test_boxes_among_rotated_ones_become_corners_and_masks_their_bounds():
         ("1,2,,4", "line 1"),
         ("#DIV/0!,2,3,4\n1,2,3,4", "line 1: '#div/0!'"),
         ("1,2,3,4\n#REF!,#REF!,#REF!,#REF!", "line 2: '#ref!'"),
-        ("cx,cy,w,h\n1,2,3,4", "line 1: the header"),
+        ("cx,y,w,h\n1,2,3,4", "line 1: the header"),
         ("", "no rows"),
     ],
 )

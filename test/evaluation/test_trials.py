@@ -13,7 +13,7 @@ from csrdcf_ros import Box, TrackResult, TrackState
 from csrdcf_ros.evaluation import measures
 from csrdcf_ros.evaluation.contenders import Contender
 from csrdcf_ros.evaluation.datasets import find_trials
-from csrdcf_ros.evaluation.mot import parse_mot
+from csrdcf_ros.evaluation.labels.mot_rows import parse_mot
 from csrdcf_ros.evaluation.protocols import ONE_PASS
 from csrdcf_ros.evaluation.summary import sequence_scores
 from csrdcf_ros.media.writers import VideoWriter

@@ -4,9 +4,7 @@ import subprocess
 import sys
 
 import pytest
-from planted import START, walk, write_images
-
-from csrdcf_ros.evaluation.annotations import read_regions
+from planted import START, read_regions, walk, write_images
 
 
 def test_a_box_is_dragged_in_a_window(tmp_path):

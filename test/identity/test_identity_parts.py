@@ -8,12 +8,12 @@ from hypothesis import strategies as st
 from csrdcf_ros import TrackerConfig, TrackState
 from csrdcf_ros.core.box import Pose
 from csrdcf_ros.identity.states import StateMachine
-from csrdcf_ros.identity.sweep import tiles
+from csrdcf_ros.identity.sweep import Sweep
 
 
 @given(st.floats(0, 640), st.floats(0, 480), st.floats(15, 400), st.floats(15, 400))
 def test_tiles_cover_the_image(x, y, width, height):
-    found = list(tiles(Pose(x, y, width, height), (3, 3), 640, 480))
+    found = list(iter(Sweep(Pose(x, y, width, height), (3, 3), (640, 480), 10**6).next, None))
     assert (
         len(set(found))
         == len(found)

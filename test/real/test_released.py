@@ -9,14 +9,13 @@ import re
 
 import pytest
 import yaml
-from planted import START, walk, write_images
+from planted import START, read_regions, walk, write_images
 from rcl_interfaces.srv import GetParameters, ListParameters
 from rclpy.serialization import deserialize_message
 
 import csrdcf_ros
 from csrdcf_ros import Tracker, msg
 from csrdcf_ros.cli.main import main
-from csrdcf_ros.evaluation.annotations import read_regions
 from csrdcf_ros.robot.parameter_files import load_config
 from csrdcf_ros.srv import _start, _stop
 

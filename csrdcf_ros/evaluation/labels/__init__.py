@@ -1,0 +1,1 @@
+"""The truth of one target, from the files that labelling tools and data sets write."""

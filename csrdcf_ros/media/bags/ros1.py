@@ -1,0 +1,78 @@
+"""Walks the records of a ROS 1 bag (wiki.ros.org/Bags/Format/2.0). It needs no index."""
+
+from __future__ import annotations
+
+import io
+from collections.abc import Iterator
+from pathlib import Path
+from typing import IO
+
+from csrdcf_ros.media.bags.storage import Channel, Entry, Pass, number, take
+from csrdcf_ros.media.bags.unpacking import check_record
+
+MAGIC = b"#ROSBAG V2.0\n"
+_MESSAGE, _BAG_HEADER, _CHUNK, _CONNECTION = 2, 3, 5, 7
+_MAX_FIELDS = 100
+
+
+class _Fields:
+    """A header: pairs of the form name=value, each after its length."""
+
+    def __init__(self, data: bytes) -> None:
+        file, self._values = io.BytesIO(data), {}
+        for _field in range(_MAX_FIELDS):
+            if file.tell() < len(data):
+                name, _, value = take(file, number(file, 4, len(data)), len(data)).partition(b"=")
+                self._values[name] = value
+
+    def number(self, name: bytes) -> int:
+        return int.from_bytes(self._values.get(name, b""), "little")
+
+    def text(self, name: bytes) -> str:
+        return self._values.get(name, b"").decode(errors="replace")
+
+
+def _records(file: IO[bytes], end: int, walk: Pass, in_chunk: bool = False) -> Iterator[Entry]:
+    while file.tell() < end:
+        header, length = _Fields(take(file, number(file, 4, end), end)), number(file, 4, end)
+        kind, stop, channel = header.number(b"op"), file.tell() + length, header.number(b"conn")
+        if kind == _CHUNK and not in_chunk:
+            # The recorder fills in a chunk's length only when it closes it.
+            stop = stop if length or header.number(b"size") or walk.is_whole else end + 1
+            try:
+                yield from _chunk(file, min(stop, end), header, walk)
+            except ValueError:
+                walk.damaged += stop <= end
+        elif not kind or stop > end:
+            raise ValueError("the record is cut off")
+        elif kind == _MESSAGE:
+            nanoseconds, seconds = divmod(header.number(b"time"), 1 << 32)
+            data = take(file, length * (channel in walk.wanted), stop)
+            yield Entry(channel, seconds * 10**9 + nanoseconds, data)
+        elif kind == _CONNECTION:
+            name = _Fields(take(file, length, stop)).text(b"type").replace("/", "/msg/")
+            walk.channels[channel] = Channel(header.text(b"topic"), name, "ros1")
+        elif kind == _BAG_HEADER and not in_chunk:
+            walk.is_whole = 0 < header.number(b"index_pos") <= end
+        file.seek(min(stop, end))
+
+
+def _chunk(file: IO[bytes], end: int, header: _Fields, walk: Pass) -> Iterator[Entry]:
+    method, size = header.text(b"compression"), header.number(b"size")
+    if method == "none":
+        yield from _records(file, end, walk, in_chunk=True)
+        return
+    check_record(size)
+    records = walk.unpacker.record(take(file, end - file.tell(), end), method)
+    yield from _records(io.BytesIO(records), len(records), walk, in_chunk=True)
+    if len(records) != size:
+        raise ValueError("the chunk has another size than it declares")
+
+
+def entries(path: Path, walk: Pass) -> Iterator[Entry]:
+    with path.open("rb") as file:
+        file.seek(len(MAGIC))
+        try:
+            yield from _records(file, path.stat().st_size, walk)
+        except ValueError:
+            walk.is_whole = False

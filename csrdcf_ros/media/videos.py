@@ -1,0 +1,96 @@
+"""Frames from a video file or a camera, through OpenCV."""
+
+from __future__ import annotations
+
+import contextlib
+import itertools
+from collections.abc import Iterator
+from pathlib import Path
+
+import cv2
+import numpy as np
+
+from csrdcf_ros.core.frame import Frame, check_size
+from csrdcf_ros.core.text import warn
+from csrdcf_ros.media.packets import LIMITS, load_av, to_frame
+from csrdcf_ros.media.stream import Shot, Source, plausible_rate
+
+_MAX_BROKEN_RUN = 100  # frames of a video that may fail in a row before we call it the end
+_SHORT_BY = 4  # frames; a header's length is often a little off
+
+
+@contextlib.contextmanager
+def _capture(name: str | int) -> Iterator[cv2.VideoCapture]:
+    capture = cv2.VideoCapture(name)
+    try:
+        if not capture.isOpened():
+            cause = "; one that was cut off while recording has no index, and needs a repair tool"
+            is_mp4 = str(name).lower().endswith((".mp4", ".mov", ".m4v"))
+            raise ValueError(f"cannot open {name} as a video or a camera{cause * is_mp4}")
+        size = capture.get(cv2.CAP_PROP_FRAME_WIDTH), capture.get(cv2.CAP_PROP_FRAME_HEIGHT)
+        check_size(max(int(size[0]), 1), max(int(size[1]), 1))
+        yield capture
+    finally:
+        capture.release()
+
+
+def _quarter_turns(capture: cv2.VideoCapture) -> int:
+    """To the left. We turn the frames, since whether OpenCV does depends on its version."""
+    capture.set(cv2.CAP_PROP_ORIENTATION_AUTO, 0)
+    degrees = capture.get(cv2.CAP_PROP_ORIENTATION_META)
+    return round(degrees / 90) * (1 if cv2.__version__.startswith("4.6.") else -1)
+
+
+def _shots(name: str | int, rate: float, patience: int) -> Iterator[Shot]:
+    with _capture(name) as capture:
+        turns, origin, time, broken = _quarter_turns(capture), None, -1 / rate, 0
+        for index in itertools.count():
+            # A failed read is either the end or a broken frame; only reading on tells which.
+            success, pixels = capture.read()
+            if not success:
+                if (broken := broken + 1) > patience:
+                    return
+                continue
+            stamp = capture.get(cv2.CAP_PROP_POS_MSEC) / 1000
+            origin = stamp - index / rate if origin is None else origin
+            # Some containers and drivers have no times.
+            step = (stamp - origin - time) / (broken + 1) if stamp - origin > time else 1 / rate
+            for _ in range(broken):
+                yield Shot(None, time := time + step, "the video frame cannot be decoded")
+            time, broken = time + step, 0
+            yield Shot(Frame(np.ascontiguousarray(np.rot90(pixels, turns))), max(time, 0.0))
+
+
+def _shots_by_av(path: Path, rate: float) -> Iterator[Shot]:
+    """For a codec that OpenCV's build lacks, such as AV1."""
+    av, origin = load_av(f"{path.name}, of which OpenCV decodes no frame,"), None
+    with contextlib.suppress(av.error.FFmpegError, IndexError), av.open(str(path)) as container:
+        container.streams.video[0].codec_context.options = dict(LIMITS)
+        for index, picture in enumerate(container.decode(video=0)):
+            stamp = index / rate if picture.time is None else picture.time
+            origin = stamp if origin is None else origin
+            yield Shot(to_frame(picture), stamp - origin)
+
+
+def camera_source(name: str | int) -> Source:
+    with _capture(name) as probe:
+        rate = plausible_rate(probe.get(cv2.CAP_PROP_FPS))
+    return Source(lambda: _shots(name, rate, 1), None, rate, ())
+
+
+def video_source(path: Path) -> Source:
+    path = path.resolve()
+    with _capture(str(path)) as probe:
+        rate = plausible_rate(probe.get(cv2.CAP_PROP_FPS))
+        length = max(int(probe.get(cv2.CAP_PROP_FRAME_COUNT)), 0)
+
+    def read() -> Iterator[Shot]:
+        shots, count, time, gap = _shots(str(path), rate, _MAX_BROKEN_RUN), 0, 0.0, 0.0
+        first = next(shots, None)
+        for shot in itertools.chain([first], shots) if first else _shots_by_av(path, rate):
+            count, time, gap = count + 1, shot.time, shot.time - time
+            yield shot
+        if count < length and time + _SHORT_BY * max(gap, 1 / rate) < length / rate:
+            warn(f"{path.name} ends at {time:.2f} of its {length / rate:.2f} s; it may be cut off")
+
+    return Source(read, length, rate, (path,))
