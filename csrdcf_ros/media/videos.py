@@ -44,6 +44,7 @@ def _quarter_turns(capture: cv2.VideoCapture) -> int:
 def _shots(name: str | int, rate: float, patience: int) -> Iterator[Shot]:
     with _capture(name) as capture:
         turns, origin, time, broken = _quarter_turns(capture), None, -1 / rate, 0
+        step = 1 / rate
         for index in itertools.count():
             # A failed read is either the end or a broken frame; only reading on tells which.
             success, pixels = capture.read()
@@ -53,8 +54,8 @@ def _shots(name: str | int, rate: float, patience: int) -> Iterator[Shot]:
                 continue
             stamp = capture.get(cv2.CAP_PROP_POS_MSEC) / 1000
             origin = stamp - index / rate if origin is None else origin
-            # Some containers and drivers have no times.
-            step = (stamp - origin - time) / (broken + 1) if stamp - origin > time else 1 / rate
+            if stamp - origin > time:  # some files have no times, and OpenCV 4.6 loses a few
+                step = (stamp - origin - time) / (broken + 1)
             for _ in range(broken):
                 yield Shot(None, time := time + step, "the video frame cannot be decoded")
             time, broken = time + step, 0

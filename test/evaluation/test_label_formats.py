@@ -118,6 +118,8 @@ FORMATS = {
         ),
         "",
     ),
+    "long cells": (rows("frame,note,x,y,w,h", '{n},"two\nlines",{x},{y},{w},{h}'), ""),
+    "pasted": (rows("```csv", "{n1},1,{x},{y},{w},{h},1,1,1") + "\n```", ""),
     "parts": (rows("label frame cx cy w h", "#1 {n} {cx} {cy} {pw} {ph}"), ""),
     "cvat": (cvat(cvat_track(0, "café", [4]), cvat_track(1, "cup")), "Cup"),
     "cvat shapes": (cvat(cvat_track(0, "cup", [0, 2]), cvat_track(1, "cup", [4])), "cup"),
@@ -189,6 +191,11 @@ def test_the_first_frames_number_can_be_given(read, caplog):
     text = "frame,x,y,w,h\n2,10,20,30,40"
     assert np.isfinite(read(text).regions[2]).all() and "--first-frame" in caplog.text
     assert np.isfinite(read(text, "", 1).regions[1]).all()
+
+
+def test_a_label_that_is_nearly_the_chosen_one_is_named(read, caplog):
+    assert np.isnan(read("frame,label,x,y,w,h\n0,cup,1,1,9,9\n1,cup.,1,1,9,9", "cup").regions[1, 0])
+    assert "'cup.' are left out" in caplog.text
 
 
 def sized(width, height):

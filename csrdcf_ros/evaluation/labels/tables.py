@@ -12,7 +12,8 @@ from csrdcf_ros.evaluation.labels.mot_rows import looks_like_mot, read_mot
 
 _SPREADSHEET_ERROR = re.compile(r"#(n/a|[a-z/0]+[!?])$")  # it only looks like a comment
 _COMMENTS = "#", "%", "//"
-_SAMPLE = 1000  # rows
+_OPEN_CELL = re.compile(r'(^|[,;|\t])"[^"]*$')
+_SAMPLE, _LONGEST_CELL = 1000, 10_000  # rows, and characters
 
 Lines = list[tuple[int, str]]
 
@@ -54,6 +55,18 @@ def _rows(lines: Lines, columns: Columns | None, notes: list[str]) -> Iterator[M
         count += 1
 
 
+def _unbroken(lines: Lines) -> Lines:
+    """A quoted cell may go on over several lines."""
+    joined: Lines = []
+    is_open = False
+    for number, line in lines:
+        if is_open and len(joined[-1][1]) < _LONGEST_CELL:
+            number, line = joined[-1][0], f"{joined.pop()[1]} {line}"
+        joined.append((number, line))
+        is_open = line.count('"') % 2 == 1 and _OPEN_CELL.search(line) is not None
+    return joined
+
+
 def _with_header(header: tuple[int, str], lines: Lines) -> Labels:
     try:
         columns = Columns(header[1])
@@ -73,14 +86,14 @@ def _with_header(header: tuple[int, str], lines: Lines) -> Labels:
 
 def read_table(text: str) -> Labels:
     numbered = enumerate(text.split("\n"), start=1)
-    lines = [(n, line) for n, line in numbered if line.strip(' \xa0\t,;|"') and line[:3] != "```"]
+    lines = [(n, line) for n, line in numbered if line.strip(' \xa0\t,;|"')]
     titles = next(
         (at for at, each in enumerate(lines) if not _is_words(split_fields(each[1]))), len(lines)
     )
     header = next((at for at in range(titles) if is_header(split_fields(lines[at][1]))), None)
     sample = [_trimmed(line) for _, line in lines[titles : titles + _SAMPLE]]
     if header is not None:
-        labels = _with_header(lines[header], lines[header + 1 :])
+        labels = _with_header(lines[header], _unbroken(lines[header + 1 :]))
     elif sample and looks_like_mot(sample):
         labels = read_mot(text)
         if len(sample[0]) < 9:

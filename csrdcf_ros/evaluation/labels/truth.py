@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from pathlib import Path
 from typing import NamedTuple
+from unicodedata import normalize
 
 import numpy as np
 
@@ -51,10 +52,10 @@ def _read_labels(path: Path, footage: Footage) -> Labels:
     """The content tells the format."""
     if path.is_dir():
         return _read_folder(path, footage)
-    text = read_text(path)
+    text = re.sub(r"(?m)^```.*", "", read_text(path))  # as pasted from a web page
     if text.startswith(("PK\x03\x04", "\x1f\ufffd")):
         raise ValueError("it is an archive or a workbook; unpack it, or save it as CSV")
-    if re.match(r"\s*(\{|\[\s*[{\[\]])", text):
+    if re.match(r"\s*(//.*\s*)?(\{|\[\s*[{\[\]])", text):
         return read_label_studio(parse_json(text), footage)
     if not re.match(r"\s*<(?!frame>)", text, re.IGNORECASE):
         return read_table(text)
@@ -72,6 +73,13 @@ def _chosen(marks: list[Mark], wanted: str) -> list[Mark]:
     ]
     listing = ", ".join(name[:40] for name in names[:30]) or "none"
     if key := wanted.strip().casefold():
+        labels = {mark.label.casefold() for mark in present} - {key}
+        if near := sorted(
+            each for each in labels if not key.isdigit() and key in normalize("NFKC", each)
+        ):
+            warn(
+                f"the boxes labelled {near[0][:80]!r} are left out, as another object than {key!r}"
+            )
         present = [mark for mark in present if mark.id.casefold() == key] or [
             mark for mark in present if mark.label.casefold() == key
         ]
