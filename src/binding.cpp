@@ -39,8 +39,7 @@ struct Backend {
     const Array<uint16_t> codes(colours, "colours", {in[1] / 2, in[2] / 2});
     const Out to(out, "out", {weights[0], weights[1], kChannels});
     const Unlocked unlocked;
-    run.quantise(pixels, codes);
-    run.features(pixels, codes, table, weights, to);
+    run.features(pixels, table, weights, codes, to);
   }
 
   void transform(H features, H out) const {

@@ -67,7 +67,7 @@ struct Consensus {
 struct Kernels {
   void (*sample)(const Image&, const float* warp, float gain, float offset, const Patch& out);
   void (*quantise)(const Patch&, uint16_t* colours);
-  void (*features)(const Patch&, const uint16_t* colours, const float* names, const float* window,
+  void (*features)(const Patch&, const float* names, const float* window, uint16_t* colours,
                    float* out);
   void (*transform)(int grid, const float* features, float* spectrum);
   void (*shift)(int grid, float* spectrum, float x, float y);

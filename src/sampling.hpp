@@ -69,36 +69,44 @@ void read_row(const Image& image, const uint8_t* row, const ptrdiff_t* places, c
   }
 }
 
-// Interleaved 8-bit colour: one 32-bit load fetches a whole pixel.
+// Interleaved 8-bit colour, where one load of eight bytes fetches a pixel and the next.
 bool is_packed(const Image& image) {
-  return image.channels == 3 && image.columns > 1 &&
+  return image.pixel == Pixel::u8 && image.channels == 3 && image.columns > 1 &&
          (image.column_step == 3 || image.column_step == 4) &&
-         (image.channel_step == 1 || image.channel_step == -1) &&
+         (image.channel_step == 1 || image.channel_step == -1) && image.row_step >= 2 &&
          __BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__;
 }
 
-void read_packed_row(const Image& image, const uint8_t* row, const ptrdiff_t* places,
-                     const float* share, int count, Line* out) {
-  const bool reversed = image.channel_step < 0;
-  const uint8_t* first = row - (reversed ? 2 : 0);
-  const ptrdiff_t step = image.column_step;
-  alignas(64) int32_t left[kLine], right[kLine];
-#pragma GCC unroll 4
-  for (int i = 0; i < count; ++i) {
-    const uint8_t* at = first + places[i];
-    // The right-hand pixel is loaded one byte early, so that no load passes the end of the row.
-    left[i] = load<int32_t>(at), right[i] = load<int32_t>(at + step - 1);
-  }
-  for (int i = 0; i < count; i += kLanes)
-    for (int byte = 0; byte < 3; ++byte)
-      store(out[reversed ? 2 - byte : byte] + i,
-            mix(to_floats(load<Ints>(left + i) >> 8 * byte & 255),
-                to_floats(load<Ints>(right + i) >> 8 * (byte + 1) & 255), load(share + i)));
+// Two of every four places.
+template <int... lane>
+INLINE Ints gather(const uint8_t* row, const ptrdiff_t* places, std::integer_sequence<int, lane...>) {
+  typedef int64_t Longs __attribute__((vector_size(kLanes * 4)));
+  return Ints(Longs{load<int64_t>(row + places[lane / 2 * 4 + lane % 2])...});
 }
 
-auto row_reader(const Image& image) {
+template <int step>
+void read_packed_row(const Image& image, const uint8_t* row, const ptrdiff_t* places,
+                     const float* share, int count, Line* out) {
+  typedef uint32_t Bits __attribute__((vector_size(kLanes * 4)));
+  constexpr auto half = std::make_integer_sequence<int, kLanes / 2>();
+  const bool reversed = image.channel_step < 0;
+  const uint8_t* first = row - (reversed ? 2 : 0);
+  for (int i = 0; i < count; i += kLanes) {
+    const Ints a = gather(first, places + i, half), b = gather(first, places + i + 2, half);
+    const Ints left = shuffle<alternate_in_quads<0>>(a, b), rest = shuffle<alternate_in_quads<1>>(a, b);
+    const Ints right = step == 4 ? rest : Ints(Bits(left) >> 24 | Bits(rest) << 8);
+    const Floats across = load(share + i);
+    for (int byte = 0; byte < 3; ++byte)
+      store(out[reversed ? 2 - byte : byte] + i,
+            mix(to_floats(left >> 8 * byte & 255), to_floats(right >> 8 * byte & 255), across));
+  }
+}
+
+// A packed read may pass the end of a row by two bytes, so the image's `last` pixels cannot take one.
+auto row_reader(const Image& image, bool last) {
+  if (is_packed(image) && !last) return image.column_step == 3 ? read_packed_row<3> : read_packed_row<4>;
   switch (image.pixel) {
-    case Pixel::u8: return is_packed(image) ? read_packed_row : read_row<Pixel::u8>;
+    case Pixel::u8: return read_row<Pixel::u8>;
     case Pixel::u16: return read_row<Pixel::u16>;
     case Pixel::u16_swapped: return read_row<Pixel::u16_swapped>;
     case Pixel::f32: return read_row<Pixel::f32>;
@@ -134,14 +142,17 @@ void sample_turned(const Image& image, const float* warp, float gain, float offs
                    const Patch& out) {
   const int count = whole_vectors(out.columns);
   const ptrdiff_t below = image.rows > 1 ? image.row_step : 0;
-  const auto reader = row_reader(image);
   alignas(64) Line upper[3], lower[3];
   ptrdiff_t places[kLine];
   for (int row = 0; row < out.rows; ++row) {
     const Taps xs(warp[0] + row * warp[4], warp[1], count, image.columns);
     const Taps ys(warp[2] + row * warp[3], warp[5], count, image.rows);
-    for (int i = 0; i < count; ++i)
+    bool last = false;
+    for (int i = 0; i < count; ++i) {
       places[i] = ys.pixel[i] * image.row_step + xs.pixel[i] * image.column_step;
+      last |= (ys.pixel[i] >= image.rows - 2) & (xs.pixel[i] >= image.columns - 2);
+    }
+    const auto reader = row_reader(image, last);
     reader(image, image.data, places, xs.share, count, upper);
     reader(image, image.data + below, places, xs.share, count, lower);
     if (image.channels > out.planes) to_grey(upper, count), to_grey(lower, count);
@@ -153,7 +164,6 @@ void sample(const Image& image, const float* warp, float gain, float offset, con
   if (!is_upright(warp)) return sample_turned(image, warp, gain, offset, out);
   const int count = whole_vectors(out.columns), below = image.rows > 1;
   const Taps xs(warp[0], warp[1], count, image.columns), ys(warp[2], warp[3], out.rows, image.rows);
-  const auto reader = row_reader(image);
   const int spacing = int(clamp(64 / __builtin_fabsf(warp[1] * image.column_step), 1.0f, 64.0f));
   ptrdiff_t places[kLine];
   for (int i = 0; i < count; ++i) places[i] = xs.pixel[i] * image.column_step;
@@ -164,6 +174,7 @@ void sample(const Image& image, const float* warp, float gain, float offset, con
     Line* channels = lines[y % 2];
     if (held[y % 2] == y) return channels;
     held[y % 2] = y;
+    const auto reader = row_reader(image, y == image.rows - 1);
     reader(image, image.data + y * image.row_step, places, xs.share, count, channels);
     if (image.channels > out.planes) to_grey(channels, count);
     return channels;

@@ -1,8 +1,10 @@
 // Portable vectors. The compiler maps them to SSE2, AVX2, AVX-512 or NEON.
 //
-// Everything in the kernels has internal linkage and no standard template is used: the linker
+// Everything in the kernels has internal linkage and no standard function is used: the linker
 // could otherwise pick the AVX-512 copy of a shared inline function for every processor.
 #pragma once
+
+#include <utility>
 
 #include "kernels.hpp"
 
@@ -66,6 +68,24 @@ INLINE float total(Floats values) {
   for (Quad quad : quads) sum += quad;
   return (sum[0] + sum[2]) + (sum[1] + sum[3]);
 }
+
+// Lane i of the result is lane `from(i)` of the two vectors laid end to end.
+template <int (*from)(int), class T, int... i>
+INLINE T shuffle(T a, T b, std::integer_sequence<int, i...>) {
+#ifdef __clang__
+  return __builtin_shufflevector(a, b, from(i)...);
+#else
+  return __builtin_shuffle(a, b, Ints{from(i)...});
+#endif
+}
+template <int (*from)(int), class T>
+INLINE T shuffle(T a, T b) { return shuffle<from>(a, b, std::make_integer_sequence<int, kLanes>()); }
+
+// The even or the odd lanes: of the two vectors, and of each quad of them.
+template <int odd>
+constexpr int alternate(int i) { return 2 * i + odd; }
+template <int odd>
+constexpr int alternate_in_quads(int i) { return i / 4 * 4 + i % 2 * 2 + i / 2 % 2 * kLanes + odd; }
 
 struct Complex {
   Floats re, im;

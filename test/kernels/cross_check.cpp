@@ -45,8 +45,7 @@ int main() {
 
     run.sample({pixels.data(), Pixel::u8, 300, 300, 3, 900, 3, 1}, warp, 1, 0, view);
     print("sample", patch);
-    run.quantise(view, colours.data());
-    run.features(view, colours.data(), names.data(), noise(cells).data(), features.data());
+    run.features(view, names.data(), noise(cells).data(), colours.data(), features.data());
     print("features", features);
     run.transform(grid, features.data(), spectrum.data());
     print("transform", spectrum);
