@@ -23,7 +23,7 @@ from csrdcf_ros.identity.palettes import Palettes
 from csrdcf_ros.identity.senses import Senses
 from csrdcf_ros.identity.sight import Evidence
 from csrdcf_ros.kernels import load_kernels
-from csrdcf_ros.kernels.interface import Array
+from csrdcf_ros.kernels.interface import CELL, Array
 
 
 class _Running(NamedTuple):
@@ -120,7 +120,7 @@ class Tracker:
             model.restore(decision.undo.filter, decision.undo.histograms)
 
         # Update
-        sample, sizes, trust = decision.sighting.sample, decision.sighting.sizes, decision.trust
+        sample, sizes, trust = decision.sample, decision.sizes, decision.trust
         if trust:
             rate = over(config.histogram_learning_rate, trust)
             model.colours.update(sample.colours, rate)  # 4, 5
@@ -173,6 +173,13 @@ class Tracker:
         x, x_step, y, y_step, x_skew, y_skew = model.region.area(pose).warp(*model.response.shape)
         cells = np.argwhere(model.spatial.foreground)
         return cells.dot([[x_skew, y_step], [x_step, y_skew]]) + np.array([x, y]) + 0.5
+
+    def spacing(self) -> float:
+        """The pixels between two samples of the next frame. Finer detail is of no use to it."""
+        pose = self._running().course.motion.pose
+        area = self._shown[0].region.area(pose)
+        spacing = min(area.width, area.height) / (self.config.grid_size * CELL)
+        return spacing if self._result.state == TrackState.TRACKING else spacing / 2  # it searches
 
     def _running(self) -> _Running:
         if self._track is None:

@@ -63,11 +63,20 @@ struct Backend {
     run.correlate(f[0], f, h, w, to);
   }
 
-  void channel_peaks(H spectrum, H filter, H out) const {
+  py::tuple lead(H spectrum, H filter, H weights) const {
     const Spectrum<const float> f(spectrum, "spectrum"), h(filter, "filter", f[0]);
+    const In w(weights, "weights", {kChannels});
+    const Lead found = unlocked([&] { return run.lead(f[0], f, h, w); });
+    return py::make_tuple(found.middle, found.x, found.y, found.other, found.mean, found.deviation);
+  }
+
+  py::tuple channel_peaks(H spectrum, H filter, H weights, float floor, H out) const {
+    const Spectrum<const float> f(spectrum, "spectrum"), h(filter, "filter", f[0]);
+    const In w(weights, "weights", {kChannels});
     const Out to(out, "out", {2, kChannels});
-    const Unlocked unlocked;
-    run.channel_peaks(f[0], f, h, to, to.data() + kChannels);
+    const Margins means =
+        unlocked([&] { return run.channel_peaks(f[0], f, h, w, floor, to, to.data() + kChannels); });
+    return py::make_tuple(means.plain, means.floored);
   }
 
   void learn_filter(H spectrum, H label, H mask, H start, py::tuple settings, H out) const {
@@ -88,6 +97,8 @@ struct Backend {
     const Out to(model, "model", {});
     const In in(sample, "sample", {});
     require(to.size() == in.size(), "model and sample must have the same size");
+    std::optional<Unlocked> unlocked;
+    if (in.size() > kMaxSide) unlocked.emplace();
     run.blend(to, in, in.size(), rate);
   }
 
@@ -95,8 +106,7 @@ struct Backend {
     const In in(response, "response", {kAny, kAny});
     require(in[1] == as_grid(in[0]), "a response must be square");
     const Peaks p = run.peaks(in[0], in);
-    return py::make_tuple(p.x, p.y, p.height, p.second_x, p.second_y, p.second_height, p.mean,
-                          p.deviation);
+    return py::make_tuple(p.x, p.y, p.height, p.second_x, p.second_y, p.second_height);
   }
 
   void histograms(H colours, H bins, H weights, float rate, H model) const {
@@ -115,6 +125,37 @@ struct Backend {
     run.likelihood(in, to[0], to[1], table, histograms, odds, to);
   }
 
+  void weigh(H response, H likelihood, int columns, int rows, float power, H out) const {
+    const In in(response, "response", {kAny, kAny});
+    const int grid = as_grid(in[0]);
+    require(in[1] == grid, "a response must be square");
+    require(columns > 0 && columns <= grid && rows > 0 && rows <= grid, "the box must fit the map");
+    const In l(likelihood, "likelihood", {grid, grid});
+    const Out to(out, "out", {grid, grid});
+    const Unlocked unlocked;
+    run.weigh(grid, in, l, columns, rows, power, to);
+  }
+
+  void stripes(H colours, int left, int top, int rows, H bins, H across, H level_blur, H hue_blur,
+               H out) const {
+    const Colours in(colours, "colours", {kAny, kAny}), table(bins, "bins", {kColours});
+    const In w(across, "across", {kAny}), levels(level_blur, "level_blur", {kLevels, kLevels});
+    const In hues(hue_blur, "hue_blur", {kHues, kHues});
+    require(left >= 0 && left <= in[1] - w[0] && rows >= kStripes && top >= 0 && top <= in[0] - rows,
+            "the box must lie inside the colours, and have a row for each stripe");
+    const Out to(out, "out", {kStripes * kLevels * kHues});
+    const Unlocked unlocked;
+    run.stripes(in, in[1], {left, top, w[0], rows}, table, w, levels, hues, to);
+  }
+
+  void dots(H vectors, H vector, H out) const {
+    const In many(vectors, "vectors", {kAny, kAny}), one(vector, "vector", {many[1]});
+    require(many[1] % 16 == 0, "a vector has a multiple of 16 values");
+    const Out to(out, "out", {many[0]});
+    const Unlocked unlocked;
+    run.dots(many, many[0], many[1], one, to);
+  }
+
   void infer(H likelihood, H prior, int iterations, H out) const {
     const In l(likelihood, "likelihood", {kAny, kAny}), p(prior, "prior", {l[0], l[1]});
     require(l[0] <= kMaxSide && l[1] <= kMaxSide, "a map is at most 1024x1024");
@@ -122,6 +163,12 @@ struct Backend {
     const Out to(out, "out", {l[0], l[1]});
     const Unlocked unlocked;
     run.infer(l[0], l[1], l, p, iterations, to);
+  }
+
+  float segment(H posterior, H allowed, bool clip, H foreground, H mask) const {
+    const In p(posterior, "posterior", {kAny, kAny}), a(allowed, "allowed", {p[0], p[1]});
+    const Out f(foreground, "foreground", {p[0], p[1]}), m(mask, "mask", {p[0], p[1]});
+    return run.segment(p[0], p[1], p, a, clip, f, m);
   }
 
   void shape_features(H patch, H warps, H weights, H out) const {
@@ -153,31 +200,41 @@ struct Backend {
                           e.data() + k);
   }
 
+  void shape_peaks(H cross, H energy, H interpolator, H out) const {
+    const In c(cross, "cross", {kAny, kAny, 2}), e(energy, "energy", {c[0], c[1]});
+    const In matrix(interpolator, "interpolator", {2 * c[1], kAny});
+    const Out to(out, "out", {c[0]});
+    for (int axis = 0, k = 0; axis < c[0]; ++axis, k += c[1])
+      to.data()[axis] = run.shape_peak(c.data() + 2 * k, e.data() + k, c[1], matrix, matrix[1]);
+  }
+
   void shape_learn(H spectrum, int count, H offsets, float rate, H model) const {
     const In z(spectrum, "spectrum", {kAny, count / 2 + 1, 2, kAny});
     check_series(count, z[3]);
     const In by(offsets, "offsets", {z[0]});
     const Out h(model, "model", {z[0], z[1], 2, z[3]});
+    const Unlocked unlocked;
     for (size_t axis = 0, step = z.size() / z[0]; axis < size_t(z[0]); ++axis)
       run.shape_learn(z.data() + axis * step, count, z[3], by.data()[axis], rate,
                       h.data() + axis * step);
   }
 
-  void match(H features, H templates, H descriptor, H scores) const {
+  void match(H features, float x, float y, H templates, H descriptor, H scores) const {
     const In f(features, "features", {kAny, kAny, kChannels});
     const In t(templates, "templates", {kAny, kAny, kAny, kChannels});
     require(f[0] == f[1] && t[1] <= f[0] && t[2] <= f[0], "the templates must fit a square map");
     const Out d(descriptor, "descriptor", {t[1], t[2], kChannels}), s(scores, "scores", {t[0]});
     const Unlocked unlocked;
-    run.match(f, f[0], t[1], t[2], t, t[0], d, s);
+    run.match(f, f[0], x, y, t[1], t[2], t, t[0], d, s);
   }
 
-  py::tuple shrink(H patch, H fine, H coarse, H blocks) const {
+  py::tuple shrink(H patch, H fine, H coarse, H blocks, H pattern) const {
     const In in(patch, "patch", {3, kAny, kAny});
     const Patch pixels = as_patch(in, kBlock);
     const Out f(fine, "fine", {1, in[1], in[2]}), c(coarse, "coarse", {1, in[1] / 2, in[2] / 2});
     const Out b(blocks, "blocks", {in[1] / kBlock, in[2] / kBlock, 3});
-    const Colouring found = run.shrink(pixels, f, c, b);
+    const Out p(pattern, "pattern", {Py_ssize_t(b.size())});
+    const Colouring found = unlocked([&] { return run.shrink(pixels, f, c, b, p); });
     return py::make_tuple(found.blue, found.green, found.red, found.spread);
   }
 
@@ -223,6 +280,7 @@ PYBIND11_MODULE(_compiled, module) {
       KERNEL(correlate) KERNEL(channel_peaks) KERNEL(learn_filter) KERNEL(blend) KERNEL(peaks)
       KERNEL(histograms) KERNEL(likelihood) KERNEL(infer) KERNEL(shape_features)
       KERNEL(shape_correlate) KERNEL(shape_learn) KERNEL(match) KERNEL(shrink) KERNEL(flow)
-      KERNEL(consensus);
+      KERNEL(consensus) KERNEL(lead) KERNEL(weigh) KERNEL(stripes) KERNEL(dots)
+      KERNEL(segment) KERNEL(shape_peaks);
   module.def("backends", csrdcf::backends);
 }

@@ -23,6 +23,12 @@ constexpr int kMaxGrid = 64;       // cells along the side of the largest transf
 constexpr int kMaxSide = 1024;     // pixels along the side of the largest patch
 constexpr int kBlock = 8;          // pixels along the side of a thumbnail's block of colour
 constexpr int kMaxMatches = 256;   // points of the optical flow
+constexpr int kStripes = 3;        // of a description by colours, from top to bottom
+constexpr int kLevels = 12;        // of lightness in a stripe
+constexpr int kHues = 64;          // at one level
+constexpr float kLeastShare = 1e-6f;  // of a stripe's bin; less counts as none
+constexpr float kColourFloor = 0.05f;
+constexpr float kShapeRegularisation = 0.01f;
 constexpr int kFlowSteps = 4;
 constexpr float kFlowDamping = 1e-4f;
 
@@ -48,7 +54,19 @@ struct Admm {
 };
 
 struct Peaks {
-  float x, y, height, second_x, second_y, second_height, mean, deviation;
+  float x, y, height, second_x, second_y, second_height;
+};
+
+struct Lead {
+  float middle, x, y, other, mean, deviation;
+};
+
+struct Margins {
+  float plain, floored;
+};
+
+struct Crop {
+  int left, top, columns, rows;
 };
 
 struct Colouring {
@@ -73,8 +91,9 @@ struct Kernels {
   void (*shift)(int grid, float* spectrum, float x, float y);
   void (*correlate)(int grid, const float* spectrum, const float* filter, const float* weights,
                     float* response);
-  void (*channel_peaks)(int grid, const float* spectrum, const float* filter, float* first,
-                        float* second);
+  Lead (*lead)(int grid, const float* spectrum, const float* filter, const float* weights);
+  Margins (*channel_peaks)(int grid, const float* spectrum, const float* filter,
+                           const float* weights, float floor, float* heights, float* margins);
   void (*learn_filter)(int grid, const float* spectrum, const float* label, const float* mask,
                        const float* start, const Admm&, float* filter);
   void (*blend)(float* model, const float* sample, size_t count, float rate);
@@ -83,17 +102,26 @@ struct Kernels {
                      const float* weights, float rate, float* histograms);
   void (*likelihood)(const uint16_t* colours, int rows, int columns, const uint16_t* bins,
                      const float* histograms, float odds, float* out);
+  void (*weigh)(int grid, const float* response, const float* likelihood, int columns, int rows,
+                float power, float* out);
+  void (*stripes)(const uint16_t* colours, int step, const Crop&, const uint16_t* bins,
+                  const float* across, const float* level_blur, const float* hue_blur, float* out);
+  void (*dots)(const float* vectors, int count, int length, const float* vector, float* out);
   void (*infer)(int rows, int columns, const float* likelihood, const float* prior, int iterations,
                 float* posterior);
+  float (*segment)(int rows, int columns, const float* posterior, const float* allowed, bool clip,
+                   float* foreground, float* mask);
   void (*shape_features)(const Patch&, const float* warps, const float* weights, int count,
                          int rows, int columns, float* out);
   void (*shape_correlate)(const float* samples, int count, int length, const float* model,
                           float* spectrum, float* cross, float* energy);
+  float (*shape_peak)(const float* cross, const float* energy, int waves, const float* interpolator,
+                      int places);
   void (*shape_learn)(const float* spectrum, int count, int length, float offset, float rate,
                       float* model);
-  void (*match)(const float* features, int grid, int rows, int columns, const float* templates,
-                int count, float* descriptor, float* scores);
-  Colouring (*shrink)(const Patch&, float* fine, float* coarse, float* blocks);
+  void (*match)(const float* features, int grid, float x, float y, int rows, int columns,
+                const float* templates, int count, float* descriptor, float* scores);
+  Colouring (*shrink)(const Patch&, float* fine, float* coarse, float* blocks, float* pattern);
   void (*flow)(const Patch& old, const Patch& now, float x_step, float y_step, int count, Match*);
   Consensus (*consensus)(const Match*, int count, float least_texture, float tolerance);
 };

@@ -61,12 +61,13 @@ void correlate(int grid, const float* spectrum, const float* filter, const float
 }
 
 // Each channel's two highest peaks after 3x3 suppression, which wraps around as the map does.
-void channel_peaks(int grid, const float* spectrum, const float* filter, float* first,
-                   float* second) {
+Margins channel_peaks(int grid, const float* spectrum, const float* filter, const float* weights,
+                      float floor, float* heights, float* margins) {
   const Fourier fourier(grid);
   float* product = scratch(kWork, fourier.floats());
   float* maps = scratch(kMaps, size_t(grid) * grid * kLanes);
   const int step = grid * kLanes;
+  Floats plain = {}, floored = {};
   for (int lane = 0; lane < kChannels; lane += kLanes) {
     for (size_t at = lane; at < fourier.floats(); at += kFrequency)
       store_complex(product + at,
@@ -89,8 +90,12 @@ void channel_peaks(int grid, const float* spectrum, const float* filter, float* 
         left = middle, middle = right;
       }
     }
-    store(first + lane, best / float(grid * grid)), store(second + lane, next / float(grid * grid));
+    best /= float(grid * grid), next /= float(grid * grid);
+    const Floats margin = 1 - (next + 1e-12f) / (best + 1e-12f), kept = larger(margin, splat(floor));
+    store(heights + lane, best), store(margins + lane, kept);
+    plain += margin * load(weights + lane), floored += kept * load(weights + lane);
   }
+  return {total(plain), total(floored)};
 }
 
 // The vertex of the parabola through three neighbours: its offset, and its rise over the middle.
@@ -127,6 +132,13 @@ Peaks peaks(int grid, const float* response) {
       vertex(at(x, y - 1), at(x, y), at(x, y + 1), ys[k], heights[k]);
     }
   }
+  return {xs[0], ys[0], heights[0], xs[1], ys[1], heights[1]};
+}
+
+Lead lead(int grid, const float* spectrum, const float* filter, const float* weights) {
+  const int area = grid * grid;
+  float* response = scratch(kMaps, area);
+  correlate(grid, spectrum, filter, weights, response);
   Quad sum = {}, squares = {};
   for (int i = 0; i < area; i += 4) {
     const Quad values = load<Quad>(response + i);
@@ -134,41 +146,12 @@ Peaks peaks(int grid, const float* response) {
   }
   const float mean = (sum[0] + sum[1] + sum[2] + sum[3]) / area;
   const float variance = (squares[0] + squares[1] + squares[2] + squares[3]) / area - mean * mean;
-  return {xs[0], ys[0], heights[0], xs[1], ys[1], heights[1], mean,
-          __builtin_sqrtf(larger(variance, 0.0f))};
-}
-
-// Cut the central cells, centre each channel, scale to unit length, and compare with templates.
-void match(const float* features, int grid, int rows, int columns, const float* templates,
-           int count, float* descriptor, float* scores) {
-  const float* corner = features + ((grid - rows) / 2 * grid + (grid - columns) / 2) * kChannels;
-  const int length = rows * columns * kChannels;
-  Floats energy = {};
-  for (int lane = 0; lane < kChannels; lane += kLanes) {
-    Floats mean = {};
-    for (int row = 0, i = 0; row < rows; ++row)
-      for (int column = 0; column < columns; ++column, ++i) {
-        const Floats value = load(corner + (row * grid + column) * kChannels + lane);
-        store(descriptor + i * kChannels + lane, value);
-        mean += value;
-      }
-    mean /= float(rows * columns);
-    for (int i = lane; i < length; i += kChannels) {
-      const Floats value = load(descriptor + i) - mean;
-      store(descriptor + i, value);
-      energy += value * value;
-    }
-  }
-  const float gain = 1 / __builtin_sqrtf(total(energy) + 1e-6f);
-  for (int i = 0; i < length; ++i) descriptor[i] *= gain;
-  for (int k = 0; k < count; ++k, templates += length) {
-    Floats sum[kChannels / kLanes] = {};
-    for (int i = 0; i < length; i += kChannels)
-      for (int b = 0; b < kChannels / kLanes; ++b)
-        sum[b] += load(descriptor + i + b * kLanes) * load(templates + i + b * kLanes);
-    scores[k] = 0;
-    for (Floats part : sum) scores[k] += total(part);
-  }
+  float middle = -__builtin_inff();
+  for (int y = grid / 2 - 1; y <= grid / 2 + 1; ++y)
+    for (int x = grid / 2 - 1; x <= grid / 2 + 1; ++x)
+      middle = larger(response[y * grid + x], middle), response[y * grid + x] = 0;
+  const Peaks other = peaks(grid, response);
+  return {middle, other.x, other.y, other.height, mean, __builtin_sqrtf(larger(variance, 0.0f))};
 }
 
 }  // namespace

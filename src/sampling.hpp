@@ -26,8 +26,6 @@ struct Taps {
   }
 };
 
-INLINE Floats mix(Floats a, Floats b, Floats share) { return a + (b - a) * share; }
-
 // Store `value(i)` for each vector of a row, whose end need not be a whole vector.
 template <class Value>
 INLINE void fill_row(float* to, int columns, Value value) {
@@ -147,11 +145,10 @@ void sample_turned(const Image& image, const float* warp, float gain, float offs
   for (int row = 0; row < out.rows; ++row) {
     const Taps xs(warp[0] + row * warp[4], warp[1], count, image.columns);
     const Taps ys(warp[2] + row * warp[3], warp[5], count, image.rows);
-    bool last = false;
-    for (int i = 0; i < count; ++i) {
+    int last = 0;
+    for (int i = 0; i < count; ++i) last |= (ys.pixel[i] >= image.rows - 2) & (xs.pixel[i] >= image.columns - 2);
+    for (int i = 0; i < count; ++i)
       places[i] = ys.pixel[i] * image.row_step + xs.pixel[i] * image.column_step;
-      last |= (ys.pixel[i] >= image.rows - 2) & (xs.pixel[i] >= image.columns - 2);
-    }
     const auto reader = row_reader(image, last);
     reader(image, image.data, places, xs.share, count, upper);
     reader(image, image.data + below, places, xs.share, count, lower);

@@ -22,7 +22,7 @@ void block_means(const Patch& patch, float* __restrict blocks) {
 }
 
 Colouring shrink(const Patch& patch, float* __restrict fine, float* __restrict coarse,
-                 float* __restrict blocks) {
+                 float* __restrict blocks, float* __restrict pattern) {
   const int rows = patch.rows, columns = patch.columns, count = rows * columns / (kBlock * kBlock);
   block_means(patch, blocks);
   float means[3] = {}, blue = 0, red = 0;
@@ -30,6 +30,9 @@ Colouring shrink(const Patch& patch, float* __restrict fine, float* __restrict c
     for (int plane = 0; plane < 3; ++plane) means[plane] += at[plane] / count;
     blue += __builtin_fabsf(at[0] - at[1]), red += __builtin_fabsf(at[2] - at[1]);
   }
+  float contrast = 1;
+  for (int i = 0; i < 3 * count; ++i) pattern[i] = blocks[i] - means[i % 3], contrast += pattern[i] * pattern[i];
+  for (int i = 0; i < 3 * count; ++i) pattern[i] /= __builtin_sqrtf(contrast);
 
   const float *green = patch.data + rows * columns, gain = 1 / (means[1] + 1) / 16;
   float line[kMaxSide + 2];

@@ -29,6 +29,47 @@ void likelihood(const uint16_t* colours, int rows, int columns, const uint16_t* 
                (of(colours[2 * columns]) + of(colours[2 * columns + 1]));
 }
 
+// Of a base above zero, to about six digits, by the series of the logarithm and the exponential.
+INLINE Floats raised(Floats base, float power) {
+  const Ints octaves = (Ints(base) >> 23) - 127;
+  const Floats rest = Floats((Ints(base) & 0x7fffff) | 0x3f800000), t = (rest - 1) / (rest + 1), s = t * t;
+  const Floats logarithm = t * (2.885390f + s * (0.961797f + s * (0.577078f + s * (0.412199f + s * 0.352f))));
+  const Floats exponent = clamp((to_floats(octaves) + logarithm) * power, splat(-100), splat(100));
+  const Ints whole = to_ints(exponent + 127.5f);
+  const Floats x = (exponent - to_floats(whole - 127)) * 0.693147f;
+  return Floats(whole << 23) * (1 + x * (1 + x * (0.5f + x * (0.166667f + x * (0.041667f + x * 0.008333f)))));
+}
+
+// The box is at most as large as the map, which is mirrored at its edge.
+void weigh(int grid, const float* response, const float* likelihood, int columns, int rows,
+           float power, float* out) {
+  const auto mirrored = [&](int i) { return i < 0 ? -i : i >= grid ? 2 * grid - 2 - i : i; };
+  float* means = scratch(kMaps, grid * grid + kLanes);
+  float tall[kMaxGrid][2 * kMaxGrid + kLanes];
+  for (int y = 0; y < grid; ++y) {
+    float* line = tall[y] + columns / 2;
+    if (y == 0) {
+      clear(line, grid);
+      for (int k = 0; k < rows; ++k)
+        for (int x = 0; x < grid; ++x) line[x] += likelihood[mirrored(k - rows / 2) * grid + x];
+    } else {
+      const float* gone = likelihood + mirrored(y - 1 - rows / 2) * grid;
+      const float* come = likelihood + mirrored(y - 1 - rows / 2 + rows) * grid;
+      for (int x = 0; x < grid; ++x) line[x] = tall[y - 1][columns / 2 + x] + come[x] - gone[x];
+    }
+    for (int x = 1; x <= columns / 2; ++x) line[-x] = line[x], line[grid - 1 + x] = line[grid - 1 - x];
+    store(line + grid + columns / 2, Floats{});
+  }
+  for (int y = 0; y < grid; ++y)
+    for (int x = 0; x < grid; x += kLanes) {
+      Floats sum = {};
+      for (int k = 0; k < columns; ++k) sum += load(tall[y] + x + k);
+      store(means + y * grid + x, sum * (1.0f / (columns * rows)) + kColourFloor);
+    }
+  for (int i = 0; i < grid * grid; i += kLanes) store(means + i, raised(load(means + i), power));
+  for (int i = 0; i < grid * grid; ++i) out[i] = response[i] * means[i];
+}
+
 // The probability of the target given two independent opinions.
 INLINE Floats fuse(Floats a, Floats b) {
   const Floats both = a * b;
@@ -85,6 +126,25 @@ void infer(int rows, int columns, const float* likelihood, const float* start, i
     field.fill(prior, [&](int i) { return (load(agreed + i) + field.around(agreed + i)) * 0.25f; });
   }
   for (int row = 0; row < rows; ++row) copy(out + row * columns, posterior + row * field.step, columns);
+}
+
+float segment(int rows, int columns, const float* posterior, const float* allowed, bool clip,
+              float* foreground, float* mask) {
+  const int area = rows * columns;
+  float* __restrict seeds = scratch(kMaps, area + 2 * columns);
+  clear(seeds, area + 2 * columns);
+  seeds += columns;
+  int count = 0;
+  for (int i = 0; i < area; ++i) {
+    const float found = posterior[i] > 0.5f, within = found * allowed[i];
+    foreground[i] = within, seeds[i] = clip ? within : found, count += within != 0;
+  }
+  for (int row = 0; row < rows; ++row, seeds += columns, mask += columns) {
+    for (int i = 0; i < columns; ++i) mask[i] = larger(seeds[i], larger(seeds[i - columns], seeds[i + columns]));
+    for (int i = 1; i < columns; ++i) mask[i] = larger(mask[i], seeds[i - 1]);
+    for (int i = 1; i < columns; ++i) mask[i - 1] = larger(mask[i - 1], seeds[i]);
+  }
+  return count;
 }
 
 }  // namespace

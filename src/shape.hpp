@@ -45,6 +45,21 @@ void shape_correlate(const float* samples, int count, int length, const float* m
   }
 }
 
+float shape_peak(const float* cross, const float* energy, int waves, const float* interpolator,
+                 int places) {
+  float* __restrict response = scratch(kRow, places);
+  clear(response, places);
+  for (int k = 0; k < 2 * waves; ++k, interpolator += places) {
+    const float whitened = cross[k] / (energy[k / 2] + kShapeRegularisation);
+    for (int i = 0; i < places; ++i) response[i] += whitened * interpolator[i];
+  }
+  int best = places / 2;
+  float height = 1e-6f;
+  for (int i = 0; i < places; ++i)
+    if (response[i] > height) height = response[i], best = i;
+  return best - places / 2;
+}
+
 // Blend the spectrum into the model, after moving the sample at `offset` to the middle.
 void shape_learn(const float* spectrum, int count, int length, float offset, float rate,
                  float* model) {

@@ -54,6 +54,7 @@ INLINE T clamp(T value, T low, T high) { return smaller(larger(value, low), high
 INLINE Floats splat(float value) { return value - Floats{}; }
 INLINE Ints to_ints(Floats values) { return __builtin_convertvector(values, Ints); }
 INLINE Floats to_floats(Ints values) { return __builtin_convertvector(values, Floats); }
+INLINE Floats mix(Floats a, Floats b, Floats share) { return a + (b - a) * share; }
 constexpr int whole_vectors(int count) { return (count + kLanes - 1) / kLanes * kLanes; }
 
 INLINE Floats lane_numbers() {

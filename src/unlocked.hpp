@@ -35,4 +35,11 @@ class Unlocked {
   PyThreadState* state_;
 };
 
+// For a kernel whose result becomes a Python object.
+template <class Kernel>
+auto unlocked(Kernel kernel) {
+  const Unlocked released;
+  return kernel();
+}
+
 }  // namespace csrdcf

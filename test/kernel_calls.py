@@ -5,7 +5,16 @@ import numpy as np
 from planted import START, scene
 
 from csrdcf_ros.dcf.constrained_filter import ideal_response
-from csrdcf_ros.kernels.interface import BINS, CHANNELS, COLOURS, HOG_STRIDE, NAME_STRIDE
+from csrdcf_ros.kernels.interface import (
+    BINS,
+    CHANNELS,
+    COLOURS,
+    HOG_STRIDE,
+    HUES,
+    LEVELS,
+    NAME_STRIDE,
+    STRIPES,
+)
 
 
 def calls(kernels, grid=24):
@@ -50,13 +59,38 @@ def calls(kernels, grid=24):
         "transform": ([some(grid, grid, CHANNELS), spectrum()], [1]),
         "shift": ([spectrum(), 2.0, -1.0], [0]),
         "correlate": ([spectrum(), spectrum(), some(CHANNELS), some(grid, grid)], [3]),
-        "channel_peaks": ([spectrum(), spectrum(), some(2, CHANNELS)], [2]),
+        "channel_peaks": ([spectrum(), spectrum(), some(CHANNELS), 0.1, some(2, CHANNELS)], [4]),
+        "lead": ([spectrum(), spectrum(), some(CHANNELS)], []),
         "learn_filter": ([spectrum(), label, mask, spectrum(), settings, spectrum()], [5]),
         "blend": ([some(77), some(77), 0.3], [0]),
         "peaks": ([some(grid, grid)], []),
         "histograms": ([colours(), bins, some(2, 2 * grid, 2 * grid), 0.2, some(2, BINS)], [4]),
         "likelihood": ([colours(), bins, some(2, BINS), 0.4, some(grid, grid)], [4]),
+        "weigh": ([some(grid, grid), some(grid, grid) ** 8, 6, 18, 1.5, some(grid, grid)], [5]),
+        "stripes": (
+            [
+                colours(),
+                3,
+                5,
+                11,
+                bins % (LEVELS * HUES),
+                some(14),
+                some(LEVELS, LEVELS),
+                some(HUES, HUES),
+                some(STRIPES * LEVELS * HUES),
+            ],
+            [8],
+        ),
+        "dots": ([some(7, 96), some(96) * (np.arange(96) % 48 > 20), some(7)], [2]),
         "infer": ([some(9, 14), some(9, 14), 3, some(9, 14)], [3]),
+        "segment": (
+            [some(grid, grid) ** 4, mask, grid > 24, some(grid, grid), some(grid, grid)],
+            [3, 4],
+        ),
+        "shape_peaks": (
+            [some(3, 4, 2) * np.float32([[[1]], [[0]], [[2]]]), some(3, 4), some(8, 41), some(3)],
+            [3],
+        ),
         "shape_features": ([patch[:1], warps, some(3, 4, 6), some(3, 4, 6, HOG_STRIDE)], [3]),
         "shape_correlate": (
             [some(2, 7, 80), some(*series), some(*series), some(2, 4, 2), some(2, 4)],
@@ -64,10 +98,20 @@ def calls(kernels, grid=24):
         ),
         "shape_learn": ([some(*series), 7, some(2), 0.3, some(*series)], [4]),
         "match": (
-            [some(grid, grid, CHANNELS), some(3, 6, 4, CHANNELS), some(6, 4, CHANNELS), some(3)],
-            [2, 3],
+            [
+                some(grid, grid, CHANNELS),
+                0.25,
+                -1.5,
+                some(3, 6, 4, CHANNELS),
+                some(6, 4, CHANNELS),
+                some(3),
+            ],
+            [4, 5],
         ),
-        "shrink": ([some(3, 16, 24), some(1, 16, 24), some(1, 8, 12), some(2, 3, 3)], [1, 2, 3]),
+        "shrink": (
+            [some(3, 16, 24), some(1, 16, 24), some(1, 8, 12), some(2, 3, 3), some(18)],
+            [1, 2, 3, 4],
+        ),
         "flow": ([smooth, np.roll(smooth, 1, axis=2), 2.0, 3.0, matches.copy()], [4]),
         "consensus": ([matches, 0.2, 0.4], []),
     }

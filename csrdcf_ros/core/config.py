@@ -91,6 +91,13 @@ class TrackerConfig(Settings):
         0, "End a track after so long a loss; 0 never does.", (0, 1e9), live=True
     )
 
+    update_period: int = setting(
+        2,
+        "Frames between two updates of the size and the model, if all is calm.",
+        (1, 8),
+        live=True,
+    )
+
     def __post_init__(self) -> None:
         super().__post_init__()
         for name, described in self.describe().items():
@@ -138,6 +145,7 @@ PRESETS: dict[str, dict[str, Any]] = {
         "tighten_box": False,
         "use_scene": False,
         "recovery": False,
+        "update_period": 1,
     },
     "fast": {
         "grid_size": 24,
@@ -147,6 +155,7 @@ PRESETS: dict[str, dict[str, Any]] = {
         "scale_count": 7,
         "scale_sample_area": 576,
         "admm_iterations": 1,
+        "update_period": 3,
     },
 }
 PRESET = Setting(

@@ -65,6 +65,20 @@ class Frame:
         kernels.sample(self.pixels, warp, gain, offset, out)
 
 
+class ReducedFrame(Frame):
+    """A frame of this `size`, each of whose `pixels` stands for a square of so many."""
+
+    def __init__(self, pixels: Array, reduction: int, size: tuple[int, int]) -> None:
+        super().__init__(pixels)
+        self.width, self.height = size
+        self._reduction = reduction
+
+    def sample(self, kernels: Kernels, warp: Warp, gain: float, offset: float, out: Array) -> None:
+        step = self._reduction
+        plane = Plane(self.pixels, (step - 1) / 2, (step - 1) / 2, step, step)
+        kernels.sample(self.pixels, plane.own(warp), gain, offset, out)
+
+
 class Plane(NamedTuple):
     """One component of a frame. Its pixel (0, 0) lies at (x, y), and the next ones a step on."""
 
@@ -73,6 +87,11 @@ class Plane(NamedTuple):
     y: float = 0.0
     x_step: int = 1
     y_step: int = 1
+
+    def own(self, warp: Warp) -> Warp:
+        """A warp of the frame, in this plane's pixels."""
+        (left, x_step, top, y_step, x_skew, y_skew), (_, x, y, dx, dy) = warp, self
+        return (left - x) / dx, x_step / dx, (top - y) / dy, y_step / dy, x_skew / dx, y_skew / dy
 
 
 class PlanarFrame(Frame):
@@ -89,18 +108,9 @@ class PlanarFrame(Frame):
         self._mix = mix
 
     def sample(self, kernels: Kernels, warp: Warp, gain: float, offset: float, out: Array) -> None:
-        left, x_step, top, y_step, x_skew, y_skew = warp
         parts = np.empty((len(self._planes), 1, *out.shape[1:]), np.float32)
-        for (pixels, x, y, dx, dy), part in zip(self._planes, parts, strict=True):
-            own = (
-                (left - x) / dx,
-                x_step / dx,
-                (top - y) / dy,
-                y_step / dy,
-                x_skew / dx,
-                y_skew / dy,
-            )
-            kernels.sample(pixels, own, gain, offset, part)
+        for plane, part in zip(self._planes, parts, strict=True):
+            kernels.sample(plane.pixels, plane.own(warp), gain, offset, part)
         mix = self._mix if len(out) == 3 else LUMA @ self._mix
         np.einsum("cp,pyx->cyx", mix[:, :-1], parts[:, 0], out=out)
         out += mix[:, -1, None, None]

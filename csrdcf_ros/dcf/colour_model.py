@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import cv2
 import numpy as np
 
 from csrdcf_ros.core.config import TrackerConfig
@@ -10,15 +9,13 @@ from csrdcf_ros.dcf.colour_names import hsv_bins
 from csrdcf_ros.dcf.region import Region
 from csrdcf_ros.kernels.interface import BINS, Array, Kernels, buffer
 
-_FLOOR = 0.05  # colours may weaken a peak, but never rule it out
-
 
 class ColourModel:
     def __init__(self, config: TrackerConfig, kernels: Kernels, region: Region) -> None:
         self.histograms = buffer(2, BINS)
         self._kernels, self._bins, self._power = kernels, hsv_bins(), config.colour_weight
         self._box = region.even_cells()
-        self._map = buffer(region.grid, region.grid)
+        self._map, self._weighed = (buffer(region.grid, region.grid) for _ in range(2))
         x, y = region.coordinates(per_cell=2)
         x, y = (v / max(1, abs(v).min()) for v in (x, y))
         ring = np.maximum(abs(x), abs(y))
@@ -49,7 +46,9 @@ class ColourModel:
         """Favour the displacements at which the box would hold the target's colours."""
         if not self._power:
             return response
-        return response * (cv2.blur(self.likelihood(colours), self._box) + _FLOOR) ** self._power
+        likelihood = self.likelihood(colours)
+        self._kernels.weigh(response, likelihood, *self._box, self._power, self._weighed)
+        return self._weighed
 
     def contrast(self, likelihood: Array) -> float:
         """How much more like the target the box is than its surroundings."""

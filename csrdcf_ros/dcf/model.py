@@ -19,11 +19,29 @@ from csrdcf_ros.dcf.spatial_reliability import SpatialReliability
 from csrdcf_ros.kernels.interface import Array, buffer
 
 _CLEARLY, _FLOOR = 1.1, 0.05
+_WEIGHTS_STEP = 0.1
 
 
 class Peak(NamedTuple):
     height: float
     pose: Pose
+
+
+class Standing(NamedTuple):
+    """A response in the middle of a sample, its best `other` peak, and its statistics."""
+
+    middle: float
+    x: float
+    y: float
+    other: float
+    mean: float
+    deviation: float
+
+    @property
+    def share(self) -> float:
+        """The middle's, of the two heights."""
+        middle = max(self.middle, 0.0)
+        return middle / (middle + self.other + 1e-6)
 
 
 class Guess(NamedTuple):
@@ -68,12 +86,17 @@ class Model:
         self.colours = ColourModel(config, kernels, region)
         self.spatial = SpatialReliability(config, kernels, region)
         self.filter = ConstrainedFilter(config, kernels)
-        self.channels = ChannelReliability(kernels, region.used, config.use_channel_weights)
+        least_step = _WEIGHTS_STEP * (config.update_period - 1)
+        self.channels = ChannelReliability(
+            kernels, region.used, config.use_channel_weights, least_step
+        )
         self.scale = ScaleFilter(config, kernels, pose) if config.use_scale else None
         self.first = Sighting(region, self.scale)
         self.search = Sample(region)
         self.response = buffer(region.grid, region.grid)
-        self._prior = motion_prior(region.grid, config.motion_prior)
+        self._prior = (
+            motion_prior(region.grid, config.motion_prior) if config.motion_prior else None
+        )
         self._scanned = buffer(region.grid, region.grid)
 
         cells = region.box_mask
@@ -116,9 +139,11 @@ class Model:
         self.kernels.correlate(
             sample.spectrum, self.filter.model, self.channels.weights, self.response
         )
-        response = self.colours.weigh(self.response, sample.colours) * self._prior
+        response = self.colours.weigh(self.response, sample.colours)
+        if self._prior is not None:
+            response = response * self._prior
         if guess.possible is not None:
-            response *= (
+            response = response * (
                 cv2.blur(guess.possible.astype(np.float32), self.region.even_cells()) + _FLOOR
             )
         return self._peaks(sample, response)
@@ -128,7 +153,10 @@ class Model:
         self.kernels.correlate(sample.spectrum, filter, self.channels.weights, self._scanned)
         return self._peaks(sample, self.colours.weigh(self._scanned, sample.colours))
 
+    def lead(self, sample: Sample, filter: Array) -> Standing:
+        return Standing(*self.kernels.lead(sample.spectrum, filter, self.channels.weights))
+
     def _peaks(self, sample: Sample, response: Array) -> tuple[Peak, Peak]:
-        x, y, height, second_x, second_y, second_height, _, _ = self.kernels.peaks(response)
+        x, y, height, second_x, second_y, second_height = self.kernels.peaks(response)
         best = Peak(height, self.region.displaced(sample.pose, x, y))
         return best, Peak(second_height, self.region.displaced(sample.pose, second_x, second_y))

@@ -2,6 +2,9 @@
 
 from __future__ import annotations
 
+import cmath
+import math
+
 import numpy as np
 
 from csrdcf_ros.core.box import Pose
@@ -14,11 +17,13 @@ from csrdcf_ros.kernels.interface import (
     GREY,
     HOG_STRIDE,
     Array,
+    Kernels,
     buffer,
     spectrum_buffer,
 )
 
 _LEAST_EXTENT = 1.3  # of the region, in boxes: a thin box must fit too
+_NEAR, _ALIKE = 1.0, 0.05  # cells, and parts of the sides
 GREY_SPREAD = 3.0  # levels between the channels that a codec may leave in grey video
 
 
@@ -66,6 +71,11 @@ class Region:
         columns, rows = self.cells
         return pose.moved(x_cells * pose.width / columns, y_cells * pose.height / rows)
 
+    def cells_between(self, pose: Pose, other: Pose) -> tuple[float, float]:
+        """The reverse of `displaced`."""
+        step = complex(other.x - pose.x, other.y - pose.y) * cmath.rect(1, -pose.angle)
+        return step.real * self.cells[0] / pose.width, step.imag * self.cells[1] / pose.height
+
     def coordinates(self, per_cell: int = 1) -> tuple[Array, Array]:
         """A row of x and a column of y over the region, in which the box spans -1 to 1."""
         steps = (np.arange(self.grid * per_cell) + 0.5) / per_cell - self.grid / 2
@@ -86,17 +96,36 @@ class Sample:
         self.colours = np.zeros((2 * grid, 2 * grid), np.uint16)
         self.features = buffer(grid, grid, CHANNELS)
         self.spectrum = spectrum_buffer(grid)
-        self.pose = Pose(0, 0, 1, 1)
+        self.pose, self.offset = Pose(0, 0, 1, 1), (0.0, 0.0)
         self._region = region
         self._window = region.window if windowed else np.ones_like(region.window)
 
     def take(self, view: View, pose: Pose) -> None:
         region, kernels, self.pose = self._region, view.kernels, pose
+        self.offset = 0.0, 0.0
         view.fill(self.patch, region.area(pose))
         kernels.features(self.patch, region.names, self._window, self.colours, self.features)
         kernels.transform(self.features, self.spectrum)
 
+    def move(self, kernels: Kernels, pose: Pose) -> None:
+        """Stand in for the sample at a pose that is `near`. Pixels and features stay put."""
+        self.offset, self.pose = self._region.cells_between(self.pose, pose), pose
+        kernels.shift(self.spectrum, *self.offset)
+        right, down = (round(2 * cells) for cells in self.offset)
+        if step := down * len(self.colours) + right:  # what wraps around is far from the box
+            flat = self.colours.reshape(-1)
+            flat[max(-step, 0) : len(flat) - max(step, 0)] = flat[max(step, 0) :][
+                : len(flat) - abs(step)
+            ]
+
+    def is_near(self, pose: Pose) -> bool:
+        own = self.pose
+        alike = abs(pose.width / own.width - 1) + abs(pose.height / own.height - 1) < _ALIKE
+        return alike and math.hypot(*self._region.cells_between(own, pose)) < _NEAR
+
     def is_blank(self) -> bool:
         """Whether the middle row and column both have no gradient at all."""
         middle, gradients = len(self.features) // 2, self.features[..., :GREY]
+        if any(gradients[middle, middle].tolist()):
+            return False
         return not (np.count_nonzero(gradients[middle]) or np.count_nonzero(gradients[:, middle]))

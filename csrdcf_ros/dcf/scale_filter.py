@@ -11,10 +11,9 @@ from csrdcf_ros.core.config import TrackerConfig
 from csrdcf_ros.core.frame import View
 from csrdcf_ros.kernels.interface import CELL, HOG_STRIDE, Array, Kernels, Warp, buffer
 
-_REGULARISATION = 0.01
 _SUBSTEPS = 20
 _TURN = 0.1  # radians between two samples
-_UPRIGHT_PAUSE = 3  # estimates between two of the angle, while that is zero
+_UPRIGHT_PAUSE = 2  # estimates between two of the angle, while that is zero
 _GAINS = (1.0, 0.5, 0.5)  # for size, shape and angle; a change of pose looks like the last two
 _OVERSAMPLING = 1.5  # pixels of the shared patch for each pixel of a sample
 
@@ -77,9 +76,10 @@ class ScaleFilter:
 
         waves = count // 2 + 1
         self._model = buffer(axes, waves, 2, self._features[0].size)
-        self._cross, self._mean_energy = buffer(axes, waves, 2), buffer(axes, waves, 1)
-        self._offsets = np.linspace(-(count // 2), count // 2, (count - 1) * _SUBSTEPS + 1)
-        self._interpolator = _interpolator(count, config.scale_sigma, self._offsets)
+        self._cross, self._mean_energy = buffer(axes, waves, 2), buffer(axes, waves)
+        offsets = np.linspace(-(count // 2), count // 2, (count - 1) * _SUBSTEPS + 1)
+        self._interpolator = _interpolator(count, config.scale_sigma, offsets)
+        self._best = buffer(axes)
 
     def new_sizes(self) -> Sizes:
         axes, waves, _, length = self._model.shape
@@ -102,14 +102,11 @@ class ScaleFilter:
         """Correct the pose's size, aspect ratio and angle."""
         self._estimates += 1
         self.measure(view, pose, out, pose.angle != 0 or self._estimates % _UPRIGHT_PAUSE == 0)
-        whitened = self._cross / (self._mean_energy + _REGULARISATION)
-        responses = whitened.reshape(len(whitened), -1).dot(self._interpolator)[: out.axes]
+        self._kernels.shape_peaks(self._cross, self._mean_energy, self._interpolator, self._best)
         steps = [0.0, 0.0, 0.0]
-        for axis, best in enumerate(responses.argmax(axis=1).tolist()):
-            if responses[axis, best] > 1e-6:  # a flat image has no response
-                out.found[axis] = steps[self._axes[axis]] = (
-                    float(self._offsets[best]) * _GAINS[self._axes[axis]]
-                )
+        for axis, best in enumerate(self._best.tolist()[: out.axes]):
+            kind = self._axes[axis]
+            out.found[axis] = steps[kind] = best / _SUBSTEPS * _GAINS[kind]
         return pose.scaled(
             self._step ** (steps[0] + steps[1]), self._step ** (steps[0] - steps[1])
         ).turned(_TURN * steps[2])

@@ -31,6 +31,7 @@ class SpatialReliability:
         self._kernels, self._config = kernels, config
         self._segments = config.mask == "segmentation" and not region.is_grey
         self._prior, self._posterior = spatial_prior(region), buffer(region.grid, region.grid)
+        self._found = tuple(buffer(2, region.grid, region.grid))
         self._least_cells = _LEAST_SHARE * float(self._box.sum())
 
     def estimate(
@@ -46,14 +47,12 @@ class SpatialReliability:
             self._kernels.infer(
                 likelihood, self._prior, self._config.mrf_iterations, self._posterior
             )
-            found = cv2.threshold(self._posterior, 0.5, 1, cv2.THRESH_BINARY)[1]
-            within = found * allowed
-            if cv2.countNonZero(within) > self._least_cells:
-                clip = self._config.clip_mask or outline is not None
-                self.foreground, self.mask = (
-                    within,
-                    cv2.dilate(within if clip else found, _ONE_CELL),
-                )
+            clip = self._config.clip_mask or outline is not None
+            if (
+                self._kernels.segment(self._posterior, allowed, clip, *self._found)
+                > self._least_cells
+            ):
+                self.foreground, self.mask = self._found
         return self.mask
 
     def limit(self, possible: Array | None) -> Array:

@@ -12,7 +12,7 @@ from csrdcf_ros.identity.keyframes import Keyframe, Keyframes
 from csrdcf_ros.identity.looks import Likeness, Looks
 from csrdcf_ros.identity.sight import Assessment, Judge
 from csrdcf_ros.identity.whereabouts import Place
-from csrdcf_ros.kernels.interface import Array, buffer
+from csrdcf_ros.kernels.interface import Array
 
 
 class Clues(NamedTuple):
@@ -59,35 +59,29 @@ class Verdict(NamedTuple):
     place: Place
     beside: Pose | None  # a place that the first frame's filter prefers to the box
 
+    @property
+    def is_contested(self) -> bool:
+        """Edges point elsewhere and the colours are a neighbour's: a passer-by may have the box."""
+        return self.beside is not None and self.likeness.rivals < 0
+
 
 class Witness:
     """Knows the target as it was. Only frames beyond doubt change that, and only after a delay."""
 
     def __init__(self, model: Model) -> None:
-        grid = model.region.grid
         self.judge, self.keyframes = Judge(model), Keyframes(model)
-        self.looks = Looks(model.region, model.first.sample)
-        self._model, self._response = model, buffer(grid, grid)
+        self.looks = Looks(model.kernels, model.region, model.first.sample)
+        self._model = model
         self._uses, self._last_backward = 0, 0.0
-        self._middle = (slice(grid // 2 - 1, grid // 2 + 2),) * 2
-
-    def _lead(self, spectrum: Array, filter: Array) -> tuple[float, float, float]:
-        """The middle's share of its own response and the best other, and where that one is."""
-        kernels = self._model.kernels
-        kernels.correlate(spectrum, filter, self._model.channels.weights, self._response)
-        middle = max(0.0, *map(max, self._response[self._middle].tolist()))
-        self._response[self._middle] = 0
-        x, y, other, *_ = kernels.peaks(self._response)
-        return middle / (middle + other + 1e-6), x, y
 
     def _backward(self, running: Array | None) -> float:
         """The running filter's lead in the first frame. It moves slowly, so it is kept a while."""
-        first = self._model.first.sample.spectrum
+        model, first = self._model, self._model.first.sample
         if running is not None:
             self._uses = 0
-            return self._lead(first, running)[0]
+            return model.lead(first, running).share
         if self._uses % _BACKWARD_USES == 0:
-            self._last_backward = self._lead(first, self._model.filter.model)[0]
+            self._last_backward = model.lead(first, model.filter.model).share
         self._uses += 1
         return self._last_backward
 
@@ -97,14 +91,14 @@ class Witness:
         backward = self._backward(running)
         running = model.filter.model if running is None else running
         seen, likeness = self.judge.assess(sample, running), self.looks.compare(sample)
-        forward, x, y = self._lead(sample.spectrum, self.keyframes.first.filter)
+        forward = model.lead(sample, self.keyframes.first.filter)
         colours = model.colours.likelihood(sample.colours, histograms=self.keyframes.old.histograms)
         clues = Clues(
             1.0,
             min(seen.log_odds, _MOST_SIGHT),
             seen.evidence.distinctness,
             model.colours.contrast(colours),
-            forward,
+            forward.share,
             backward,
             likeness.first,
             likeness.usual,
@@ -116,7 +110,11 @@ class Witness:
             -min(place.stayed, place.followed) * min(likeness.usual + _ORDINARY_CHANGE, 0.0),
         )
         identity = sum(map(operator.mul, WEIGHTS, clues))
-        beside = model.region.displaced(sample.pose, x, y) if forward < 0.5 else None
+        beside = (
+            model.region.displaced(sample.pose, forward.x, forward.y)
+            if clues.forward < 0.5
+            else None
+        )
         log_odds = helped(min(identity, seen.log_odds + _VETO), place.odds)
         identity += min(place.odds, 0.0)
         return Verdict(log_odds, identity, clues, seen, likeness, place, beside)
@@ -126,8 +124,8 @@ class Witness:
         self.looks.retract()
         return self.keyframes.old
 
-    def remember(self, sample: Sample, verdict: Verdict) -> None:
-        """Learn from a frame beyond doubt, after the model has."""
-        self.judge.note_sure(sample, verdict.seen)
-        self.looks.remember(sample, verdict.likeness)
-        self.keyframes.remember()
+    def remember(self, sample: Sample, verdict: Verdict, frames: int) -> None:
+        """Learn from a frame beyond doubt, which stands for so many, after the model has."""
+        self.judge.note_sure(sample, verdict.seen, frames)
+        self.looks.remember(sample, verdict.likeness, frames)
+        self.keyframes.remember(frames)

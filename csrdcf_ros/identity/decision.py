@@ -6,7 +6,8 @@ from typing import NamedTuple
 
 from csrdcf_ros.core.box import Pose
 from csrdcf_ros.core.result import TrackState
-from csrdcf_ros.dcf.model import Sighting
+from csrdcf_ros.dcf.region import Sample
+from csrdcf_ros.dcf.scale_filter import Sizes
 from csrdcf_ros.identity.clues import Verdict
 from csrdcf_ros.identity.keyframes import Keyframe
 from csrdcf_ros.kernels.interface import Array
@@ -18,8 +19,11 @@ class Decision(NamedTuple):
     pose: Pose
     confidence: float
     state: TrackState
-    sighting: Sighting  # what to learn from
-    possible: Array | None  # its cells that can be the target, by depth and the box's margins
+    sample: Sample  # what to learn from
+    sizes: Sizes | None
+    possible: (
+        Array | None
+    )  # the sample's cells that can be the target, by depth and the box's margins
     trust: float  # how many usual frames' worth of learning it deserves
     verdict: Verdict
     undo: Keyframe | None  # what to go back to, if the model has been learning the wrong place

@@ -34,8 +34,9 @@ class Keyframes:
     def old(self) -> Keyframe:
         return self._recent[0]
 
-    def remember(self) -> None:
-        self._frames += 1
-        if self._frames % _PAUSE == 0:
+    def remember(self, frames: int) -> None:
+        self._frames += frames
+        if self._frames >= _PAUSE:
+            self._frames -= _PAUSE
             self.old.take(self._model)
             self._recent.rotate(-1)

@@ -18,7 +18,8 @@ from csrdcf_ros.scene.camera_motion import Shift
 
 _MOST = 3
 _SCOUTED_TILES = 25
-_NEIGHBOURS, _CALM = 9, 4  # after so many tiles, a new one comes once in so many frames
+_NEIGHBOURS, _CALM = 9, 2  # after so many tiles, a new one comes once in so many turns
+_FOLLOW = 4  # or once in so many, while there are any to follow
 _SAME_PLACE = 0.6  # in sizes
 _LEAST_SHARE = 0.5  # of the height that a peak is expected to have
 _MOST_RISE = 1.5
@@ -94,7 +95,7 @@ class LookAlikes:
     def scout(self, view: View, target: Peak, verdict: Verdict) -> None:
         """Spend up to one tile on following them, or on finding more around a sure target."""
         self._turn += 1
-        if self._known and (self._turn % 2 or len(self._known) == _MOST):
+        if self._known and (self._turn % _FOLLOW or len(self._known) == _MOST):
             self.follow(view, target.pose, 1)
             return
         if self._turn > _NEIGHBOURS and self._turn % _CALM:

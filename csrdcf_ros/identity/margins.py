@@ -2,6 +2,9 @@
 
 from __future__ import annotations
 
+from itertools import accumulate
+from statistics import fmean
+
 import numpy as np
 
 from csrdcf_ros.core.box import Pose
@@ -28,6 +31,15 @@ def _weights() -> Array:
 _WEIGHTS = _weights()
 
 
+def _depth(inward: list[float], middle: float) -> float:
+    """How far into the box a side's likelihood stays at that of the surroundings."""
+    outside = fmean(inward[2 : _RIM - 1])
+    if middle - outside <= _LEAST_CONTRAST:
+        return 0.0
+    edge, highest = _EDGE * (middle - outside), accumulate(inward[_RIM : _RIM + _DEEPEST], max)
+    return sum(1 - min(max((each - outside) / edge, 0), 1) for each in highest) / _BOX
+
+
 class Margins:
     """They come from where the box's colours have been over many frames, and start at nothing."""
 
@@ -37,9 +49,9 @@ class Margins:
         self._looks, self._waited = 0, float(_PAUSE)
         self._found = self._shown = [0.0] * 4  # top, bottom, left and right, in parts of the box
 
-    def learn(self, view: View, pose: Pose, frames: float) -> None:
+    def learn(self, view: View, pose: Pose, frames: float, may_look: bool) -> None:
         self._waited += frames
-        if self._waited >= min(max(self._looks, _PAUSE), 3 * _PAUSE):
+        if may_look and self._waited >= min(max(self._looks, _PAUSE), 3 * _PAUSE):
             self._looks, self._waited = self._looks + 1, 0.0
             self._look(view, pose)
             self._found = self._measure()
@@ -70,11 +82,7 @@ class Margins:
     def _measure(self) -> list[float]:
         # A line belongs to the object if any quarter of it does.
         lines = np.sort([self._map[:, _RIM:-_RIM], self._map[_RIM:-_RIM].T])[..., -_BOX // 4 :]
-        rows, columns = lines.mean(axis=2)
-        inward = np.array([rows, rows[::-1], columns, columns[::-1]])[:, : _SIDE // 2]
-        outside = inward[:, 2 : _RIM - 1].mean(axis=1, keepdims=True)
-        contrast = inward[:, 2 * _RIM :].mean() - outside
-        rise = (inward[:, _RIM : _RIM + _DEEPEST] - outside) / np.maximum(contrast, _LEAST_CONTRAST)
-        empty = 1 - np.clip(np.maximum.accumulate(rise, axis=1) / _EDGE, 0, 1)
-        depths = (empty * (contrast > _LEAST_CONTRAST)).sum(axis=1) / _BOX
-        return list((_GAIN * np.maximum(depths - _SLACK, 0)).tolist())
+        rows, columns = (lines.sum(axis=2) / (_BOX // 4)).tolist()
+        inward = rows, rows[::-1], columns, columns[::-1]
+        middle = fmean(rows[2 * _RIM : -2 * _RIM] + columns[2 * _RIM : -2 * _RIM])
+        return [_GAIN * max(_depth(line, middle) - _SLACK, 0) for line in inward]

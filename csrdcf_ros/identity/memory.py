@@ -18,20 +18,21 @@ class AppearanceMemory:
         self._kernels = kernels
         self._snapshots = buffer(_SNAPSHOTS, rows, columns, CHANNELS)
         self._descriptor, self._scores = buffer(rows, columns, CHANNELS), buffer(_SNAPSHOTS)
+        self._uses, self._count, self._waited = [0.0] * _SNAPSHOTS, 1, 0
         self.compare(first)
         self._snapshots[0] = self._descriptor
-        self._uses, self._count, self._waited = [0.0] * _SNAPSHOTS, 1, 0
 
     def compare(self, sample: Sample) -> list[float]:
         """The normalised correlation with each snapshot, starting with the first frame."""
-        self._kernels.match(sample.features, self._snapshots, self._descriptor, self._scores)
-        return self._scores.tolist()
+        snapshots, scores = self._snapshots[: self._count], self._scores[: self._count]
+        self._kernels.match(sample.features, *sample.offset, snapshots, self._descriptor, scores)
+        return scores.tolist()
 
-    def remember(self, sample: Sample, scores: list[float]) -> None:
+    def remember(self, sample: Sample, scores: list[float], frames: int) -> None:
         """Keep a sample that shows something new, in place of the least used snapshot."""
         best = max(scores)
-        self._uses[scores.index(best)] += 1
-        self._waited += 1
+        self._uses[scores.index(best)] += frames
+        self._waited += frames
         if best > _NOVEL or self._waited < _PAUSE:
             return
         self._uses = [0.95 * uses for uses in self._uses]

@@ -14,6 +14,7 @@ _ASPECT_RETURN = 0.03  # the part of the way back to the first aspect ratio, eac
 _RIGHTING, _LEANING = 0.02, 0.35  # radians: each frame, and up to which that applies
 _VELOCITY_RATE = 0.5
 _FAR = 0.4  # in sizes
+_TURNING = 0.04  # radians in one fit
 _GROWTH_FRAMES, _GROWTH_NOISE = 4, 0.012  # a trend in size must last so long, and be so fast
 
 
@@ -35,8 +36,13 @@ class Motion:
         self.pose = self._first = pose
         self.image_size = image_size
         self.unjolted, self._velocity = pose, 0j
-        self._last_frames = 1.0
+        self._last_frames, self._turn = 1.0, 0.0
         self._growths = deque([0.0], _GROWTH_FRAMES)
+
+    @property
+    def is_changing(self) -> bool:
+        """Whether the size or the angle must be fitted in every frame."""
+        return abs(self._growths[-1]) > _GROWTH_NOISE or abs(self._turn) > _TURNING
 
     def carry(self, jolt: Shift) -> None:
         """Move with the background, and keep the pose `unjolted` in case the target did not."""
@@ -66,6 +72,7 @@ class Motion:
         self._velocity += over(_VELOCITY_RATE, frames) * (step - self._velocity)
         growths = (_growth(each, pose) for each in (self.pose, self.unjolted))
         self._growths.append(min(growths, key=abs) / frames if sure else 0.0)
+        self._turn = pose.angle - self.unjolted.angle
         self.pose, self._last_frames = pose, frames
 
     def place(self, pose: Pose) -> None:
@@ -79,11 +86,15 @@ class Motion:
         zoom = math.sqrt(x_zoom * y_zoom)
         return pose.at(pose.x * x_zoom, pose.y * y_zoom).scaled(zoom, zoom)
 
+    def inside(self, pose: Pose) -> Pose:
+        """Keep the centre in the image."""
+        width, height = self.image_size
+        return pose.at(min(max(pose.x, 0.0), width), min(max(pose.y, 0.0), height))
+
     def bounded(self, pose: Pose) -> Pose:
-        """Keep the centre in the image, and the size, aspect ratio and angle sane."""
-        first, (width, height), size = self._first, self.image_size, pose.size
+        """The same, and the size, aspect ratio and angle sane."""
+        first, size = self._first, pose.size
         stretch = (first.width * pose.height / (first.height * pose.width)) ** (_ASPECT_RETURN / 2)
-        zoom = min(max(size, min(_LEAST_SIZE, first.size)), max(width, height)) / size
-        x, y = min(max(pose.x, 0.0), width), min(max(pose.y, 0.0), height)
+        zoom = min(max(size, min(_LEAST_SIZE, first.size)), max(self.image_size)) / size
         sides = pose.width * zoom * stretch, pose.height * zoom / stretch
-        return Pose(x, y, *sides, _righted(pose.angle))
+        return self.inside(Pose(pose.x, pose.y, *sides, _righted(pose.angle)))

@@ -22,7 +22,7 @@ from csrdcf_ros.kernels.interface import Array, buffer
 _COLOUR_SPREAD = 3.0  # mean levels between the channels, once any tint is gone
 _LEAST_TEXTURE = 4.0  # a cover or the dark has no colour either, and is no switch
 _STALE = 60  # sure frames in grey after which the colours are learnt anew
-_SURE = 0.9
+_SURE, _PORTRAIT_PAUSE = 0.9, 8
 
 
 class Track(NamedTuple):
@@ -70,8 +70,9 @@ class Palettes:
             self._portrait, self._pose = self.track.model.first.sample.patch.copy(), decision.pose
         elif self._resting:
             self._resting = self._resting if self._sure_frames < _STALE else None
-        elif self._sure_frames % 8 == 0:
-            self._portrait[:], self._pose = decision.sighting.sample.patch, decision.pose
+        elif self._sure_frames >= _PORTRAIT_PAUSE and not any(decision.sample.offset):
+            self._portrait[:], self._pose = decision.sample.patch, decision.pose
+            self._sure_frames = 0
 
     def _in_grey(self, view: View) -> tuple[View, Pose]:
         """The portrait as a frame of its own, and the target's pose in that."""

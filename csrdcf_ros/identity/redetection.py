@@ -25,8 +25,8 @@ _PLAINLY = 1.5  # log odds that another size must reach
 _MARGIN = 1.0  # log odds by which a candidate must beat the present place
 _LEAST_LOG_ODDS = 0.5
 _LIKELY = 1.0  # log odds from which another place is a challenger
-# A doubt that lasts so many frames, and stays above these log odds, gets one frame in so many.
-_FULL_EFFORT, _MILD, _MILD_PAUSE = 6, 1.0, 3
+# A doubt that lasts so many steps, and stays above these log odds, gets one step in so many.
+_FULL_EFFORT, _MILD, _MILD_PAUSE = 3, 1.0, 2
 _SECOND_LOOKS = 4  # frames
 _SAME_PLACE = 0.7  # in sizes
 _SAME_BOX, _APART = 0.4, 0.1  # overlaps
@@ -58,6 +58,10 @@ class Search:
         if self._last_lost is None:
             return True
         return not self.challenger and self._frames > self._last_lost + _SECOND_LOOKS
+
+    def is_mild(self, verdict: Verdict, lost: bool) -> bool:
+        rivalled = self.challenger or verdict.is_contested
+        return not (lost or rivalled) and self.may_end and verdict.log_odds > _MILD
 
     def _next_tile(self, view: View, anchor: Pose, count: int, resized: bool) -> Pose:
         last, zoom = self._sweeps.get(resized), self._sizes[0] if resized else 1.0
@@ -99,8 +103,11 @@ class Search:
         """Give a place that is clearly better than the `present` one, which has this verdict."""
         self._frames += 1
         self._last_lost = self._frames if lost else self._last_lost
-        mild = not lost and self.may_end and not self.challenger and verdict.log_odds > _MILD
-        if mild and self._frames > _FULL_EFFORT and self._frames % _MILD_PAUSE != 1:
+        if (
+            self.is_mild(verdict, lost)
+            and self._frames > _FULL_EFFORT
+            and self._frames % _MILD_PAUSE != 1
+        ):
             budget = 0
         places = self._most_promising(view, anchor, present, budget, lost)
         if verdict.beside and not lost and self._is_free(verdict.beside, present):

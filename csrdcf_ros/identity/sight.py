@@ -12,7 +12,7 @@ from typing import NamedTuple
 from csrdcf_ros.dcf.model import Model
 from csrdcf_ros.dcf.region import Sample
 from csrdcf_ros.identity.memory import AppearanceMemory
-from csrdcf_ros.kernels.interface import Array, buffer, spectrum_buffer
+from csrdcf_ros.kernels.interface import Array, spectrum_buffer
 
 
 class Evidence(NamedTuple):
@@ -70,34 +70,26 @@ class Judge:
     """
 
     def __init__(self, model: Model) -> None:
-        grid = model.region.grid
-        self.stable: Array = spectrum_buffer(grid)
+        self.stable: Array = spectrum_buffer(model.region.grid)
         self.stable[:] = model.filter.model
-        self._model, self._response = model, buffer(grid, grid)
-        self._middle = (slice(grid // 2 - 1, grid // 2 + 2),) * 2
+        self._model = model
         self._memory = AppearanceMemory(model.kernels, model.region, model.first.sample)
         self._usual_response = self._usual_contrast = 0.0
         self._recent = [0.0, 0.0, 0.0]
-        first = self.assess(model.first.sample)
+        first = self.assess(model.first.sample, model.filter.model)
         self._usual_response = _UNSEEN * first.stable_response
         self._usual_contrast = first.evidence.contrast
         self._recent = [_UNSEEN * value for value in first.watched]
         self._good_frames = self._sure_frames = 1
 
-    def _respond(self, sample: Sample, filter: Array) -> float:
-        model = self._model
-        model.kernels.correlate(sample.spectrum, filter, model.channels.weights, self._response)
-        return float(max(map(max, self._response[self._middle].tolist())))
-
-    def assess(self, sample: Sample, running: Array | None = None) -> Assessment:
-        """Judge a sample; `running` stands in for the model's filter."""
+    def assess(self, sample: Sample, running: Array) -> Assessment:
+        """Judge a sample, given the running filter."""
         model, recent = self._model, self._recent
-        running = model.filter.model if running is None else running
-        stable, peak = self._respond(sample, self.stable), self._respond(sample, running)
-        *_, mean, deviation = model.kernels.peaks(self._response)
+        stable = model.lead(sample, self.stable).middle
+        peak, *_, mean, deviation = model.lead(sample, running)
         contrast = model.colours.contrast(model.colours.likelihood(sample.colours))
         scores = self._memory.compare(sample)
-        first, best = scores[0], max(scores)
+        first, best = scores[0], max(*scores, 0.0)
         evidence = Evidence(
             1.0,
             (peak - mean) / (deviation + 1e-4) / 10,
@@ -122,16 +114,16 @@ class Judge:
             old + rate * (new - old) for old, new in zip(self._recent, seen.watched, strict=True)
         ]
 
-    def note_good(self, seen: Assessment) -> None:
-        self._good_frames += 1
-        rate = max(1 / self._good_frames, _USUAL_RATE)
+    def note_good(self, seen: Assessment, frames: int) -> None:
+        self._good_frames += frames
+        rate = frames * max(1 / self._good_frames, _USUAL_RATE)
         self._usual_response += rate * (seen.stable_response - self._usual_response)
         self._usual_contrast += rate * (seen.evidence.contrast - self._usual_contrast)
 
-    def note_sure(self, sample: Sample, seen: Assessment) -> None:
+    def note_sure(self, sample: Sample, seen: Assessment, frames: int) -> None:
         """Learn from a sample, and the model's latest filter."""
         model = self._model
-        self._sure_frames += 1
-        self._memory.remember(sample, seen.scores)
-        rate = max(0.3 / self._sure_frames, _STABLE_RATE)
+        self._sure_frames += frames
+        self._memory.remember(sample, seen.scores, frames)
+        rate = frames * max(0.3 / self._sure_frames, _STABLE_RATE)
         model.kernels.blend(self.stable, model.filter.latest, rate)

@@ -17,6 +17,7 @@ from csrdcf_ros.identity.moment import Moment
 from csrdcf_ros.identity.redetection import Search
 from csrdcf_ros.identity.scanner import Scanner
 from csrdcf_ros.identity.sight import probability
+from csrdcf_ros.identity.turns import Turns
 from csrdcf_ros.identity.whereabouts import Place
 from csrdcf_ros.kernels.interface import Array
 
@@ -42,6 +43,7 @@ class Supervisor:
         self._look_alikes = LookAlikes(self._scanner)
         self._cells = model.region.coordinates()
         self._search: Search | None = None
+        self._turns, self._sample = Turns(), self._sighting.sample
         self.first = self._witness.examine(model.first.sample, Place(0, 0, 0, 0))
         self._log_odds, self._sight = self.first.log_odds, self.first.seen.log_odds
 
@@ -60,10 +62,13 @@ class Supervisor:
     def decide(self, moment: Moment, peaks: tuple[Peak, Peak], config: TrackerConfig) -> Decision:
         """Judge the best peak, look elsewhere if it is doubtful, and settle on a place."""
         view, frames, cut, course = moment.view, moment.frames, moment.outlook.cut, self._course
-        motion, was_lost = self.motion, self.states.state == TrackState.LOST
+        motion, turns, was_lost = self.motion, self._turns, self.states.state == TrackState.LOST
         peak = self._choose(peaks, frames)
         pose = self._hinted(moment, peak, trusted=not was_lost and self._log_odds > 0)
         correction = min(_RELEARNING * peak.distance(pose), _MOST_RELEARNING)
+        calm = self.states.state == TrackState.TRACKING and not (cut or motion.is_changing)
+        calm = calm and correction < 1 and self._model.search.is_near(pose)
+        turns.begin(frames, config.update_period, urgent=not calm)
         pose, verdict = self._examine(view, pose, unbroken=not (was_lost or cut))
         present, undo = Peak(peaks[0].height, pose), None
         better = self._look_elsewhere(moment, present, verdict, config) if config.recovery else None
@@ -71,6 +76,7 @@ class Supervisor:
             # A cut is no slip: the model was right until then.
             undo = None if self._whereabouts.after_cut else self._witness.retract()
             running, correction = undo.filter if undo else None, 0.0
+            turns.full = True
             pose, verdict = self._examine(view, better, unbroken=False, running=running)
 
         kept = _SMOOTHING**frames if better is None and not cut else 0.0
@@ -90,21 +96,33 @@ class Supervisor:
         else:
             motion.move(pose, frames, sure=confidence > _IN_SIGHT)
         trust = min(confidence, in_sight) * trusted if config.recovery else 1.0
-        trust = 0.0 if covered else trust * frames + correction * (not lost)
+        trust = 0.0 if covered or not turns.full else trust * turns.span + correction * (not lost)
         possible = self._possible(pose) if trust else None
         course.layer.settle(pose, trusted)
-        if config.tighten_box and confidence > _GOOD and not (lost or covered):
-            course.margins.learn(view, pose, frames)
+        if confidence > _GOOD and trusted and not covered:
+            self._whereabouts.known = pose
+            if config.tighten_box and not lost:
+                course.margins.learn(view, pose, frames, may_look=turns.spare)
         state = self.states.state
-        return Decision(pose, confidence, state, self._sighting, possible, trust, verdict, undo)
+        return Decision(
+            pose,
+            confidence,
+            state,
+            self._sample,
+            self._sighting.sizes,
+            possible,
+            trust,
+            verdict,
+            undo,
+        )
 
     def remember(self, decision: Decision) -> None:
         """Call after the model has learnt from a decision."""
         if decision.confidence > _GOOD:
-            self._witness.judge.note_good(decision.verdict.seen)
-            self._whereabouts.known = decision.pose
+            frames = self._turns.count
+            self._witness.judge.note_good(decision.verdict.seen, frames)
             if probability(self._sight) > _IN_SIGHT and not decision.verdict.likeness.familiar:
-                self._witness.remember(decision.sighting.sample, decision.verdict)
+                self._witness.remember(decision.sample, decision.verdict, frames)
 
     def _hinted(self, moment: Moment, pose: Pose, trusted: bool) -> Pose:
         if moment.hints is None:
@@ -148,11 +166,20 @@ class Supervisor:
     def _examine(
         self, view: View, pose: Pose, unbroken: bool, running: Array | None = None
     ) -> tuple[Pose, Verdict]:
-        """Find the size at a place, take the sighting there, and judge it."""
-        pose = self.motion.bounded(self._model.resize(view, pose, self._sighting))
-        self._sighting.sample.take(view, pose)
+        """Fit the size at a place, and judge it: on the search's own sample, if that is near."""
+        model, motion = self._model, self.motion
+        if self._turns.full:
+            pose = motion.bounded(model.resize(view, pose, self._sighting))
+        else:
+            pose = motion.inside(pose)
+        if not self._turns.full or (unbroken and model.search.is_near(pose)):
+            self._sample = model.search
+            self._sample.move(model.kernels, pose)
+        else:
+            self._sample = self._sighting.sample
+            self._sample.take(view, pose)
         place = self._course.place(pose, unbroken)
-        return pose, self._witness.examine(self._sighting.sample, place, running)
+        return pose, self._witness.examine(self._sample, place, running)
 
     def _look_elsewhere(
         self, moment: Moment, present: Peak, verdict: Verdict, config: TrackerConfig
@@ -160,11 +187,14 @@ class Supervisor:
         view, lost, pose = moment.view, self.states.state == TrackState.LOST, present.pose
         in_sight, itself = probability(verdict.seen.log_odds), probability(verdict.identity)
         settled = not lost and (self._search is None or self._search.may_end)
-        if settled and in_sight > _IN_SIGHT and itself > _ITSELF:
+        if settled and in_sight > _IN_SIGHT and itself > _ITSELF and not verdict.is_contested:
             self._search = None
-            self._look_alikes.scout(view, present, verdict)
+            if self._turns.spare:
+                self._look_alikes.scout(view, present, verdict)
             return None
         self._search = self._search or Search(self._scanner, self._look_alikes)
+        if not self._turns.spare and self._search.is_mild(verdict, lost):
+            return None
         budget = config.search_tiles if lost else min(_DOUBT_TILES, config.search_tiles)
         if not moment.outlook.away:
             budget -= self._look_alikes.follow(view, None if lost else pose, budget // 2)

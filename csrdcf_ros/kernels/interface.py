@@ -32,6 +32,10 @@ CHANNELS = HOG_STRIDE + NAME_STRIDE
 COLOURS = 1 << 15
 BINS = 1 << 12
 BLOCK = 8
+STRIPES, LEVELS, HUES = 3, 12, 64
+LEAST_SHARE = 1e-6
+SHAPE_REGULARISATION = 0.01
+COLOUR_FLOOR = 0.05  # colours may weaken a peak, but never rule it out
 GRIDS = (24, 32, 36, 40, 48, 50, 64)
 
 
@@ -78,8 +82,21 @@ class Kernels(Protocol):
     def correlate(self, spectrum: Array, filter: Array, weights: Array, out: Array, /) -> None:
         """Sum the channels' weighted responses. Zero displacement is at (grid / 2, grid / 2)."""
 
-    def channel_peaks(self, spectrum: Array, filter: Array, out: Array, /) -> None:
-        """Give each channel's highest and second highest peak, at least 0, as (2, CHANNELS)."""
+    def lead(self, spectrum: Array, filter: Array, weights: Array, /) -> tuple[float, ...]:
+        """Compare the middle of that response with the rest.
+
+        Give the highest of the middle 3x3 cells; x, y and height of the highest peak without
+        those; and the mean and deviation of all.
+        """
+
+    def channel_peaks(
+        self, spectrum: Array, filter: Array, weights: Array, floor: float, out: Array, /
+    ) -> tuple[float, ...]:
+        """Fill (2, CHANNELS) with each channel's highest peak and its margin, at least `floor`.
+
+        The margin is the part of that peak by which it tops the second. Give the margins'
+        weighted sum without the floor, and with it.
+        """
 
     def learn_filter(
         self,
@@ -103,7 +120,7 @@ class Kernels(Protocol):
         """Take one step of an exponential moving average, in place."""
 
     def peaks(self, response: Array, /) -> tuple[float, ...]:
-        """Give x, y and height of the two highest peaks, interpolated; then mean and deviation."""
+        """Give x, y and height of the two highest peaks, interpolated."""
 
     def histograms(
         self, colours: Array, bins: Array, weights: Array, rate: float, model: Array, /
@@ -115,8 +132,50 @@ class Kernels(Protocol):
     ) -> None:
         """Give each cell the probability, by Bayes' rule, that its colours are the target's."""
 
+    def weigh(
+        self,
+        response: Array,
+        likelihood: Array,
+        columns: int,
+        rows: int,
+        power: float,
+        out: Array,
+        /,
+    ) -> None:
+        """Multiply by a power of COLOUR_FLOOR plus the mean likelihood in a box at each cell."""
+
+    def stripes(
+        self,
+        colours: Array,
+        left: int,
+        top: int,
+        rows: int,
+        bins: Array,
+        across: Array,
+        level_blur: Array,
+        hue_blur: Array,
+        out: Array,
+        /,
+    ) -> None:
+        """Describe a box of colours by the roots of STRIPES blurred histograms, as a unit vector.
+
+        `bins` maps colours to LEVELS x HUES bins, and `across` weights the box's columns, with a
+        sum of one. Each bin loses LEAST_SHARE, so that most are zero.
+        """
+
+    def dots(self, vectors: Array, vector: Array, out: Array, /) -> None:
+        """Take the products of (n, length) vectors with one, which is quick where that is zero."""
+
     def infer(self, likelihood: Array, prior: Array, iterations: int, out: Array, /) -> None:
         """Give the posterior under the Markov random field of Diplaros et al."""
+
+    def segment(
+        self, posterior: Array, allowed: Array, clip: bool, foreground: Array, mask: Array, /
+    ) -> float:
+        """Mark the `allowed` cells that are above a half as `foreground`, and count them.
+
+        `mask` gets all cells above a half, or with `clip` the foreground, and their neighbours.
+        """
 
     def shape_features(self, patch: Array, warps: Array, weights: Array, out: Array, /) -> None:
         """Describe (n, 6) warps of a grey patch by (n, rows, columns, HOG_STRIDE) weighted HOG."""
@@ -130,24 +189,41 @@ class Kernels(Protocol):
         gets the spectrum times the model's conjugate, and `energy` its squared magnitude.
         """
 
+    def shape_peaks(self, cross: Array, energy: Array, interpolator: Array, out: Array, /) -> None:
+        """For each axis, how many places off the middle the response peaks; 0 if it is flat.
+
+        The response is `cross` over `energy` plus SHAPE_REGULARISATION, times the interpolator.
+        """
+
     def shape_learn(
         self, spectrum: Array, count: int, offsets: Array, rate: float, model: Array, /
     ) -> None:
         """Blend the spectrum into the model, each axis moved back by its offset in samples."""
 
-    def match(self, features: Array, templates: Array, descriptor: Array, scores: Array, /) -> None:
-        """Cut the central cells of a map as a unit vector, and take its products with templates.
+    def match(
+        self,
+        features: Array,
+        x: float,
+        y: float,
+        templates: Array,
+        descriptor: Array,
+        scores: Array,
+        /,
+    ) -> None:
+        """Cut cells of a map as a unit vector, and take its products with templates.
 
-        Each channel loses its mean. The templates are (n, rows, columns, CHANNELS).
+        The cut lies (x, y) cells off the centre, and each channel loses its mean. The templates
+        are (n, rows, columns, CHANNELS).
         """
 
     def shrink(
-        self, patch: Array, fine: Array, coarse: Array, blocks: Array, /
+        self, patch: Array, fine: Array, coarse: Array, blocks: Array, pattern: Array, /
     ) -> tuple[float, ...]:
         """Give a colour patch's mean blue, green and red, and how far its blocks are from grey.
 
         `fine` gets the smoothed green over its mean, `coarse` that at half the size, and `blocks`
-        the (rows, columns, 3) means of squares of BLOCK pixels.
+        the (rows, columns, 3) means of squares of BLOCK pixels. `pattern` gets those less their
+        mean colour, as a unit vector.
         """
 
     def flow(self, old: Array, new: Array, x_step: float, y_step: float, matches: Array, /) -> None:

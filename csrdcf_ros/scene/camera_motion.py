@@ -3,12 +3,14 @@
 from __future__ import annotations
 
 import cmath
+import functools
 from typing import NamedTuple
 
 import cv2
 import numpy as np
 
 from csrdcf_ros.core.box import Pose
+from csrdcf_ros.kernels.interface import Array
 from csrdcf_ros.scene.thumbnail import COLUMNS, ROWS, Thumbnail
 
 _MATCHES = np.array(
@@ -48,10 +50,15 @@ class Shift(NamedTuple):
         return Shift(later.factor * self.factor, later.factor * self.offset + later.offset)
 
 
+@functools.lru_cache(maxsize=4)
+def _matches(across: float, down: float) -> Array:
+    return _MATCHES * np.array([across, down, 0, 0, 0], np.float32)
+
+
 def _fit(old: Thumbnail, new: Thumbnail, guess: complex) -> tuple[int, int, Shift]:
     """Follow a grid of points. Give how many agree, how many could, and on what."""
     kernels, (across, down) = new.kernels, new.step
-    matches = _MATCHES * np.array([across, down, 0, 0, 0], np.float32)
+    matches = _matches(across, down).copy()
     if guess:
         matches[:, 2:4] = guess.real, guess.imag
     kernels.flow(old.coarse, new.coarse, 2 * across, 2 * down, matches)

@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-import math
-
 import numpy as np
 
 from csrdcf_ros.core.frame import View
@@ -37,11 +35,12 @@ class Thumbnail:
         self.fine: Array = np.empty((1, ROWS, COLUMNS), np.float32)
         self.coarse: Array = np.empty((1, ROWS // 2, COLUMNS // 2), np.float32)
         self.blocks: Array = np.empty((ROWS // BLOCK, COLUMNS // BLOCK, 3), np.float32)
-        *self.mean, spread = view.kernels.shrink(patch, self.fine, self.coarse, self.blocks)
+        self._pattern = np.empty(self.blocks.size, np.float32)
+        *self.mean, spread = view.kernels.shrink(
+            patch, self.fine, self.coarse, self.blocks, self._pattern
+        )
         self.is_grey = spread < _GREY_BLOCKS
-        self._pattern = (self.blocks - np.array(self.mean, np.float32)).ravel()
-        self._contrast = math.sqrt(self._pattern.dot(self._pattern) + 1)
 
     def difference(self, other: Thumbnail) -> float:
         """One less the correlation of the blocks: 0 if they are alike, 1 if unrelated."""
-        return 1 - float(self._pattern.dot(other._pattern)) / (self._contrast * other._contrast)
+        return 1 - float(self._pattern.dot(other._pattern))

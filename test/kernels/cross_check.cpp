@@ -55,8 +55,17 @@ int main() {
     run.correlate(grid, spectrum.data(), filter.data(), noise(kChannels).data(), map.data());
     print("correlate", map);
     const Peaks best = run.peaks(grid, map.data());
-    print("peaks", {best.x, best.y, best.height, best.mean, best.deviation});
-    run.channel_peaks(grid, spectrum.data(), filter.data(), peaks.data(), peaks.data() + kChannels);
+    print("peaks", {best.x, best.y, best.height});
+    const Lead ahead = run.lead(grid, spectrum.data(), filter.data(), noise(kChannels).data());
+    print("lead", {ahead.middle, ahead.other, ahead.mean, ahead.deviation});
+    run.weigh(grid, map.data(), noise(cells).data(), 6, 10, 1.5f, map.data());
+    print("weigh", map);
+    Values looks(kStripes * kLevels * kHues);
+    run.stripes(colours.data(), 2 * grid, {1, 2, 9, 11}, bins.data(), noise(9).data(),
+                noise(kLevels * kLevels).data(), noise(kHues * kHues).data(), looks.data());
+    print("stripes", looks);
+    run.channel_peaks(grid, spectrum.data(), filter.data(), noise(kChannels).data(), 0.5f,
+                      peaks.data(), peaks.data() + kChannels);
     print("channel_peaks", peaks);
     run.histograms(colours.data(), colours.size(), bins.data(), noise(8 * cells).data(), 1, model.data());
     run.likelihood(colours.data(), grid, grid, bins.data(), model.data(), 1, map.data());
@@ -72,11 +81,11 @@ int main() {
     run.shape_learn(series.data(), 3, length, 0.3f, 0.5f, learnt.data());
     run.blend(learnt.data(), series.data(), learnt.size(), 0.25f);
     print("shape_learn", learnt);
-    run.match(features.data(), grid, 2, 2, noise(8 * kChannels).data(), 2, samples.data(), scores.data());
+    run.match(features.data(), grid, 0.5f, -1, 2, 2, noise(8 * kChannels).data(), 2, samples.data(), scores.data());
     print("match", scores);
 
     Values fine(32 * 32), coarse(16 * 16), blocks(4 * 4 * 3);
-    run.shrink({patch.data(), 3, 32, 32}, fine.data(), coarse.data(), blocks.data());
+    run.shrink({patch.data(), 3, 32, 32}, fine.data(), coarse.data(), blocks.data(), samples.data());
     print("shrink", coarse);
     Match matches[] = {{9, 9, 0.3f, 0, 0}, {22, 9, 0, 0.2f, 0}, {16, 22, -0.1f, 0, 0}};
     run.flow({fine.data(), 1, 31, 32}, {fine.data() + 32, 1, 31, 32}, 1, 1, 3, matches);

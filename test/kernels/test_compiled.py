@@ -23,7 +23,7 @@ each_kernel = pytest.mark.parametrize("name", NAMES)
 def results(kernels, name, grid):
     arguments, written = calls(kernels, grid)[name]
     returned = getattr(kernels, name)(*arguments)
-    arrays = [arguments[place] for place in written] or [np.array(returned)]
+    arrays = [arguments[place] for place in written] + [np.array(returned)] * bool(returned)
     if kernels is NUMPY and name in ("transform", "shift", "learn_filter"):
         return [arrays[0].reshape(grid, -1, 32, 2).swapaxes(2, 3)]  # it interleaves the parts
     return arrays
@@ -58,7 +58,9 @@ def test_no_value_crashes_a_kernel(kernels, name):
             elif isinstance(value, float):
                 arguments[place] = float(random.choice(WILD))
         returned = getattr(kernels, name)(*arguments)
-        assert (returned is None) == (bool(written) and name != "shrink")
+        assert (returned is None) == (
+            bool(written) and name not in ("shrink", "channel_peaks", "segment")
+        )
 
 
 @each_backend

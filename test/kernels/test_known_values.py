@@ -11,7 +11,17 @@ from csrdcf_ros.dcf.channel_reliability import ChannelReliability
 from csrdcf_ros.dcf.colour_names import no_names
 from csrdcf_ros.dcf.constrained_filter import ideal_response
 from csrdcf_ros.kernels import compiled_backends, load_kernels
-from csrdcf_ros.kernels.interface import BINS, CHANNELS, COLOURS, GRIDS, buffer, spectrum_buffer
+from csrdcf_ros.kernels.interface import (
+    BINS,
+    CHANNELS,
+    COLOURS,
+    GRIDS,
+    HUES,
+    LEVELS,
+    STRIPES,
+    buffer,
+    spectrum_buffer,
+)
 
 BACKENDS = {"numpy": load_kernels("numpy"), **compiled_backends()}
 FIRST_CHANNEL = np.eye(CHANNELS, dtype=np.float32)[0].copy()
@@ -93,8 +103,46 @@ def test_a_peak_at_the_origin_is_not_its_own_second_peak(kernels):
     bump = np.fft.irfft2(ideal_response(32, 1.0))
     maps = np.repeat((bump + 0.3 * np.roll(bump, (9, 12), (0, 1)))[..., None], CHANNELS, axis=2)
     out = buffer(2, CHANNELS)
-    kernels.channel_peaks(spectrum_of(kernels, maps), impulse(kernels, 32), out)
-    np.testing.assert_allclose(out, np.repeat([[1.0], [0.3]], CHANNELS, axis=1), atol=1e-4)
+    spectra = spectrum_of(kernels, maps), impulse(kernels, 32)
+    for floor, margin in ((0.5, 0.7), (0.8, 0.8)):
+        means = kernels.channel_peaks(*spectra, FIRST_CHANNEL, floor, out)
+        assert means == pytest.approx((0.7, margin), abs=1e-4)
+        np.testing.assert_allclose(out, np.repeat([[1.0], [margin]], CHANNELS, axis=1), atol=1e-4)
+
+
+def test_the_middle_is_compared_with_the_best_peak_elsewhere(kernels):
+    maps = buffer(32, 32, CHANNELS)
+    maps[1, -1], maps[5, -7] = 0.6, 0.9
+    found = kernels.lead(spectrum_of(kernels, maps), impulse(kernels, 32), FIRST_CHANNEL)
+    assert found == pytest.approx((0.6, -7, 5, 0.9, maps.mean(), maps.std()), abs=1e-4)
+
+
+@pytest.mark.parametrize("power", [0.1, 1.5, 4])
+@pytest.mark.parametrize("box", [(2, 2), (7, 12), (36, 36)])
+def test_weighing_is_a_power_of_the_mean_in_a_box(kernels, power, box):
+    response, likelihood, out = noise(36, 36), np.tanh(noise(36, 36, seed=1)) ** 2, buffer(36, 36)
+    kernels.weigh(response, likelihood, *box, power, out)
+    means = ndimage.uniform_filter(likelihood.astype(float), box[::-1], mode="mirror")
+    np.testing.assert_allclose(out, response * (means + 0.05) ** power, rtol=2e-4)
+
+
+def test_stripes_hold_the_roots_of_their_colours_shares(kernels):
+    colours, out = np.full((9, 6), 99, np.uint16), buffer(STRIPES * LEVELS * HUES)
+    colours[2:8, 1:3] = [[5, 5], [5, 70], [8, 8], [8, 8], [9, 700], [9, 700]]
+    bins, across = np.arange(COLOURS, dtype=np.uint16) % (LEVELS * HUES), np.float32([0.2, 0.8])
+    blurs = (np.eye(side, dtype=np.float32) for side in (LEVELS, HUES))
+    kernels.stripes(colours, 1, 2, 6, bins, across, *blurs, out)
+    shares = np.zeros((STRIPES, LEVELS * HUES))
+    shares[[0, 0, 1, 2, 2], [5, 70, 8, 9, 700]] = 0.6, 0.4, 1, 0.2, 0.8
+    np.testing.assert_allclose(out**2, shares.ravel() / STRIPES, atol=1e-5)
+
+
+def test_a_match_is_cut_off_the_centre(kernels):
+    features, descriptor, scores = noise(24, 24, CHANNELS), buffer(4, 6, CHANNELS), buffer(1)
+    planted = (features[9:13, 11:17] + features[9:13, 12:18]) / 2
+    planted -= planted.mean(axis=(0, 1))
+    kernels.match(features, 2.5, -1.0, planted[None] / np.linalg.norm(planted), descriptor, scores)
+    assert scores[0] == pytest.approx(1, abs=1e-4)
 
 
 def test_peaks_are_found_between_cells(kernels):
@@ -102,7 +150,7 @@ def test_peaks_are_found_between_cells(kernels):
     response = np.exp(-((x - 2.3) ** 2 + (y + 4.6) ** 2) / 8) + 0.5 * np.exp(
         -((x + 9) ** 2 + y**2) / 8
     )
-    expected = 2.3, -4.6, 1, -9, 0, 0.5, response.mean(), response.std()
+    expected = 2.3, -4.6, 1, -9, 0, 0.5
     assert kernels.peaks(response.astype(np.float32)) == pytest.approx(expected, abs=0.03)
 
 

@@ -23,13 +23,18 @@ def _suppressed(maps: Array) -> Array:
     return maps * (maps >= np.maximum(cv2.dilate(wrapped, _NEIGHBOURS)[1:-1, 1:-1], 0))
 
 
-def channel_peaks(spectrum: Array, filter: Array, out: Array) -> None:
+def channel_peaks(
+    spectrum: Array, filter: Array, weights: Array, floor: float, out: Array
+) -> tuple[float, ...]:
     maps = fft.irfft2(as_complex(spectrum) * as_complex(filter).conj(), axes=(0, 1))
     heights = np.ascontiguousarray(_suppressed(maps).reshape(-1, maps.shape[2]).T)
     for rank in range(2):
         highest = np.arange(len(heights)), heights.argmax(axis=1)
         out[rank] = heights[highest]
         heights[highest] = 0
+    margins = 1 - (out[1] + 1e-12) / (out[0] + 1e-12)
+    out[1] = np.maximum(margins, floor)
+    return float(margins.dot(weights)), float(out[1].dot(weights))
 
 
 def _vertex(before: float, middle: float, after: float) -> tuple[float, float]:
@@ -50,13 +55,13 @@ def peaks(response: Array) -> tuple[float, ...]:
         dx, x_rise = _vertex(response[y, x - 1], height, response[y, (x + 1) % grid])
         dy, y_rise = _vertex(response[y - 1, x], height, response[(y + 1) % grid, x])
         found += [x + dx - grid // 2, y + dy - grid // 2, height + x_rise + y_rise]
-    return (*found, float(response.mean()), float(response.std()))
+    return tuple(found)
 
 
-def match(features: Array, templates: Array, descriptor: Array, scores: Array) -> None:
-    rows, columns, _ = descriptor.shape
-    top, left = (len(features) - rows) // 2, (len(features) - columns) // 2
-    descriptor[:] = features[top : top + rows, left : left + columns]
-    descriptor -= descriptor.mean(axis=(0, 1))
-    descriptor /= np.sqrt(np.square(descriptor).sum() + 1e-6)
-    np.einsum("kyxc,yxc->k", templates, descriptor, out=scores)
+def lead(spectrum: Array, filter: Array, weights: Array) -> tuple[float, ...]:
+    response = np.empty((len(spectrum),) * 2, np.float32)
+    correlate(spectrum, filter, weights, response)
+    mean, deviation = (each.item() for each in cv2.meanStdDev(response))
+    middle = response[(slice(len(response) // 2 - 1, len(response) // 2 + 2),) * 2]
+    height, middle[:] = float(middle.max()), 0
+    return (height, *peaks(response)[:3], mean, deviation)

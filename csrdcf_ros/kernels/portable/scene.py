@@ -11,10 +11,14 @@ _COLUMNS, _ROWS, _STEPS, _DAMPING = 16, 12, 4, 1e-4
 _FAR = 1024
 
 
-def shrink(patch: Array, fine: Array, coarse: Array, blocks: Array) -> tuple[float, ...]:
+def shrink(
+    patch: Array, fine: Array, coarse: Array, blocks: Array, pattern: Array
+) -> tuple[float, ...]:
     rows, columns, _ = blocks.shape
     blocks[:] = patch.reshape(3, rows, BLOCK, columns, BLOCK).mean(axis=(2, 4)).transpose(1, 2, 0)
     means = blocks.mean(axis=(0, 1))
+    pattern[:] = (blocks - means).ravel()
+    pattern /= np.sqrt(pattern.dot(pattern) + 1)
     fine[0] = cv2.GaussianBlur(patch[1], (3, 3), 0, borderType=cv2.BORDER_REPLICATE)
     fine /= means[1] + 1
     coarse[0] = cv2.resize(fine[0], coarse.shape[:0:-1], interpolation=cv2.INTER_AREA)

@@ -5,9 +5,10 @@ from __future__ import annotations
 import cv2
 import numpy as np
 
-from csrdcf_ros.kernels.interface import BINS, Array
+from csrdcf_ros.kernels.interface import BINS, COLOUR_FLOOR, Array
 
 _NEIGHBOURS = np.array([[1, 2, 1], [2, 0, 2], [1, 2, 1]], np.float32) / 12
+_ONE_CELL = cv2.getStructuringElement(cv2.MORPH_CROSS, (3, 3))
 
 
 def histograms(colours: Array, bins: Array, weights: Array, rate: float, model: Array) -> None:
@@ -20,6 +21,12 @@ def likelihood(colours: Array, bins: Array, model: Array, odds: float, out: Arra
     target = odds * (model[0] + 1e-6)
     blocks = (target / (target + model[1] + 1e-6)).take(bins.take(colours))
     out[:] = cv2.resize(blocks, out.shape[::-1], interpolation=cv2.INTER_AREA)
+
+
+def weigh(
+    response: Array, likelihood: Array, columns: int, rows: int, power: float, out: Array
+) -> None:
+    np.multiply(response, (cv2.blur(likelihood, (columns, rows)) + COLOUR_FLOOR) ** power, out=out)
 
 
 def _fuse(a: Array, b: Array) -> Array:
@@ -38,3 +45,10 @@ def infer(likelihood: Array, prior: Array, iterations: int, out: Array) -> None:
         agreed = _fuse(prior, _around(prior)) + _fuse(posterior, _around(posterior))
         prior = (agreed + _around(agreed)) / 4
     out[:] = _fuse(likelihood, prior)
+
+
+def segment(posterior: Array, allowed: Array, clip: bool, foreground: Array, mask: Array) -> float:
+    found = cv2.threshold(posterior, 0.5, 1, cv2.THRESH_BINARY)[1]
+    np.multiply(found, allowed, out=foreground)
+    cv2.dilate(foreground if clip else found, _ONE_CELL, mask)
+    return float(foreground.sum())

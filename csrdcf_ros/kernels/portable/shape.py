@@ -6,7 +6,7 @@ import cv2
 import numpy as np
 from scipy import fft
 
-from csrdcf_ros.kernels.interface import CELL, ORIENTATIONS, Array
+from csrdcf_ros.kernels.interface import CELL, ORIENTATIONS, SHAPE_REGULARISATION, Array
 from csrdcf_ros.kernels.portable.hog import hog
 
 
@@ -30,6 +30,12 @@ def shape_correlate(
     cross[..., 0] = products[..., 0, 0] + products[..., 1, 1]
     cross[..., 1] = products[..., 1, 0] - products[..., 0, 1]
     np.einsum("akpd,akpd->ak", spectrum, spectrum, out=energy)
+
+
+def shape_peaks(cross: Array, energy: Array, interpolator: Array, out: Array) -> None:
+    whitened = cross / (energy[..., None] + SHAPE_REGULARISATION)
+    responses = whitened.reshape(len(whitened), -1).dot(interpolator)
+    out[:] = (responses.argmax(axis=1) - responses.shape[1] // 2) * (responses.max(axis=1) > 1e-6)
 
 
 def shape_learn(spectrum: Array, count: int, offsets: Array, rate: float, model: Array) -> None:
