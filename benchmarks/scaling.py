@@ -1,6 +1,7 @@
 """How the cost changes with the frame, the target, a loss, and the number of targets and threads.
 
-The two sides of each ratio take turns, and the ratio is that of their median times.
+The two sides of each ratio take turns, 16 frames at a time since frames differ in their work.
+The ratio is that of their median times.
 """
 
 import itertools
@@ -88,14 +89,14 @@ def several(count: int, threads: int) -> Step:
     return step
 
 
-def ratio(first: Step, second: Step) -> list[object]:
+def ratio(first: Step, second: Step) -> list[float]:
     times: tuple[list[float], list[float]] = [], []
     for _ in range(25):
         for step, taken in zip((first, second), times, strict=True):
+            began = time.perf_counter()
             for _ in range(16):
-                began = time.perf_counter()
                 step()
-                taken.append((time.perf_counter() - began) * 1000)
+            taken.append((time.perf_counter() - began) * 1000 / 16)
     a, b = map(statistics.median, times)
     return [a, b, a / b]
 
@@ -106,6 +107,7 @@ def main() -> None:
         Box.around(1900, 1100, 40, 48),
         Box.around(1900, 1100, 400, 480),
     )
+    threads = sorted((ratio(several(8, 1), several(8, 2)) for _ in range(5)), key=lambda r: r[2])
     rows = [
         ["4K against 640x480", *ratio(single(UHD, box), single(VGA, box))],
         ["the same in nv12", *ratio(single(UHD, box, "nv12"), single(VGA, box, "nv12"))],
@@ -117,7 +119,7 @@ def main() -> None:
         ["depth against none", *ratio(aided(depth=True), aided())],
         ["eight targets against one, two threads", *ratio(several(8, 2), several(1, 2))],
         ["eight targets against one, one thread", *ratio(several(8, 1), several(1, 1))],
-        ["eight targets, one thread against two", *ratio(several(8, 1), several(8, 2))],
+        ["eight targets, one thread against two; median of five runs", *threads[2]],
     ]
     show("Scaling of default", ["comparison", "ms", "against ms", "ratio"], rows)
 

@@ -1,4 +1,4 @@
-"""Runs us beside OpenCV's CSRT and KCF, frame by frame on one thread.
+"""Runs us beside OpenCV's CSRT, KCF and TrackerNano, frame by frame on one thread.
 
 Gives the speed ratio, the median and 99th-percentile time, memory, time per stage, and a plot.
 """
@@ -25,10 +25,11 @@ from csrdcf_ros.evaluation.overlap import box_overlaps
 from csrdcf_ros.evaluation.protocols import ONE_PASS, Run
 from csrdcf_ros.evaluation.trajectory import Event
 
-CONTENDERS = [
-    *map(Contender.named, ("csrt", "kcf", "default", "fast", "paper")),
-    Contender("default on NumPy", TrackerConfig(backend="numpy")),
-]
+
+def contenders(nano_models: Path | None) -> list[Contender]:
+    names = ["csrt", "kcf", "default", "fast", "paper"] + ["nano"] * bool(nano_models)
+    named = [Contender.named(name, nano_models) for name in names]
+    return [*named, Contender("default on NumPy", TrackerConfig(backend="numpy"))]
 
 
 def resident_megabytes() -> float:
@@ -49,16 +50,18 @@ def megabytes_per_target(contender: Contender) -> float:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("sequences", type=Path)
+    parser.add_argument("sets", type=Path, nargs="+")
+    parser.add_argument("--nano-models", type=Path, help="a folder, to run TrackerNano too")
     parser.add_argument("--frames", type=int, help="stop each sequence early")
     parser.add_argument("--plot", type=Path, default=Path("out/speed.png"))
     arguments = parser.parse_args()
-    sequences = find_sequences(arguments.sequences)
+    sequences = [each for folder in arguments.sets for each in find_sequences(folder)]
+    trackers = contenders(arguments.nano_models)
 
-    frames: list[list[np.ndarray]] = [[] for _ in CONTENDERS]
-    aucs: list[list[float]] = [[] for _ in CONTENDERS]
+    frames: list[list[np.ndarray]] = [[] for _ in trackers]
+    aucs: list[list[float]] = [[] for _ in trackers]
     for sequence in tqdm(sequences, disable=None):
-        runs, part = [Run(each, sequence, ONE_PASS) for each in CONTENDERS], slice(arguments.frames)
+        runs, part = [Run(each, sequence, ONE_PASS) for each in trackers], slice(arguments.frames)
         for index, frame in enumerate(itertools.islice(sequence.frames(), arguments.frames)):
             for run in runs:
                 run.step(index, frame)
@@ -73,7 +76,7 @@ def main() -> None:
 
     table, axes = [], Figure((5, 4), tight_layout=True).subplots()
     theirs = np.concatenate(frames[0])
-    for contender, rows, scores in zip(CONTENDERS, frames, aucs, strict=True):
+    for contender, rows, scores in zip(trackers, frames, aucs, strict=True):
         ours = np.concatenate(rows)
         both = (ours[:, 1] * theirs[:, 1]) > 0
         ratio, auc = theirs[both, 0].sum() / ours[both, 0].sum(), np.mean(scores)

@@ -10,10 +10,18 @@ import cv2
 import numpy as np
 from PIL import Image
 
-from csrdcf_ros.core.frame import MAX_PIXELS, Frame, check_size
+from csrdcf_ros.core.frame import MAX_PIXELS, Frame, ReducedFrame, check_size
 
 MAX_COMPRESSED_BYTES = 256 << 20
 _FORMATS = ("JPEG", "PNG", "TIFF", "BMP", "WEBP", "PPM")
+_ORIENTATION, _SIDEWAYS = 0x112, (5, 6, 7, 8)
+_REDUCED = {
+    1: 0,
+    2: cv2.IMREAD_REDUCED_GRAYSCALE_2,
+    4: cv2.IMREAD_REDUCED_GRAYSCALE_4,
+    8: cv2.IMREAD_REDUCED_GRAYSCALE_8,
+}
+_LEAST_SIDE = 240  # of a reduced image, in which the camera's motion must still show
 
 
 def check_compressed_size(size: int) -> None:
@@ -25,13 +33,15 @@ def check_compressed_size(size: int) -> None:
 
 
 def _declared_size(payload: bytes) -> tuple[int, int]:
+    """As OpenCV will decode it, which turns a photo by its EXIF orientation."""
     Image.init()
     formats = [name for name in _FORMATS if name in Image.OPEN]
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")
             with Image.open(io.BytesIO(payload), formats=formats) as header:
-                return header.size
+                turned = "exif" in header.info and header.getexif().get(_ORIENTATION) in _SIDEWAYS
+                return (header.height, header.width) if turned else header.size
     except Image.DecompressionBombError as error:
         raise ValueError(
             f"the compressed image declares a size past the limit of {MAX_PIXELS:,} pixels"
@@ -42,30 +52,44 @@ def _declared_size(payload: bytes) -> tuple[int, int]:
         ) from error
 
 
-def check_compressed(data: Any) -> bytes:
-    """Refuse a buffer that is no image, is cut off or declares too many pixels. This is quick."""
-    check_compressed_size(len(data))
-    payload = bytes(data)
-    check_size(*_declared_size(payload))
-    # libjpeg pads a cut-off scan with grey and calls that a success.
-    if payload.startswith(b"\xff\xd8") and payload.rfind(b"\xff\xd9") < _scan_start(payload):
-        raise ValueError("the JPEG data is truncated")
-    return payload
+class Compressed:
+    """An image that is checked, and decoded only when it is called.
+
+    Making one is quick, and refuses what is no image, is cut off or declares too many pixels.
+    Of a message's `format` only the order of the colours counts.
+    """
+
+    def __init__(self, data: Any, format: str = "") -> None:
+        check_compressed_size(len(data))
+        self.payload = payload = bytes(data)
+        self.size = _declared_size(payload)
+        check_size(*self.size)
+        self._is_jpeg = payload.startswith(b"\xff\xd8")
+        self._is_rgb = "compressed rgb" in format.lower()
+        # libjpeg pads a cut-off scan with grey and calls that a success.
+        if self._is_jpeg and payload.rfind(b"\xff\xd9") < _scan_start(payload):
+            raise ValueError("the JPEG data is truncated")
+
+    def reduction(self, spacing: float) -> int:
+        """How much smaller it can be decoded, if pixels so far apart are enough."""
+        most = min(spacing, min(self.size) / _LEAST_SIDE) if self._is_jpeg else 1
+        return max(each for each in _REDUCED if each <= max(most, 1))
+
+    def __call__(self, reduction: int = 1) -> Frame:
+        try:
+            flags = cv2.IMREAD_ANYDEPTH | cv2.IMREAD_ANYCOLOR | _REDUCED[reduction]
+            pixels = cv2.imdecode(np.frombuffer(self.payload, np.uint8), flags)
+        except cv2.error:
+            pixels = None
+        if pixels is None:
+            raise ValueError("the compressed image is truncated or damaged")
+        if pixels.ndim == 3 and self._is_rgb:
+            pixels = np.ascontiguousarray(pixels[..., ::-1])
+        return Frame(pixels) if reduction == 1 else ReducedFrame(pixels, reduction, self.size)
 
 
 def decode_compressed(data: Any, format: str = "") -> Frame:
-    """Of a message's `format` only the order of the colours counts."""
-    payload = check_compressed(data)
-    try:
-        flags = cv2.IMREAD_ANYDEPTH | cv2.IMREAD_ANYCOLOR
-        pixels = cv2.imdecode(np.frombuffer(payload, np.uint8), flags)
-    except cv2.error:
-        pixels = None
-    if pixels is None:
-        raise ValueError("the compressed image is truncated or damaged")
-    if pixels.ndim == 3 and "compressed rgb" in format.lower():
-        pixels = np.ascontiguousarray(pixels[..., ::-1])
-    return Frame(pixels)
+    return Compressed(data, format)()
 
 
 def _scan_start(jpeg: bytes) -> int:

@@ -19,6 +19,13 @@ _SWITCHES = 3
 _STILL = "the picture has stopped changing; unless the camera is simulated, it is frozen"
 
 
+def _some(pixels: Array) -> Array:
+    some = pixels[:: len(pixels) // 24 + 1, :: pixels.shape[1] // 24 + 1]
+    if some.dtype.kind == "f":
+        some = np.where(abs(some) < np.float32(1e9), some, 0)
+    return some.astype(np.float32)
+
+
 class PictureChecks:
     """Only a camera that has shown noise is surely frozen: a simulated one may well stand still."""
 
@@ -28,13 +35,12 @@ class PictureChecks:
         self._changed, self._has_moved = 0.0, False
         self._sources: deque[tuple[str, int, int]] = deque(maxlen=30)
 
-    def check(self, frame: Frame, frame_id: str, now: float) -> tuple[Reason | None, str]:
-        """Give a reason not to advance, and a warning."""
-        self._sources.append((frame_id, frame.width, frame.height))
-        some = frame.pixels[:: len(frame.pixels) // 24 + 1, :: frame.width // 24 + 1]
-        if some.dtype.kind == "f":
-            some = np.where(abs(some) < np.float32(1e9), some, 0)
-        if self._changes(some.astype(np.float32)):
+    def check(
+        self, frame: Frame | None, frame_id: str, now: float, size: tuple[int, int]
+    ) -> tuple[Reason | None, str]:
+        """Give a reason not to advance, and a warning. No frame stands for a new picture."""
+        self._sources.append((frame_id, *size))
+        if frame is None or self._changes(_some(frame.pixels)):
             self._repeats, self._changed = 0, now
         else:
             self._repeats += 1

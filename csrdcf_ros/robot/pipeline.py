@@ -20,12 +20,13 @@ from csrdcf_ros.robot.node_settings import NodeSettings
 from csrdcf_ros.robot.sensors import Sensors
 from csrdcf_ros.robot.target import Report
 from csrdcf_ros.robot.targets import Targets
+from csrdcf_ros.robot.unpacker import Unpacker
 from csrdcf_ros.tracker import Tracker
 
 
 @dataclass(frozen=True)
 class Outcome:
-    """All targets in one frame. `frame` is None in the notice that the camera has stopped.
+    """All targets in one frame. `frame` is None if it was not decoded, or `is_silence`.
 
     `newest` is the last target's tracker, whose insides stay valid only during `publish`.
     """
@@ -36,10 +37,15 @@ class Outcome:
     reports: list[Report]
     frame: Frame | None = None
     newest: Tracker | None = None
+    is_silence: bool = False  # this is the notice that the camera has stopped
 
 
 class Pipeline:
-    """Everything that the tracker node does between its messages. Thread-safe."""
+    """Everything that the tracker node does between its messages. Thread-safe.
+
+    Args:
+        is_watched: whether someone wants to see the whole picture.
+    """
 
     def __init__(
         self,
@@ -47,6 +53,7 @@ class Pipeline:
         settings: NodeSettings,
         publish: Callable[[Outcome], None],
         log: Any,
+        is_watched: Callable[[], bool] = bool,
     ) -> None:
         self.health = Health(log)
         self.sensors = Sensors(self.health)
@@ -57,6 +64,10 @@ class Pipeline:
             settings.buffer_seconds, settings.buffer_frames, settings.buffer_megabytes
         )
         self._targets = Targets(config, settings, self._frames, log)
+        self._is_watched = is_watched
+        self._unpacker = Unpacker(
+            lambda stamped, frame: self.sensors.watch(stamped, frame, (frame.width, frame.height))
+        )
         self._lock, self._arrived = threading.Lock(), threading.Event()
         self._taken, self._closed = 0, False
         self._worker = threading.Thread(target=self._work, name="csrdcf", daemon=True)
@@ -106,15 +117,29 @@ class Pipeline:
         if not waiting:
             return
         before, self._taken = self._taken, waiting[-1].number
+        with self._lock:
+            spacing = 1.0 if self._is_watched() else self._targets.spacing()
         for stamped in reversed(waiting):
             try:
-                frame = stamped.decode()
+                frame, size = self._unpacker.unpack(stamped, spacing)
+                is_idle = self._pass_over(stamped, frame, size)
+                frame = None if is_idle else frame or stamped.decode()  # a target has just begun
             except ValueError as error:
                 self.health.dropped(str(error))
                 continue
             self.health.skipped += stamped.number - before - 1
-            self._track(stamped, frame)
+            if frame is not None:
+                self._track(stamped, frame)
             return
+
+    def _pass_over(self, stamped: Stamped, frame: Frame | None, size: tuple[int, int]) -> bool:
+        """Answer with no tracks, unless there is a target."""
+        began = time.perf_counter()
+        with self._lock:
+            if is_idle := self._targets.pass_over(stamped):
+                self.sensors.watch(stamped, frame, size)
+                self._answer(Outcome(stamped.stamp, stamped.frame_id, size, [], frame), began)
+        return is_idle
 
     def _catch_up(self) -> None:
         behind = True
@@ -130,17 +155,20 @@ class Pipeline:
             targets = self._targets.advance(stamped, frame, aids)
             reports = [target.report(ranging) for target in targets]
             newest = targets[-1].tracker if targets else None
-            self.last = Outcome(stamped.stamp, stamped.frame_id, size, reports, frame, newest)
-            self.stamp = stamped.stamp
-            self.health.processed(time.perf_counter() - began)
-            self._publish(self.last)
+            outcome = Outcome(stamped.stamp, stamped.frame_id, size, reports, frame, newest)
+            self._answer(outcome, began)
+
+    def _answer(self, outcome: Outcome, began: float) -> None:
+        self.last, self.stamp = outcome, outcome.stamp
+        self.health.processed(time.perf_counter() - began)
+        self._publish(outcome)
 
     def _announce_silence(self) -> None:
         """Report every target LOST, once. The tracks themselves go on when frames return."""
         last, silence = self.last, self.health.since_processed()
         if (
             last is None
-            or last.frame is None
+            or last.is_silence
             or silence < self.health.patience(self._settings.camera_timeout)
         ):
             return
@@ -155,6 +183,6 @@ class Pipeline:
             if each.id in self._targets.active
         ]
         stamp = last.stamp + round(silence * SECOND)
-        self.last = Outcome(stamp, last.frame_id, last.size, reports)
+        self.last = Outcome(stamp, last.frame_id, last.size, reports, is_silence=True)
         if reports:
             self._publish(self.last)

@@ -11,6 +11,7 @@ from csrdcf_ros.robot.health import Health
 from csrdcf_ros.robot.hint_box import HintBox, StampedHints
 from csrdcf_ros.robot.node_settings import NodeSettings
 from csrdcf_ros.robot.picture_checks import PictureChecks
+from csrdcf_ros.robot.reasons import Reason
 from csrdcf_ros.robot.target import Aids, Ranging
 
 _IN_STEP = 0.02  # seconds; depth from another moment shows a moving target in another place
@@ -26,15 +27,20 @@ class Sensors:
         size, camera, has_depth = (frame.width, frame.height), self.camera, self.depth.in_use
         pair, depth = self._depth(stamped, size, settings) if has_depth else (None, None)
         age, real_size = pair.age if pair else 0.0, (settings.real_width, settings.real_height)
-        caution, warning = self._checks.check(frame, stamped.frame_id, stamped.arrival)
-        self._notice("picture", warning)
-        if camera:
-            self._notice("camera_info", camera.misfit(*size))
-        elif pair or any(real_size):
+        caution = self.watch(stamped, frame, size)
+        if not camera and (pair or any(real_size)):
             self._notice("camera_info", "there is no position without a camera_info; remap it")
         aids = Aids(self._hints(stamped), pair.pixels if pair and abs(age) <= _IN_STEP else None)
         is_aligned = pair is None or pair.is_aligned
         return aids, Ranging(camera, has_depth, depth, age, real_size, caution, is_aligned)
+
+    def watch(self, stamped: Stamped, frame: Frame | None, size: tuple[int, int]) -> Reason | None:
+        """The checks that need no target, and no pixels if there are none."""
+        caution, warning = self._checks.check(frame, stamped.frame_id, stamped.arrival, size)
+        self._notice("picture", warning)
+        if camera := self.camera:
+            self._notice("camera_info", camera.misfit(*size))
+        return caution
 
     def _depth(
         self, stamped: Stamped, size: tuple[int, int], settings: NodeSettings

@@ -116,6 +116,18 @@ class Targets:
         self._reached = stamped.number
         return [target for target in self.active.values() if target.number == stamped.number]
 
+    def spacing(self) -> float:
+        """How far apart the next frame's pixels may be. With no target, that is infinite."""
+        if self._waiting or self._late:
+            return 1.0
+        return min((each.tracker.spacing() for each in self.active.values()), default=math.inf)
+
+    def pass_over(self, stamped: Stamped) -> bool:
+        """Let a frame go by, if no target has come to need it."""
+        if is_idle := not (self.active or self._waiting or self._late):
+            self._reached = stamped.number
+        return is_idle
+
     def catch_up(self, seconds: float) -> bool:
         """Bring late targets on by at least a frame. Tell whether any is still behind."""
         deadline = time.monotonic() + seconds

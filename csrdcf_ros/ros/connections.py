@@ -37,7 +37,9 @@ class Connections:
         self.active = False
         self._node, self._settings, self._ticks = node, settings, 0
         self._outputs = Outputs(node, settings().publish_tf)
-        self.pipeline = Pipeline(config, settings(), self._publish, node.get_logger())
+        self.pipeline = Pipeline(
+            config, settings(), self._publish, node.get_logger(), self._outputs.is_watched
+        )
 
         def subscribe(kind: Any, topic: str, callback: Any, **options: Any) -> MatchedSubscription:
             return MatchedSubscription(

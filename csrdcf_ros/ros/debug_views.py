@@ -26,8 +26,11 @@ class DebugViews:
         self._painter = ThreadPoolExecutor(1, "csrdcf_debug")
         self._last: Future[None] | None = None
 
+    def is_watched(self, view: str) -> bool:
+        return bool(self._to[view].get_subscription_count())
+
     def show(self, outcome: Outcome, header: Any) -> None:
-        views = [view for view in _VIEWS if self._to[view].get_subscription_count()]
+        views = list(filter(self.is_watched, _VIEWS))
         if not views or outcome.frame is None:
             return
         insides = outcome.newest.inspect() if outcome.newest and views != ["image"] else None

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import functools
 from collections.abc import Callable
 from typing import Any
 
@@ -10,14 +9,21 @@ from sensor_msgs.msg import CompressedImage, Image
 
 from csrdcf_ros.core.frame import Frame
 from csrdcf_ros.media.bridge import decode_image
-from csrdcf_ros.media.compressed import check_compressed, decode_compressed
+from csrdcf_ros.media.compressed import Compressed
 from csrdcf_ros.media.labels import check_raw_label, explain_compressed
+from csrdcf_ros.media.wire import WireImage, read_image
 from csrdcf_ros.robot.health import COMPRESSED, RAW, explain_silence
 from csrdcf_ros.robot.node_settings import ImageSettings
-from csrdcf_ros.ros.messages import nanoseconds
 from csrdcf_ros.ros.qos import MatchedSubscription
 
 MAX_RAW_BYTES = 1 << 30
+
+
+def _compressed(image: WireImage) -> Compressed:
+    try:
+        return Compressed(image.data, image.encoding)
+    except ValueError as error:
+        raise ValueError(explain_compressed(image.encoding, str(error))) from error
 
 
 class ImageInput:
@@ -39,27 +45,24 @@ class ImageInput:
         if self._compressed and not topic.endswith("/compressed"):
             topic += "/compressed"
         kind = CompressedImage if self._compressed else Image
-        self.subscription = MatchedSubscription(node, kind, topic, self._on_message)
+        self.subscription = MatchedSubscription(node, kind, topic, self._on_message, raw=True)
 
-    def _on_message(self, message: Any) -> None:
+    def _on_message(self, message: bytes) -> None:
         try:
-            if len(message.data) > MAX_RAW_BYTES:
+            if len(message) > MAX_RAW_BYTES:
                 raise ValueError(f"the message is past the limit of {MAX_RAW_BYTES >> 20} MB")
-            decode: Callable[[], Frame]
-            if self._compressed:
-                check_compressed(message.data)
-                decode = functools.partial(decode_compressed, message.data, message.format)
-            else:
-                self._warn(check_raw_label(message, self._settings().encoding or message.encoding))
-                frame = decode_image(message, self._settings().encoding)
-                decode = lambda: frame  # noqa: E731
+            image = read_image(message, self._compressed)
+            decode = _compressed(image) if self._compressed else self._raw(image)
         except ValueError as error:
-            self._drop(
-                explain_compressed(message.format, str(error)) if self._compressed else str(error)
-            )
+            self._drop(str(error))
             return
-        header = message.header
-        self._submit(nanoseconds(header.stamp), header.frame_id, len(message.data), decode)
+        self._submit(image.stamp, image.frame_id, len(image.data), decode)
+
+    def _raw(self, image: WireImage) -> Callable[[], Frame]:
+        encoding = self._settings().encoding
+        self._warn(check_raw_label(image, encoding or image.encoding))
+        frame = decode_image(image, encoding)
+        return lambda: frame
 
     def explain_rivals(self) -> str:
         topic = self.subscription.topic

@@ -113,9 +113,7 @@ def describe(declared: dict[str, tuple[str | None, str]], nodes: Any) -> LaunchD
     """Declare arguments by default and help, and start `nodes(arguments)` for large images."""
     declared = declared | _COMMON
     undo_opencv()
-    # Without these, malloc returns each large frame to the system and faults the next one in.
-    environment = {"MALLOC_MMAP_THRESHOLD_": "33554432", "MALLOC_TRIM_THRESHOLD_": "268435456"}
-    environment |= profile_environment()
+    environment = profile_environment()
     return LaunchDescription(
         [
             *(

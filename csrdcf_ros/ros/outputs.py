@@ -20,6 +20,23 @@ from csrdcf_ros.ros.poses import tf_message, to_pose, to_transforms
 from csrdcf_ros.ros.qos import publisher
 
 
+def _publish_newest(to: dict[str, Any], track: Any, outcome: Outcome, header: Any) -> None:
+    """The plain topics of the last target, on those of the publishers that are given."""
+    result = outcome.reports[-1].result
+    if "roi" in to and result.state != TrackState.LOST:
+        roi = to_roi(result.box, outcome.size)
+        if roi.width and roi.height:
+            to["roi"].publish(roi)
+    if "confidence" in to:
+        to["confidence"].publish(Float32(data=result.confidence))
+    if "bearing" in to and not math.isnan(track.bearing.z):
+        to["bearing"].publish(Vector3Stamped(header=header, vector=track.bearing))
+    if "position" in to and not math.isnan(track.position.z):
+        to["position"].publish(PointStamped(header=header, point=track.position))
+    if "pose" in to and not math.isnan(track.position.z):
+        to["pose"].publish(to_pose(track.position, header))
+
+
 class Outputs:
     def __init__(self, node: Any, publish_tf: bool) -> None:
         self._node, self._vision, self._debug = node, vision_messages(), DebugViews(node)
@@ -42,7 +59,10 @@ class Outputs:
             node.get_logger().warning("publish_tf does nothing; install tf2_msgs")
 
     def publish(self, outcome: Outcome) -> None:
-        """A controller is waiting for the tracks, so only their cautions go before them."""
+        """A controller is waiting for the tracks, so only their cautions go before them.
+
+        The rest is made only for topics that have a subscriber.
+        """
         header, (width, height) = to_header(outcome.stamp, outcome.frame_id), outcome.size
         tracks = [to_track(report) for report in outcome.reports]
         if any(report.caution for report in outcome.reports):
@@ -50,24 +70,19 @@ class Outputs:
         self._to["tracks"].publish(
             TrackArray(header=header, image_width=width, image_height=height, tracks=tracks)
         )
+        to = {name: each for name, each in self._to.items() if each.get_subscription_count()}
         if tracks:
-            newest, result = tracks[-1], outcome.reports[-1].result
-            roi = to_roi(result.box, outcome.size)
-            if result.state != TrackState.LOST and roi.width and roi.height:
-                self._to["roi"].publish(roi)
-            self._to["confidence"].publish(Float32(data=result.confidence))
-            if not math.isnan(newest.bearing.z):
-                self._to["bearing"].publish(Vector3Stamped(header=header, vector=newest.bearing))
-            if not math.isnan(newest.position.z):
-                self._to["position"].publish(PointStamped(header=header, point=newest.position))
-                self._to["pose"].publish(to_pose(newest.position, header))
-        if self._vision:
-            self._to["detections"].publish(to_detections(self._vision, outcome.reports, header))
-        if self._tf and header.frame_id:
+            _publish_newest(to, tracks[-1], outcome, header)
+        if "detections" in to:
+            to["detections"].publish(to_detections(self._vision, outcome.reports, header))
+        if "tf" in to and self._tf and header.frame_id:
             name = self._node.get_fully_qualified_name()
             if transforms := to_transforms(name, outcome.reports, header):
-                self._to["tf"].publish(self._tf(transforms=transforms))
+                to["tf"].publish(self._tf(transforms=transforms))
         self._debug.show(outcome, header)
+
+    def is_watched(self) -> bool:
+        return self._debug.is_watched("image")
 
     def close(self) -> None:
         self._debug.close()

@@ -20,6 +20,12 @@ from rclpy.signals import SignalHandlerOptions
 from csrdcf_ros.ros.dds_profile import profile_environment
 
 _ENDINGS = ("SIGHUP", "SIGQUIT", "SIGUSR1", "SIGUSR2", "SIGALRM", "SIGXCPU")
+_MALLOC_OPTIONS = {
+    -8: 2,  # M_ARENA_MAX: each of DDS's many threads would reserve 64 MB, which a memory cap counts
+    # M_MMAP_THRESHOLD and M_TRIM_THRESHOLD: or each large frame is faulted in and given back.
+    -3: 32 << 20,
+    -1: 256 << 20,
+}
 
 
 def steady_timer(node: Any, seconds: float, callback: Callable[[], None]) -> Any:
@@ -27,17 +33,17 @@ def steady_timer(node: Any, seconds: float, callback: Callable[[], None]) -> Any
     return node.create_timer(seconds, callback, clock=Clock(clock_type=ClockType.STEADY_TIME))
 
 
-def _share_heaps() -> None:
-    """glibc reserves 64 MB for each of DDS's many threads, which a memory cap would count."""
-    arena_max = -8
+def _tune_heap() -> None:
     with contextlib.suppress(OSError, AttributeError):  # another C library
-        ctypes.CDLL("libc.so.6").mallopt(arena_max, 2)
+        for option, value in _MALLOC_OPTIONS.items():
+            ctypes.CDLL("libc.so.6").mallopt(option, value)
 
 
-def run(create_node: Callable[[], Any]) -> int:
+def run(create_node: Callable[[], Any], kind: Callable[[], Any] = SingleThreadedExecutor) -> int:
     """Spin until a signal, or until a callback raises SystemExit. Give the exit code.
 
-    A node's `halt`, if it has one, is called after an exception and before Ctrl-Z takes effect.
+    `kind` is the executor. A node's `halt`, if it has one, is called after an exception and before
+    Ctrl-Z takes effect.
     """
     # Our own handlers leave the context alive, so that a node can still publish as it ends.
     signals: list[int] = []
@@ -46,7 +52,7 @@ def run(create_node: Callable[[], Any]) -> int:
     for number in (signal.SIGINT, signal.SIGTERM, *heeded):
         signal.signal(number, lambda received, _: signals.append(received))
     cv2.setNumThreads(0)
-    _share_heaps()
+    _tune_heap()
     os.environ.update(profile_environment())
     try:
         rclpy.init(signal_handler_options=SignalHandlerOptions.NO)
@@ -54,7 +60,7 @@ def run(create_node: Callable[[], Any]) -> int:
     except (ValueError, OSError, RuntimeError) as error:  # rcl's errors are RuntimeErrors
         print(f"cannot start: {error}", file=sys.stderr)
         return 1
-    executor = SingleThreadedExecutor()
+    executor = kind()
     executor.add_node(node)
     halt = getattr(node, "halt", lambda: None)
     try:

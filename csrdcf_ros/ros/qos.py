@@ -32,6 +32,7 @@ class MatchedSubscription:
     Args:
         topic: a name that is resolved already.
         latched: also take the last message of a publisher that keeps it.
+        raw: give the callback the serialised bytes.
     """
 
     def __init__(
@@ -42,10 +43,11 @@ class MatchedSubscription:
         callback: Callable[[Any], None],
         depth: int = 5,
         latched: bool = False,
+        raw: bool = False,
     ) -> None:
         self.topic, self.best_effort = topic, False
         self._node, self._kind, self._callback = node, kind, callback
-        self._depth, self._latched = depth, latched
+        self._depth, self._latched, self._raw = depth, latched, raw
         self._subscription: Any = None
         self._policies: tuple[Any, Any] | None = None
         self.match()
@@ -70,6 +72,7 @@ class MatchedSubscription:
             self._callback,
             QoSProfile(depth=self._depth, reliability=policies[0], durability=policies[1]),
             event_callbacks=SubscriptionEventCallbacks(use_default_callbacks=False),
+            raw=self._raw,
         )
 
     def close(self) -> None:

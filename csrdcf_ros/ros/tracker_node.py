@@ -11,6 +11,7 @@ from csrdcf_ros.robot.node_settings import NodeSettings
 from csrdcf_ros.robot.parameter_files import NODE_NAME, config_from
 from csrdcf_ros.ros import parameters
 from csrdcf_ros.ros.connections import Connections
+from csrdcf_ros.ros.executor import QuickExecutor
 from csrdcf_ros.ros.process import run
 from csrdcf_ros.tracker import Tracker
 
@@ -68,7 +69,7 @@ class TrackerNode(LifecycleNode):
 
 
 def main() -> int:
-    return run(TrackerNode)
+    return run(TrackerNode, QuickExecutor)
 
 
 if __name__ == "__main__":

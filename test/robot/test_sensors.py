@@ -130,7 +130,7 @@ def noisy(count):
 def verdicts(images, frame_ids=("a",)):
     checks = PictureChecks()
     return [
-        checks.check(Frame(image), frame_ids[n % len(frame_ids)], n / 30)[0]
+        checks.check(Frame(image), frame_ids[n % len(frame_ids)], n / 30, image.shape[1::-1])[0]
         for n, image in enumerate(images)
     ]
 
@@ -151,7 +151,7 @@ def test_a_simulated_robot_that_stops_gets_only_a_warning(turn):
     world, checks = Simulation(), PictureChecks()
     for number in range(50):
         world.heading += turn / 30 * (number < 20)
-        reason, warning = checks.check(Frame(world.view()[0]), "", number / 30)
+        reason, warning = checks.check(Frame(world.view()[0]), "", number / 30, (320, 240))
     assert reason is None and "stopped changing" in warning
 
 
