@@ -33,7 +33,7 @@ def states(results):
 
 
 @pytest.mark.parametrize("shirt", [WHITE, RED, GREEN], ids=str)
-@pytest.mark.parametrize("speed", [1.5, 4])
+@pytest.mark.parametrize("speed", [1.5, 3.5, 4, 4.5])
 def test_a_passer_by_does_not_carry_the_box_away(shirt, speed):
     others = [moved(TALL, x, 4) for x in np.arange(-90, 150, speed)]
     results = track((street((TALL, BLUE), (other, shirt)) for other in others), TALL)

@@ -202,6 +202,15 @@ def test_likelihood_is_bayes_rule_over_the_histograms(kernels):
     np.testing.assert_allclose(out, [[1, 1 / 3]], atol=1e-4)
 
 
+@pytest.mark.parametrize("clip", [False, True])
+def test_the_mask_is_the_segment_and_its_neighbours(kernels, clip):
+    posterior, allowed = np.tanh(noise(9, 14)) ** 3, np.float32(noise(9, 14, seed=1) > 0)
+    foreground, mask, found = buffer(9, 14), buffer(9, 14), posterior > 0.5
+    assert kernels.segment(posterior, allowed, clip, foreground, mask) == (found * allowed).sum()
+    assert (foreground == found * allowed).all()
+    assert (mask == ndimage.binary_dilation(foreground if clip else found)).all()
+
+
 def test_inference_recovers_a_shape_from_noisy_evidence(kernels):
     shape = cv2.circle(np.zeros((40, 40), np.uint8), (20, 20), 11, 1, -1) > 0
     evidence = np.clip(0.3 + 0.4 * shape + 0.2 * noise(40, 40), 0.1, 0.9).astype(np.float32)
