@@ -1,6 +1,6 @@
 // Releases the interpreter lock for the length of a kernel.
 //
-// A frame is some thirty kernels with a few microseconds of Python between them. A thread that
+// A frame is some forty kernels with a few microseconds of Python between them. A thread that
 // finds the lock taken sleeps, and waking it takes longer than the other thread's Python did. So
 // while another tracker is between two kernels, spin for a moment before asking for the lock.
 #pragma once

@@ -17,6 +17,7 @@ with atheris.instrument_imports(include=["csrdcf_ros", "yaml"]):
     from csrdcf_ros.core.text import decode_text
     from csrdcf_ros.media.compressed import decode_compressed
     from csrdcf_ros.media.encodings import decode_raw
+    from csrdcf_ros.media.wire import read_image
     from csrdcf_ros.robot.parameter_files import config_from, parse_parameters
 
 FILES = [
@@ -51,6 +52,7 @@ def raw(data):
 
 TARGETS = [
     raw,
+    lambda data: read_image(b"\0\1" + data.ConsumeBytes(99), data.ConsumeBool()),
     lambda data: decode_compressed(spliced(data, FILES)),
     lambda data: parse_regions(decode_text(spliced(data, TEXTS))),
     lambda data: config_from(parse_parameters(decode_text(spliced(data, TEXTS)))),

@@ -5,12 +5,8 @@ from __future__ import annotations
 import codecs
 import difflib
 import logging
-import re
 from collections.abc import Iterable
 from pathlib import Path
-from typing import Any
-
-import yaml
 
 MAX_TEXT_BYTES = 128 << 20
 
@@ -44,16 +40,6 @@ def read_text(path: Path, limit: int = MAX_TEXT_BYTES) -> str:
     if len(data) > limit:
         raise ValueError(f"{path} is past the limit of {limit >> 20} MB for such a file")
     return decode_text(data)
-
-
-def load_yaml(text: str) -> Any:
-    """Lists, dictionaries and text, and so nothing that an alias or a tag could blow up."""
-    if re.search(r"(?:[\[{]\s*){50}", text):
-        raise ValueError("the YAML is nested past the limit")
-    try:
-        return yaml.load(text, yaml.BaseLoader)
-    except (yaml.YAMLError, RecursionError) as error:
-        raise ValueError(f"not valid YAML: {error}") from None
 
 
 def warn(text: str) -> None:

@@ -66,9 +66,8 @@ class Supervisor:
         peak = self._choose(peaks, frames)
         pose = self._hinted(moment, peak, trusted=not was_lost and self._log_odds > 0)
         correction = min(_RELEARNING * peak.distance(pose), _MOST_RELEARNING)
-        calm = self.states.state == TrackState.TRACKING and not (cut or motion.is_changing)
-        calm = calm and correction < 1 and self._model.search.is_near(pose)
-        turns.begin(frames, config.update_period, urgent=not calm)
+        urgent = cut or correction >= 1 or not self._is_calm(pose)
+        turns.begin(frames, config.update_period, urgent)
         pose, verdict = self._examine(view, pose, unbroken=not (was_lost or cut))
         present, undo = Peak(peaks[0].height, pose), None
         better = self._look_elsewhere(moment, present, verdict, config) if config.recovery else None
@@ -103,18 +102,8 @@ class Supervisor:
             self._whereabouts.known = pose
             if config.tighten_box and not lost:
                 course.margins.learn(view, pose, frames, may_look=turns.spare)
-        state = self.states.state
-        return Decision(
-            pose,
-            confidence,
-            state,
-            self._sample,
-            self._sighting.sizes,
-            possible,
-            trust,
-            verdict,
-            undo,
-        )
+        learnt = self._sample, self._sighting.sizes, possible
+        return Decision(pose, confidence, self.states.state, *learnt, trust, verdict, undo)
 
     def remember(self, decision: Decision) -> None:
         """Call after the model has learnt from a decision."""
@@ -123,6 +112,10 @@ class Supervisor:
             self._witness.judge.note_good(decision.verdict.seen, frames)
             if probability(self._sight) > _IN_SIGHT and not decision.verdict.likeness.familiar:
                 self._witness.remember(decision.sample, decision.verdict, frames)
+
+    def _is_calm(self, pose: Pose) -> bool:
+        steady = self.states.state == TrackState.TRACKING and not self.motion.is_changing
+        return steady and self._model.search.is_near(self.motion.inside(pose))
 
     def _hinted(self, moment: Moment, pose: Pose, trusted: bool) -> Pose:
         if moment.hints is None:
@@ -172,7 +165,7 @@ class Supervisor:
             pose = motion.bounded(model.resize(view, pose, self._sighting))
         else:
             pose = motion.inside(pose)
-        if not self._turns.full or (unbroken and model.search.is_near(pose)):
+        if unbroken and model.search.is_near(pose):
             self._sample = model.search
             self._sample.move(model.kernels, pose)
         else:

@@ -13,18 +13,19 @@ from rcl_interfaces.msg import (
     SetParametersResult,
 )
 
+from csrdcf_ros.core.config import PRESET, TrackerConfig
 from csrdcf_ros.core.settings import Setting, Settings
-from csrdcf_ros.robot.parameter_files import unknown_parameters
+from csrdcf_ros.robot.parameter_files import config_from, unknown_parameters
 
 Values = TypeVar("Values", bound=Settings)
 
 
-def given_values(node: Any) -> dict[str, Any]:
+def _given(node: Any) -> dict[str, Any]:
     """What the command line and the parameter files say, declared or not."""
     return {name: parameter.value for name, parameter in node._parameter_overrides.items()}
 
 
-def declare(node: Any, name: str, setting: Setting, value: Any, read_only: bool) -> None:
+def _declare(node: Any, name: str, setting: Setting, value: Any, read_only: bool) -> None:
     descriptor = ParameterDescriptor(
         description=setting.help,
         additional_constraints=setting.expected,
@@ -58,7 +59,7 @@ class Parameters(Generic[Values]):
         self.values: Values = values
         self._changed = changed
         for name, setting in values.describe().items():
-            declare(node, name, setting, getattr(values, name), not (setting.live or writable))
+            _declare(node, name, setting, getattr(values, name), not (setting.live or writable))
         node.add_on_set_parameters_callback(self._on_set)
 
     def _on_set(self, parameters: list[Any]) -> SetParametersResult:
@@ -76,11 +77,22 @@ class Parameters(Generic[Values]):
         return SetParametersResult(successful=True)
 
 
+def set_up_tracker(
+    node: Any, changed: Callable[[TrackerConfig], None]
+) -> Parameters[TrackerConfig]:
+    """Declare the `preset` and the tracker's settings, before the node's own."""
+    given = _given(node)
+    config = config_from(given)
+    changed(config)
+    _declare(node, "preset", PRESET, given.get("preset", "default"), read_only=True)
+    return Parameters(node, config, changed, writable=True)
+
+
 def set_up(
     node: Any, kind: type[Values], changed: Callable[[Values], None] | None = None
 ) -> Parameters[Values]:
     """Declare a node's own settings, and warn of what was given and is still not declared."""
-    given, described = given_values(node), kind.describe()
+    given, described = _given(node), kind.describe()
     values = {name: value for name, value in given.items() if name in described}
     for name, value in values.items():
         if type(value) is int and isinstance(described[name].default, str):

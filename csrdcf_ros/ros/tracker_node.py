@@ -6,9 +6,9 @@ from typing import Any
 
 from rclpy.lifecycle import LifecycleNode, TransitionCallbackReturn
 
-from csrdcf_ros.core.config import PRESET, TrackerConfig
+from csrdcf_ros.core.config import TrackerConfig
 from csrdcf_ros.robot.node_settings import NodeSettings
-from csrdcf_ros.robot.parameter_files import NODE_NAME, config_from
+from csrdcf_ros.robot.parameter_files import NODE_NAME
 from csrdcf_ros.ros import parameters
 from csrdcf_ros.ros.connections import Connections
 from csrdcf_ros.ros.executor import QuickExecutor
@@ -20,10 +20,7 @@ class TrackerNode(LifecycleNode):
     def __init__(self) -> None:
         super().__init__(NODE_NAME)
         self._connections: Connections | None = None
-        given = parameters.given_values(self)
-        config = Tracker(config_from(given)).config  # fails now on a missing table or backend
-        parameters.declare(self, "preset", PRESET, given.get("preset", "default"), read_only=True)
-        self._config = parameters.Parameters(self, config, self._on_config, writable=True)
+        self._config = parameters.set_up_tracker(self, self._on_config)
         self._settings = parameters.set_up(self, NodeSettings, self._on_settings)
         if self._settings.values.autostart:
             self.trigger_configure()
@@ -59,7 +56,7 @@ class TrackerNode(LifecycleNode):
         return TransitionCallbackReturn.SUCCESS
 
     def _on_config(self, config: TrackerConfig) -> None:
-        Tracker(config)
+        Tracker(config)  # fails now on a missing table or backend
         if self._connections is not None:
             self._connections.pipeline.reconfigure(config, self._settings.values)
 

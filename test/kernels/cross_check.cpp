@@ -71,6 +71,9 @@ int main() {
     run.likelihood(colours.data(), grid, grid, bins.data(), model.data(), 1, map.data());
     run.infer(grid, grid, map.data(), noise(cells).data(), 3, map.data());
     print("infer", map);
+    Values foreground(cells);
+    run.segment(grid, grid, noise(cells).data(), noise(cells + 1).data(), true, foreground.data(), map.data());
+    print("segment", map);
 
     const int length = 16 * kHogStride;
     Values samples(3 * length), series(4 * length), learnt = noise(4 * length), sums(6), scores(2);
@@ -78,6 +81,7 @@ int main() {
     run.shape_features({patch.data(), 1, side, side}, warps, noise(48).data(), 3, 4, 4, samples.data());
     run.shape_correlate(samples.data(), 3, length, learnt.data(), series.data(), sums.data(), sums.data() + 4);
     print("shape_correlate", sums);
+    print("shape_peak", {run.shape_peak(noise(4).data(), noise(2).data(), 2, noise(160).data(), 40) + 99});
     run.shape_learn(series.data(), 3, length, 0.3f, 0.5f, learnt.data());
     run.blend(learnt.data(), series.data(), learnt.size(), 0.25f);
     print("shape_learn", learnt);

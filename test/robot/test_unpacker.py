@@ -50,7 +50,9 @@ def test_a_reduced_frame_shows_things_at_their_true_place(reduction, colour):
     patch = buffer(1, 160, 160)
     View(frame, load_kernels(), 1.0, 0.0).fill(patch, Pose(1501, 803, 160, 160))
     moments = cv2.moments(patch[0])
-    assert [moments[m] / moments["m00"] for m in ("m10", "m01")] == pytest.approx([79.5] * 2, abs=0.2)
+    assert [moments[m] / moments["m00"] for m in ("m10", "m01")] == pytest.approx(
+        [79.5] * 2, abs=0.2
+    )
 
 
 def test_only_a_large_jpeg_is_reduced():

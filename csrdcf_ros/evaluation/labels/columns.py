@@ -5,6 +5,7 @@ from __future__ import annotations
 import csv
 import re
 
+from csrdcf_ros.core.box import Box
 from csrdcf_ros.evaluation.labels.fields import is_number, split_fields
 from csrdcf_ros.evaluation.labels.marks import MAX_COORDINATE, Mark, between, frame_number
 
@@ -116,7 +117,7 @@ class Columns:
         elif region and "right" in self._layout:
             region = between(*region)
         elif region and "cx" in self._layout:
-            region[:2] = region[0] - region[2] / 2, region[1] - region[3] / 2
+            region[:4] = Box.around(*region[:4])
         frame: int | str = cell("frame") if self.has("frame") else cell("file") or row
         if self.has("frame") and (is_number(cell("frame")) or not cell("frame")):
             frame = frame_number(frame)

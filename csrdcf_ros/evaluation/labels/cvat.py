@@ -7,7 +7,6 @@ from collections.abc import Iterator
 from xml.etree.ElementTree import Element
 
 from csrdcf_ros.evaluation.labels.marks import (
-    MAX_MARKS,
     Key,
     Labels,
     Mark,
@@ -54,9 +53,7 @@ def read_cvat(root: Element, length: int) -> Labels:
         raise ValueError("this CVAT project holds several tasks; export the task of this video")
     labels = Labels([], first=0)
     for track in root.findall("track"):
-        labels.marks += _track(track, length)
-        if len(labels.marks) > MAX_MARKS:
-            raise ValueError(f"it is past the limit of {MAX_MARKS:,} boxes; export fewer objects")
+        labels.add(_track(track, length))
     if images := root.findall("image"):
         labels = Labels([mark for image in images for mark in _image(image)], complete=False)
     others = {each.tag for parent in root for each in parent if parent.tag in ("track", "image")}

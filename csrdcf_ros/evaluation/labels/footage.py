@@ -23,8 +23,12 @@ class Footage:
         self.images = media if isinstance(media, list) else []
 
     @functools.cached_property
+    def _source(self) -> Source:
+        return source_of(self.media)
+
+    @functools.cached_property
     def size(self) -> tuple[int, int]:
-        for shot in source_of(self.media).read():
+        for shot in self._source.read():
             if shot.frame:
                 return shot.frame.width, shot.frame.height
         raise ValueError("none of its frames can be read")
@@ -32,4 +36,4 @@ class Footage:
     @functools.cached_property
     def length(self) -> int:
         """A video's header may lie, so its frames are counted."""
-        return len(self.images) or sum(1 for _ in source_of(self.media).read())
+        return len(self.images) or sum(1 for _ in self._source.read())

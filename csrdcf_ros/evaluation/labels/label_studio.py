@@ -10,7 +10,6 @@ from urllib.parse import unquote
 
 from csrdcf_ros.evaluation.labels.footage import Footage
 from csrdcf_ros.evaluation.labels.marks import (
-    MAX_MARKS,
     Key,
     Labels,
     Mark,
@@ -99,9 +98,7 @@ def _read(tasks: list[dict[str, Any]], footage: Footage) -> Labels:
         names = ", ".join(name for name, _ in regions[:10])
         raise ValueError(f"it holds several videos ({names}); name the video as one of them")
     for number, region in enumerate((ours or regions)[0][1], start=1):
-        labels.marks += _track(region, str(number), footage, labels.notes)
-        if len(labels.marks) > MAX_MARKS:
-            raise ValueError(f"it is past the limit of {MAX_MARKS:,} boxes; export fewer objects")
+        labels.add(_track(region, str(number), footage, labels.notes))
     return labels
 
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import itertools
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
@@ -47,6 +47,11 @@ class Labels:
     scope: slice = field(default_factory=lambda: slice(None))
     is_bare: bool = False
     notes: list[str] = field(default_factory=list)
+
+    def add(self, marks: Iterable[Mark]) -> None:
+        self.marks += marks
+        if len(self.marks) > MAX_MARKS:
+            raise ValueError(f"it is past the limit of {MAX_MARKS:,} boxes; export fewer objects")
 
 
 def coordinate(value: Any, name: str = "") -> float:

@@ -6,7 +6,9 @@ from collections.abc import Iterator
 from pathlib import Path
 from xml.etree.ElementTree import Element
 
-from csrdcf_ros.core.text import load_yaml, read_text
+from csrdcf_ros.core.box import Box
+from csrdcf_ros.core.plain_yaml import load_yaml
+from csrdcf_ros.core.text import read_text
 from csrdcf_ros.evaluation.labels.fields import is_number, split_fields
 from csrdcf_ros.evaluation.labels.footage import Footage
 from csrdcf_ros.evaluation.labels.marks import Labels, Mark, between, bounds, coordinate
@@ -91,7 +93,7 @@ def _yolo_mark(line: str, name: str, size: tuple[int, int], classes: dict[str, s
         raise ValueError(f"the numbers look like pixels; {_EXPECTED}")
     region = [part * size[at % 2] for at, part in enumerate(parts)]
     if count == 4:
-        region[:2] = region[0] - region[2] / 2, region[1] - region[3] / 2
+        region[:4] = Box.around(*region[:4])
     id, kind = (
         fields[-1] if len(fields) > count and fields[-1].isdigit() else "",
         f"{float(kind):g}",

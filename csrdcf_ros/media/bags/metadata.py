@@ -4,7 +4,8 @@ from __future__ import annotations
 
 from pathlib import Path
 
-from csrdcf_ros.core.text import load_yaml, read_text
+from csrdcf_ros.core.plain_yaml import load_yaml
+from csrdcf_ros.core.text import read_text
 from csrdcf_ros.media.bags.part import Part
 
 NAME = "metadata.yaml"

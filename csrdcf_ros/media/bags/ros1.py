@@ -21,9 +21,10 @@ class _Fields:
     def __init__(self, data: bytes) -> None:
         file, self._values = io.BytesIO(data), {}
         for _field in range(_MAX_FIELDS):
-            if file.tell() < len(data):
-                name, _, value = take(file, number(file, 4, len(data)), len(data)).partition(b"=")
-                self._values[name] = value
+            if file.tell() >= len(data):
+                break
+            name, _, value = take(file, number(file, 4, len(data)), len(data)).partition(b"=")
+            self._values[name] = value
 
     def number(self, name: bytes) -> int:
         return int.from_bytes(self._values.get(name, b""), "little")
