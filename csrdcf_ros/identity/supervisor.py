@@ -26,6 +26,7 @@ _GOOD = 0.7  # a confidence at which the target's place and looks count as usual
 # A frame beyond doubt reaches both. Below either, the surroundings are searched.
 _IN_SIGHT, _ITSELF = 0.9, 0.8
 _SMOOTHING = 0.5
+_UNUSUAL = -0.7  # a likeness of colours: twice the usual distance, as when something covers the box
 # The filter would slip back from where a hint put it, so it learns this many frames' worth there
 # for each size of the correction.
 _RELEARNING, _MOST_RELEARNING = 40.0, 12.0
@@ -45,6 +46,7 @@ class Supervisor:
         self._search: Search | None = None
         self._turns, self._sample = Turns(), self._sighting.sample
         self.first = self._witness.examine(model.first.sample, Place(0, 0, 0, 0))
+        self._likeness = self.first.likeness.usual
         self._log_odds, self._sight = self.first.log_odds, self.first.seen.log_odds
 
     def predict(self, moment: Moment, config: TrackerConfig) -> list[Guess]:
@@ -115,7 +117,8 @@ class Supervisor:
 
     def _is_calm(self, pose: Pose) -> bool:
         steady = self.states.state == TrackState.TRACKING and not self.motion.is_changing
-        return steady and self._model.search.is_near(self.motion.inside(pose))
+        usual = self._likeness > _UNUSUAL
+        return steady and usual and self._model.search.is_near(self.motion.inside(pose))
 
     def _hinted(self, moment: Moment, pose: Pose, trusted: bool) -> Pose:
         if moment.hints is None:
@@ -127,7 +130,7 @@ class Supervisor:
         """Smooth the verdict. Give the confidence, and the probability of being in sight."""
         self._log_odds = verdict.log_odds + kept * (self._log_odds - verdict.log_odds)
         self._sight = verdict.seen.log_odds + kept * (self._sight - verdict.seen.log_odds)
-        in_sight = probability(self._sight)
+        self._likeness, in_sight = verdict.likeness.usual, probability(self._sight)
         if not config.recovery:
             return in_sight, in_sight
         log_odds = helped(self._log_odds - self._challenge(), self._whereabouts.presence)
@@ -180,7 +183,8 @@ class Supervisor:
         view, lost, pose = moment.view, self.states.state == TrackState.LOST, present.pose
         in_sight, itself = probability(verdict.seen.log_odds), probability(verdict.identity)
         settled = not lost and (self._search is None or self._search.may_end)
-        if settled and in_sight > _IN_SIGHT and itself > _ITSELF and not verdict.is_contested:
+        sure = settled and in_sight > _IN_SIGHT and itself > _ITSELF
+        if sure and not verdict.is_contested:
             self._search = None
             if self._turns.spare:
                 self._look_alikes.scout(view, present, verdict)
@@ -188,7 +192,10 @@ class Supervisor:
         self._search = self._search or Search(self._scanner, self._look_alikes)
         if not self._turns.spare and self._search.is_mild(verdict, lost):
             return None
-        budget = config.search_tiles if lost else min(_DOUBT_TILES, config.search_tiles)
+        # A sure box that is contested needs no tiles: the place that contests it is known.
+        budget = (
+            config.search_tiles if lost else min(0 if sure else _DOUBT_TILES, config.search_tiles)
+        )
         if not moment.outlook.away:
             budget -= self._look_alikes.follow(view, None if lost else pose, budget // 2)
         known = self._whereabouts.known
