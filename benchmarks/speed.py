@@ -48,6 +48,19 @@ def megabytes_per_target(contender: Contender) -> float:
     return (used[-1] - used[20]) / 20
 
 
+def plot(table: list[list], path: Path) -> None:
+    axes = Figure((5, 4), tight_layout=True).subplots()
+    for name, auc, ratio, *_ in table:
+        axes.plot(ratio, auc, "o")
+        rise = -14 if "NumPy" in name else 6
+        axes.annotate(name, (ratio, auc), (0, rise), textcoords="offset points", ha="center")
+    axes.set(xscale="log", xlabel="speed, in multiples of CSRT's", ylabel="AUC")
+    axes.margins(0.15)
+    axes.grid(alpha=0.3, which="both")
+    path.parent.mkdir(parents=True, exist_ok=True)
+    axes.figure.savefig(path, dpi=110)
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("sets", type=Path, nargs="+")
@@ -74,7 +87,7 @@ def main() -> None:
             )
             scores.append(success_curve(overlaps[part][sequence.visible[part]]).mean())
 
-    table, axes = [], Figure((5, 4), tight_layout=True).subplots()
+    table = []
     theirs = np.concatenate(frames[0])
     for contender, rows, scores in zip(trackers, frames, aucs, strict=True):
         ours = np.concatenate(rows)
@@ -84,15 +97,9 @@ def main() -> None:
         with ProcessPoolExecutor(1, get_context("spawn")) as fresh:
             memory = fresh.submit(megabytes_per_target, contender).result()
         table.append([contender.name, auc, ratio, median, slow, slow / median, memory])
-        axes.plot(ratio, auc, "o")
-        axes.annotate(contender.name, (ratio, auc), (0, 6), textcoords="offset points", ha="center")
     head = ["tracker", "AUC", "times CSRT", "median ms", "99% ms", "99% / median", "MB a target"]
     show("Speed while tracking", head, table)
-    axes.set(xscale="log", xlabel="speed, in multiples of CSRT's", ylabel="AUC")
-    axes.margins(0.15)
-    axes.grid(alpha=0.3, which="both")
-    arguments.plot.parent.mkdir(parents=True, exist_ok=True)
-    axes.figure.savefig(arguments.plot, dpi=110)
+    plot(table, arguments.plot)
     show_stages(sequences, "default")
 
 
