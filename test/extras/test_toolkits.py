@@ -141,7 +141,9 @@ def test_vot_toolkit_runs_our_tracker_over_trax(sequences, tmp_path):
     ][protocol]
     regions = read_trajectory(str(next(Path(tmp_path, "results").rglob("bag_001.*"))))
     boxes = [(each.x, each.y, each.width, each.height) for each in regions[1:]]
-    np.testing.assert_allclose(boxes[:5], run.boxes[1:6], atol=1.5)  # TraX rounds the first box
+    # TraX rounds the first box, and on this deforming target the two runs soon part.
+    np.testing.assert_allclose(boxes[:2], run.boxes[1:3], atol=0.01)
+    np.testing.assert_allclose(boxes[:5], run.boxes[1:6], atol=0.03 * run.boxes[0, 2:].max())
     report = json.loads(next(Path(tmp_path, "analysis").rglob("*.json")).read_text())
     (accuracy,) = np.ravel(report["results"]["baseline"]["results"])
     pairs = zip(boxes, sequence.regions[1:], strict=True)
