@@ -71,12 +71,11 @@ class ReducedFrame(Frame):
     def __init__(self, pixels: Array, reduction: int, size: tuple[int, int]) -> None:
         super().__init__(pixels)
         self.width, self.height = size
-        self._reduction = reduction
+        middle = (reduction - 1) / 2
+        self._plane = Plane(self.pixels, middle, middle, reduction, reduction)
 
     def sample(self, kernels: Kernels, warp: Warp, gain: float, offset: float, out: Array) -> None:
-        step = self._reduction
-        plane = Plane(self.pixels, (step - 1) / 2, (step - 1) / 2, step, step)
-        kernels.sample(self.pixels, plane.own(warp), gain, offset, out)
+        kernels.sample(self.pixels, self._plane.own(warp), gain, offset, out)
 
 
 class Plane(NamedTuple):

@@ -112,11 +112,12 @@ class Sample:
         self.offset, self.pose = self._region.cells_between(self.pose, pose), pose
         kernels.shift(self.spectrum, *self.offset)
         right, down = (round(2 * cells) for cells in self.offset)
-        if step := down * len(self.colours) + right:  # what wraps around is far from the box
-            flat = self.colours.reshape(-1)
-            flat[max(-step, 0) : len(flat) - max(step, 0)] = flat[max(step, 0) :][
-                : len(flat) - abs(step)
-            ]
+        # What wraps around from row to row is far from the box.
+        flat, step = self.colours.reshape(-1), down * len(self.colours) + right
+        if step > 0:
+            flat[:-step] = flat[step:]
+        elif step < 0:
+            flat[-step:] = flat[:step]
 
     def is_near(self, pose: Pose) -> bool:
         own = self.pose

@@ -48,10 +48,8 @@ class SpatialReliability:
                 likelihood, self._prior, self._config.mrf_iterations, self._posterior
             )
             clip = self._config.clip_mask or outline is not None
-            if (
-                self._kernels.segment(self._posterior, allowed, clip, *self._found)
-                > self._least_cells
-            ):
+            cells = self._kernels.segment(self._posterior, allowed, clip, *self._found)
+            if cells > self._least_cells:
                 self.foreground, self.mask = self._found
         return self.mask
 

@@ -21,9 +21,7 @@ class Decision(NamedTuple):
     state: TrackState
     sample: Sample  # what to learn from
     sizes: Sizes | None
-    possible: (
-        Array | None
-    )  # the sample's cells that can be the target, by depth and the box's margins
+    possible: Array | None  # the sample's cells that can be the target, by depth and the margins
     trust: float  # how many usual frames' worth of learning it deserves
     verdict: Verdict
     undo: Keyframe | None  # what to go back to, if the model has been learning the wrong place

@@ -26,8 +26,9 @@ from csrdcf_ros.tracker import Tracker
 
 @dataclass(frozen=True)
 class Outcome:
-    """All targets in one frame. `frame` is None if it was not decoded, or `is_silence`.
+    """All targets in one frame.
 
+    `frame` is None if no target needed it, and in the notice that the camera has stopped.
     `newest` is the last target's tracker, whose insides stay valid only during `publish`.
     """
 
@@ -37,7 +38,6 @@ class Outcome:
     reports: list[Report]
     frame: Frame | None = None
     newest: Tracker | None = None
-    is_silence: bool = False  # this is the notice that the camera has stopped
 
 
 class Pipeline:
@@ -168,7 +168,7 @@ class Pipeline:
         last, silence = self.last, self.health.since_processed()
         if (
             last is None
-            or last.is_silence
+            or last.frame is None
             or silence < self.health.patience(self._settings.camera_timeout)
         ):
             return
@@ -183,6 +183,6 @@ class Pipeline:
             if each.id in self._targets.active
         ]
         stamp = last.stamp + round(silence * SECOND)
-        self.last = Outcome(stamp, last.frame_id, last.size, reports, is_silence=True)
+        self.last = Outcome(stamp, last.frame_id, last.size, reports)
         if reports:
             self._publish(self.last)
