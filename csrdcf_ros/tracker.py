@@ -127,7 +127,7 @@ class Tracker:
             model.spatial.estimate(model.colours, sample.colours)  # 6
             filter.solve(sample.spectrum, model.spatial.limit(decision.possible))  # 7
             rate = over(config.channel_weight_learning_rate, trust)
-            channels.update(sample.spectrum, filter.latest, rate)  # 8, 9, 11
+            channels.update(sample.spectrum, filter.latest, rate, config.update_period)  # 8, 9, 11
             filter.update(over(config.filter_learning_rate, trust))  # 10
             if model.scale and sizes:
                 model.scale.update(sizes, over(config.scale_learning_rate, trust))

@@ -5,23 +5,18 @@ from __future__ import annotations
 from csrdcf_ros.kernels.interface import CHANNELS, Array, Kernels, buffer
 
 DETECTION_FLOOR = 0.5  # a look-alike nearby must not silence a channel that is right
+_SAVED_STEP = 0.1
 
 
 class ChannelReliability:
-    """The channels' weights, which sum to one. When not `adaptive` they stay equal.
+    """The channels' weights, which sum to one. When not `adaptive` they stay equal."""
 
-    Args:
-        least_step: smaller steps of the weights are saved up, since each costs a transform.
-    """
-
-    def __init__(
-        self, kernels: Kernels, used: Array, adaptive: bool, least_step: float = 0
-    ) -> None:
+    def __init__(self, kernels: Kernels, used: Array, adaptive: bool) -> None:
         self.weights = buffer(CHANNELS)
         self.weights[:] = used / max(used.sum(), 1)
         self._kernels, self._used, self._adaptive = kernels, used, adaptive
         self._found, self._learnt = buffer(2, CHANNELS), buffer(2, CHANNELS)  # peaks and margins
-        self._found[1], self._owed, self._least_step = 1, 0.0, least_step
+        self._found[1], self._owed = 1, 0.0
         self.distinctness = 1.0  # the detection reliability without its floor
 
     def detection_reliability(self, spectrum: Array, filter: Array) -> float:
@@ -31,14 +26,15 @@ class ChannelReliability:
         )
         return min(max(mean, DETECTION_FLOOR), 1.0)
 
-    def update(self, spectrum: Array, filter: Array, rate: float) -> None:
+    def update(self, spectrum: Array, filter: Array, rate: float, period: int = 1) -> None:
         """Move the weights toward learning reliability times detection reliability.
 
         A channel that cannot tell the target from its surroundings fits the ideal response badly,
-        and least squares then flattens its peak on its own training sample.
+        and least squares then flattens its peak on its own training sample. Each step costs a
+        transform, so with an update `period` above one, small steps are saved up.
         """
         self._owed += rate * (1 - self._owed)
-        if not self._adaptive or self._owed < self._least_step:
+        if not self._adaptive or self._owed < _SAVED_STEP * (period - 1):
             return
         rate, self._owed = self._owed, 0.0
         self._kernels.channel_peaks(spectrum, filter, self.weights, 0.0, self._learnt)

@@ -19,7 +19,6 @@ from csrdcf_ros.dcf.spatial_reliability import SpatialReliability
 from csrdcf_ros.kernels.interface import Array, buffer
 
 _CLEARLY, _FLOOR = 1.1, 0.05
-_WEIGHTS_STEP = 0.1
 
 
 class Peak(NamedTuple):
@@ -86,10 +85,7 @@ class Model:
         self.colours = ColourModel(config, kernels, region)
         self.spatial = SpatialReliability(config, kernels, region)
         self.filter = ConstrainedFilter(config, kernels)
-        least_step = _WEIGHTS_STEP * (config.update_period - 1)
-        self.channels = ChannelReliability(
-            kernels, region.used, config.use_channel_weights, least_step
-        )
+        self.channels = ChannelReliability(kernels, region.used, config.use_channel_weights)
         self.scale = ScaleFilter(config, kernels, pose) if config.use_scale else None
         self.first = Sighting(region, self.scale)
         self.search = Sample(region)

@@ -12,7 +12,7 @@ from csrdcf_ros.core.config import TrackerConfig
 from csrdcf_ros.core.frame import Frame, View
 from csrdcf_ros.core.result import TrackState
 from csrdcf_ros.dcf.model import Model
-from csrdcf_ros.dcf.region import GREY_SPREAD
+from csrdcf_ros.dcf.region import GREY_SPREAD, Sample
 from csrdcf_ros.identity.course import Course
 from csrdcf_ros.identity.decision import Decision
 from csrdcf_ros.identity.moment import Moment
@@ -30,6 +30,18 @@ class Track(NamedTuple):
     supervisor: Supervisor
 
 
+class _Portrait(NamedTuple):
+    """A sure frame's region. The target lies `offset` cells from its middle."""
+
+    patch: Array
+    pose: Pose
+    offset: tuple[float, float]
+
+    @classmethod
+    def of(cls, sample: Sample) -> _Portrait:
+        return cls(sample.patch.copy(), sample.pose, sample.offset)
+
+
 class Palettes:
     """A model reads colour or grey. A colour model is useless on grey, but not the reverse."""
 
@@ -37,7 +49,7 @@ class Palettes:
         self.track = Track(model, Supervisor(model, course))
         self._config, self._course = config, course
         self._resting: Track | None = None  # the colour model, while the video is grey
-        self._portrait, self._pose = model.first.sample.patch.copy(), course.motion.pose
+        self._portrait = _Portrait.of(model.first.sample)
         self._sure_frames, self._wants_colour = 0, False
         self._probe = buffer(3, 32, 32)
 
@@ -67,22 +79,21 @@ class Palettes:
         self._sure_frames += 1
         if self._wants_colour:
             self.track = self._learn(view, decision.pose, is_grey=False)
-            self._portrait, self._pose = self.track.model.first.sample.patch.copy(), decision.pose
+            self._portrait = _Portrait.of(self.track.model.first.sample)
         elif self._resting:
             self._resting = self._resting if self._sure_frames < _STALE else None
-        elif self._sure_frames >= _PORTRAIT_PAUSE and not any(decision.sample.offset):
-            self._portrait[:], self._pose = decision.sample.patch, decision.pose
-            self._sure_frames = 0
+        elif self._sure_frames >= _PORTRAIT_PAUSE:
+            self._portrait, self._sure_frames = _Portrait.of(decision.sample), 0
 
     def _in_grey(self, view: View) -> tuple[View, Pose]:
         """The portrait as a frame of its own, and the target's pose in that."""
-        region = self.track.model.region
-        area = region.area(self._pose)
-        zoom = self._portrait.shape[1] / area.size
+        region, (patch, pose, offset) = self.track.model.region, self._portrait
+        area = region.area(pose)
+        zoom = patch.shape[1] / area.size
         width, height = max(round(area.width * zoom), 1), max(round(area.height * zoom), 1)
-        pixels: Array = cv2.resize(cv2.merge(list(self._portrait)), (width, height))
-        pose = Pose(width / 2, height / 2, self._pose.width * zoom, self._pose.height * zoom)
-        return View(Frame(pixels), view.kernels, 1.0, 0.0), pose
+        pixels: Array = cv2.resize(cv2.merge(list(patch)), (width, height))
+        middle = Pose(width / 2, height / 2, pose.width * zoom, pose.height * zoom)
+        return View(Frame(pixels), view.kernels, 1.0, 0.0), region.displaced(middle, *offset)
 
     def _learn(self, view: View, pose: Pose, is_grey: bool) -> Track:
         model = Model(self._config, view, pose, None, is_grey)

@@ -95,6 +95,16 @@ def test_a_switch_between_grey_and_colour_is_no_change_of_target(night, channels
     assert_follows(images, boxes, least=0.8)
 
 
+@pytest.mark.parametrize("dusk", [90, 95])
+def test_the_grey_model_knows_the_target_as_it_has_lately_been(dusk):
+    boxes = [moved(START, 2 * index, index) for index in range(dusk + 1)]
+    pictures = (np.uint8(np.linspace(sprite(0), sprite(3), 70)[min(n, 69)]) for n in range(100))
+    images = [scene(box, picture=each) for box, each in zip(boxes, pictures, strict=False)]
+    *_, before, after = track([*images[:-1], grey(images[-1])], START)
+    assert after.confidence > 0.9
+    assert after.box.centre == pytest.approx(moved(before.box, 2, 1).centre, abs=1)
+
+
 def test_colours_are_learnt_after_a_grey_start():
     images, boxes = walk(10)
     tracker = Tracker()
