@@ -35,9 +35,11 @@ STEPS = {
     "camera motion and light": [(Senses, "take")],
     "translation": [
         (Model, "locate"),
-        (ChannelReliability, "detection_reliability"),
+        (ChannelReliability, "detect"),
     ],
-    "scale, training sample, identity": [(Supervisor, "decide"), (Supervisor, "remember")],
+    "scale, training sample, identity": [
+        (Supervisor, name) for name in ("choose", "decide", "remember")
+    ],
     "reliability map": [(ColourModel, "update"), (SpatialReliability, "estimate")],
     "ADMM": [(ConstrainedFilter, "solve")],
     "filter and weight update": [(ChannelReliability, "update"), (ConstrainedFilter, "update")],

@@ -112,10 +112,12 @@ class Tracker:
 
         # Localisation
         peaks = model.locate(moment.view, supervisor.predict(moment, config))  # 1
-        reliability = channels.detection_reliability(model.search.spectrum, filter.model)  # 2
+        choice = supervisor.choose(moment, peaks, config)  # in the paper, always the highest
+        if choice.is_judged:
+            channels.detect(model.search.spectrum, filter.model)  # 2
 
-        # Which peak is the target, and at what scale (3)? In the paper the highest always is.
-        decision = supervisor.decide(moment, peaks, config)
+        # Is that the target, and at what scale (3)?
+        decision = supervisor.decide(moment, choice, config)
         if decision.undo:
             model.restore(decision.undo.filter, decision.undo.histograms)
 
@@ -137,7 +139,9 @@ class Tracker:
         self._shown = model, sample, decision.verdict
         box = course.margins.tightened(decision.pose).box
         ended = 0 < config.end_after_lost_frames <= course.states.lost_frames
-        self._result = TrackResult(box, decision.state, decision.confidence, reliability, ended)
+        self._result = TrackResult(
+            box, decision.state, decision.confidence, channels.detection, ended
+        )
         return self._result
 
     def __copy__(self) -> Tracker:

@@ -30,6 +30,7 @@ constexpr float kLeastShare = 1e-6f;  // of a stripe's bin; less counts as none
 constexpr float kColourFloor = 0.05f;
 constexpr float kShapeRegularisation = 0.01f;
 constexpr int kFlowSteps = 4;
+constexpr float kFlowSettled = 0.05f;  // pixels of a last step
 constexpr float kFlowDamping = 1e-4f;
 
 #define CSRDCF_GRIDS(X) X(24) X(32) X(36) X(40) X(48) X(50) X(64)

@@ -20,10 +20,13 @@ void dots(const float* vectors, int count, int length, const float* vector, floa
     Floats sums[4] = {};
     const float* four[4];
     for (int n = 0; n < 4; ++n) four[n] = vectors + size_t(smaller(first + n, count - 1)) * length;
+    const size_t ahead = first + 8 <= count ? size_t(4) * length : 0;
     for (int block = 0; block < used; ++block)
-      for (int k = 0; k < 16; k += kLanes)
-        for (int n = 0; n < 4; ++n)
-          sums[n] += load(four[n] + blocks[block] + k) * load(vector + blocks[block] + k);
+      for (int n = 0; n < 4; ++n) {
+        const float* at = four[n] + blocks[block];
+        __builtin_prefetch(at + ahead);
+        for (int k = 0; k < 16; k += kLanes) sums[n] += load(at + k) * load(vector + blocks[block] + k);
+      }
     for (int n = 0; n < smaller(4, count - first); ++n) out[first + n] = total(sums[n]);
   }
 }

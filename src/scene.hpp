@@ -100,7 +100,9 @@ float follow(const Patch& old, const Patch& now, int left, int top, float& x, fl
       x_error += error * load(across + i), y_error += error * load(down + i);
     }
     const float p = total(x_error), q = total(y_error), determinant = a * c - b * b;
-    x -= (c * p - b * q) / determinant, y -= (a * q - b * p) / determinant;
+    const float back = (c * p - b * q) / determinant, up = (a * q - b * p) / determinant;
+    x -= back, y -= up;
+    if (back * back + up * up < kFlowSettled * kFlowSettled) break;
   }
   return (a + c - __builtin_sqrtf((a - c) * (a - c) + 4 * b * b)) / 2 / kArea;
 }

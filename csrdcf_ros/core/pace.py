@@ -11,7 +11,7 @@ _JITTER = 0.25  # so 25 to 40 Hz gives the same boxes with times as without
 
 
 def check_time(time: float | None) -> None:
-    if time is not None and not (isinstance(time, Real) and math.isfinite(time)):
+    if time is not None and not (isinstance(time, (float, Real)) and math.isfinite(time)):
         raise ValueError(f"the time is {time!r:.40}; expected a finite number of seconds")
 
 

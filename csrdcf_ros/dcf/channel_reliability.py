@@ -17,14 +17,14 @@ class ChannelReliability:
         self._kernels, self._used, self._adaptive = kernels, used, adaptive
         self._found, self._learnt = buffer(2, CHANNELS), buffer(2, CHANNELS)  # peaks and margins
         self._found[1], self._owed = 1, 0.0
-        self.distinctness = 1.0  # the detection reliability without its floor
+        self.detection = self.distinctness = 1.0  # the mean reliability, with its floor and without
 
-    def detection_reliability(self, spectrum: Array, filter: Array) -> float:
-        """Score each channel by how far its first peak tops its second; give the weighted mean."""
+    def detect(self, spectrum: Array, filter: Array) -> None:
+        """Score each channel by how far its first peak tops its second."""
         self.distinctness, mean = self._kernels.channel_peaks(
             spectrum, filter, self.weights, DETECTION_FLOOR, self._found
         )
-        return min(max(mean, DETECTION_FLOOR), 1.0)
+        self.detection = min(max(mean, DETECTION_FLOOR), 1.0)
 
     def update(self, spectrum: Array, filter: Array, rate: float, period: int = 1) -> None:
         """Move the weights toward learning reliability times detection reliability.

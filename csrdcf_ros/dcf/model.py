@@ -123,6 +123,8 @@ class Model:
 
     def locate(self, view: View, guesses: list[Guess]) -> tuple[Peak, Peak]:
         """The two best places around the last guess, unless another guess clearly beats it."""
+        if len(guesses) == 1:
+            return self._locate(view, guesses[0])
         found = [self._locate(view, guess) for guess in guesses]
         heights = [peaks[0].height for peaks in found]
         if max(heights) > _CLEARLY * heights[-1] > 0:

@@ -10,7 +10,7 @@ from csrdcf_ros.dcf.model import Model
 from csrdcf_ros.dcf.region import Sample
 from csrdcf_ros.identity.keyframes import Keyframe, Keyframes
 from csrdcf_ros.identity.looks import Likeness, Looks
-from csrdcf_ros.identity.sight import Assessment, Judge
+from csrdcf_ros.identity.sight import Assessment, Judge, probability
 from csrdcf_ros.identity.whereabouts import Place
 from csrdcf_ros.kernels.interface import Array
 
@@ -43,6 +43,7 @@ _ORDINARY_CHANGE = 1.2
 _VETO = 0.5  # by how much the log odds may exceed those of being in sight
 _MOST_HELPED = 2.0
 _BACKWARD_USES = 4
+IN_SIGHT, _ITSELF = 0.9, 0.8  # probabilities that a frame beyond doubt reaches
 
 
 def helped(log_odds: float, by: float) -> float:
@@ -58,6 +59,10 @@ class Verdict(NamedTuple):
     likeness: Likeness
     place: Place
     beside: Pose | None  # a place that the first frame's filter prefers to the box
+
+    @property
+    def is_sure(self) -> bool:
+        return probability(self.seen.log_odds) > IN_SIGHT and probability(self.identity) > _ITSELF
 
     @property
     def is_contested(self) -> bool:

@@ -34,7 +34,7 @@ class Course:
         if not outlook.cut:
             self.jolt = self._pan.jolt(outlook.shift, motion.pose, moment.frames)
         motion.carry(self.jolt)
-        whereabouts.begin(outlook._replace(shift=self.jolt), moment.frames)
+        whereabouts.begin(outlook, self.jolt, moment.frames)
         if outlook.cut and not outlook.away:
             motion.place(whereabouts.known)
         if resized or outlook.cut:

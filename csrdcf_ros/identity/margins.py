@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from itertools import accumulate
-from statistics import fmean
 
 import numpy as np
 
@@ -33,7 +32,7 @@ _WEIGHTS = _weights()
 
 def _depth(inward: list[float], middle: float) -> float:
     """How far into the box a side's likelihood stays at that of the surroundings."""
-    outside = fmean(inward[2 : _RIM - 1])
+    outside = sum(inward[2 : _RIM - 1]) / (_RIM - 3)
     if middle - outside <= _LEAST_CONTRAST:
         return 0.0
     edge, highest = _EDGE * (middle - outside), accumulate(inward[_RIM : _RIM + _DEEPEST], max)
@@ -55,10 +54,13 @@ class Margins:
             self._looks, self._waited = self._looks + 1, 0.0
             self._look(view, pose)
             self._found = self._measure()
-        rate, pairs = over(_GLIDE, frames), zip(self._shown, self._found, strict=True)
-        self._shown = [old + rate * (new - old) for old, new in pairs]
+        if self._shown != self._found:
+            rate, pairs = over(_GLIDE, frames), zip(self._shown, self._found, strict=True)
+            self._shown = [old + rate * (new - old) for old, new in pairs]
 
     def tightened(self, pose: Pose) -> Pose:
+        if not any(self._shown):
+            return pose
         top, bottom, left, right = self._shown
         pose = pose.moved((left - right) / 2 * pose.width, (top - bottom) / 2 * pose.height)
         return pose.scaled(1 - left - right, 1 - top - bottom)
@@ -84,5 +86,6 @@ class Margins:
         lines = np.sort([self._map[:, _RIM:-_RIM], self._map[_RIM:-_RIM].T])[..., -_BOX // 4 :]
         rows, columns = (lines.sum(axis=2) / (_BOX // 4)).tolist()
         inward = rows, rows[::-1], columns, columns[::-1]
-        middle = fmean(rows[2 * _RIM : -2 * _RIM] + columns[2 * _RIM : -2 * _RIM])
+        core = rows[2 * _RIM : -2 * _RIM] + columns[2 * _RIM : -2 * _RIM]
+        middle = sum(core) / len(core)
         return [_GAIN * max(_depth(line, middle) - _SLACK, 0) for line in inward]

@@ -53,8 +53,9 @@ class Motion:
         step = (frames - (1 - kept) * min(frames, self._last_frames)) * self._velocity
         least, most = min(self._growths), max(self._growths)
         growth = least if least > _GROWTH_NOISE else most if most < -_GROWTH_NOISE else 0.0
-        zoom = math.exp(min(frames, _GROWTH_FRAMES) * growth) if kept else 1.0
-        return self.pose.at(self.pose.x + step.real, self.pose.y + step.imag).scaled(zoom, zoom)
+        zoom = math.exp(min(frames, _GROWTH_FRAMES) * growth) if kept and growth else 1.0
+        x, y, width, height, angle = self.pose
+        return Pose(x + step.real, y + step.imag, width * zoom, height * zoom, angle)
 
     def guesses(self, frames: float, kept: float) -> list[Pose]:
         """The prediction, last. Before it comes the same without a large jolt.
@@ -62,16 +63,20 @@ class Motion:
         What most of the picture does may be a passing lorry, or the target may ride along.
         """
         ahead, jolted, last = self.predict(frames, kept), self.pose, self.unjolted
-        if jolted.distance(last) <= _FAR and abs(jolted.size / last.size - 1) <= 0.01:
+        if jolted is last or (
+            jolted.distance(last) <= _FAR and abs(jolted.size / last.size - 1) <= 0.01
+        ):
             return [ahead]
         return [last.at(last.x + ahead.x - jolted.x, last.y + ahead.y - jolted.y), ahead]
 
     def move(self, pose: Pose, frames: float, sure: bool = False) -> None:
-        last = min(self.pose, self.unjolted, key=pose.distance)
+        last, growth = self.pose, _growth(self.pose, pose)
+        if last is not self.unjolted:
+            last = min(last, self.unjolted, key=pose.distance)
+            growth = min(growth, _growth(self.unjolted, pose), key=abs)
         step = complex(pose.x - last.x, pose.y - last.y) / frames
         self._velocity += over(_VELOCITY_RATE, frames) * (step - self._velocity)
-        growths = (_growth(each, pose) for each in (self.pose, self.unjolted))
-        self._growths.append(min(growths, key=abs) / frames if sure else 0.0)
+        self._growths.append(growth / frames if sure else 0.0)
         self._turn = pose.angle - self.unjolted.angle
         self.pose, self._last_frames = pose, frames
 
@@ -89,6 +94,8 @@ class Motion:
     def inside(self, pose: Pose) -> Pose:
         """Keep the centre in the image."""
         width, height = self.image_size
+        if 0 <= pose.x <= width and 0 <= pose.y <= height:
+            return pose
         return pose.at(min(max(pose.x, 0.0), width), min(max(pose.y, 0.0), height))
 
     def bounded(self, pose: Pose) -> Pose:

@@ -82,7 +82,7 @@ class Palettes:
             self._portrait = _Portrait.of(self.track.model.first.sample)
         elif self._resting:
             self._resting = self._resting if self._sure_frames < _STALE else None
-        elif self._sure_frames >= _PORTRAIT_PAUSE:
+        elif self._sure_frames >= _PORTRAIT_PAUSE and decision.trust:
             self._portrait, self._sure_frames = _Portrait.of(decision.sample), 0
 
     def _in_grey(self, view: View) -> tuple[View, Pose]:

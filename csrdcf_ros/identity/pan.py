@@ -6,7 +6,7 @@ import cmath
 
 from csrdcf_ros.core.box import Pose
 from csrdcf_ros.core.pace import over
-from csrdcf_ros.scene.camera_motion import Shift
+from csrdcf_ros.scene.camera_motion import STILL, Shift
 
 _RATE = 0.1
 # Below these the estimate is mostly parallax and noise, and the filters follow unaided.
@@ -22,15 +22,17 @@ class Pan:
 
     def jolt(self, shift: Shift, pose: Pose, frames: float) -> Shift:
         """The part of the camera's shift that is news."""
-        if shift == Shift():
+        if shift == STILL:
             return shift
         place = complex(pose.x, pose.y)
         step = (shift.factor - 1) * place + shift.offset
         news = step - self._speed * frames
         self._speed += over(_RATE, frames) * news / frames
         zoom, angle = cmath.polar(shift.factor)
-        factor = cmath.rect(
-            zoom if abs(zoom - 1) > _LEAST_ZOOM else 1, angle if abs(angle) > _LEAST_ANGLE else 0
-        )
+        zoom = zoom if abs(zoom - 1) > _LEAST_ZOOM else 1
+        angle = angle if abs(angle) > _LEAST_ANGLE else 0
         news = news if abs(news) > _LEAST_STEP * pose.size else 0
+        if zoom == 1 and not (angle or news):
+            return STILL
+        factor = cmath.rect(zoom, angle)
         return Shift(factor, news + (1 - factor) * place)

@@ -5,7 +5,7 @@ from __future__ import annotations
 import itertools
 import math
 from collections import deque
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 from csrdcf_ros.core.box import Pose
@@ -25,10 +25,12 @@ _PLAINLY = 1.5  # log odds that another size must reach
 _MARGIN = 1.0  # log odds by which a candidate must beat the present place
 _LEAST_LOG_ODDS = 0.5
 _LIKELY = 1.0  # log odds from which another place is a challenger
-# A doubt that lasts so many steps, and stays above these log odds, gets one step in so many.
-_FULL_EFFORT, _MILD, _MILD_PAUSE = 3, 1.0, 2
+_MILD = 1.0  # log odds above which a doubt gets a single tile
+_WORTH_A_LOOK = 0.6  # of the box's peak; a lower one is not judged on such a doubt
+_NEARBY = 9  # tiles around a box that is not lost
 _SECOND_LOOKS = 4  # frames
 _SAME_PLACE = 0.7  # in sizes
+_PART = 0.85  # of the size before a loss
 _SAME_BOX, _APART = 0.4, 0.1  # overlaps
 
 
@@ -48,20 +50,26 @@ class Search:
     def __init__(self, scanner: Scanner, look_alikes: LookAlikes) -> None:
         self._scanner, self._look_alikes, self._frames = scanner, look_alikes, 0
         self._sweeps: dict[bool, Sweep] = {}
-        self._sizes = deque(_OTHER_SIZES)
+        self._sizes, self._glances, self._next_refit = deque(_OTHER_SIZES), 0, 0
         self.challenger: Candidate | None = None
-        self._last_lost: int | None = None
+        self._last_lost = 0
+        self._before: Pose | None = None  # the target before its loss
 
     @property
     def may_end(self) -> bool:
         """After a loss only looks speak for what was found, so a twin is worth looking for."""
-        if self._last_lost is None:
+        if self._before is None:
             return True
         return not self.challenger and self._frames > self._last_lost + _SECOND_LOOKS
 
-    def is_mild(self, verdict: Verdict, lost: bool) -> bool:
+    def is_mild(self, verdict: Verdict, before: float) -> bool:
+        """`before` are the log odds until this frame. One weak frame is no grave doubt yet."""
+        log_odds = max(verdict.log_odds, (verdict.log_odds + before) / 2)
         rivalled = self.challenger or verdict.is_contested
-        return not (lost or rivalled) and self.may_end and verdict.log_odds > _MILD
+        return log_odds > _MILD and self.may_end and not (rivalled or self._wants_refit(verdict))
+
+    def _wants_refit(self, verdict: Verdict) -> bool:
+        return self._frames >= self._next_refit and verdict.seen.log_odds < _FADING
 
     def _next_tile(self, view: View, anchor: Pose, count: int, resized: bool) -> Pose:
         last, zoom = self._sweeps.get(resized), self._sizes[0] if resized else 1.0
@@ -74,7 +82,7 @@ class Search:
     def _tiles(self, view: View, anchor: Pose, present: Pose, lost: bool) -> Iterator[Pose]:
         """Where to look, most promising first."""
         frames = self._frames
-        count = (2 + frames) ** 2 if lost else 9
+        count = (2 + frames) ** 2 if lost else _NEARBY
         blobs = [
             blob
             for blob in self._scanner.colour_blobs(view, anchor, 3 + frames * (1 + frames / 8), 6)
@@ -90,6 +98,23 @@ class Search:
             yield others[0] if frames % 2 and others else anchor
             yield self._next_tile(view, anchor, count, resized=False)
 
+    def glance(
+        self, view: View, anchor: Pose, present: Peak, verdict: Verdict, hinted: list[Pose]
+    ) -> Candidate | None:
+        """A `step` of one tile. The look-alikes get every other one."""
+        self._glances += 1
+        if self._glances % 2 == 0 and self._look_alikes.follow(view, present.pose, 1):
+            return None
+        self._frames += 1
+        if self._frames % 3:
+            tile = self._next_tile(view, anchor, _NEARBY, resized=False)
+        else:
+            tile = next(self._tiles(view, anchor, present.pose, lost=False))
+        peaks = self._most_promising(view, anchor, present.pose, [tile])
+        places = [pose for height, pose in peaks if height > _WORTH_A_LOOK * present.height]
+        judged = self._judge_all(view, places, hinted, present.pose, verdict.beside)
+        return self._winner(judged, present.pose, verdict, lost=False)
+
     def step(
         self,
         view: View,
@@ -99,25 +124,37 @@ class Search:
         budget: int,
         lost: bool,
         hinted: list[Pose],
-    ) -> Pose | None:
+    ) -> Candidate | None:
         """Give a place that is clearly better than the `present` one, which has this verdict."""
         self._frames += 1
-        self._last_lost = self._frames if lost else self._last_lost
-        if (
-            self.is_mild(verdict, lost)
-            and self._frames > _FULL_EFFORT
-            and self._frames % _MILD_PAUSE != 1
-        ):
-            budget = 0
-        places = self._most_promising(view, anchor, present, budget, lost)
-        if verdict.beside and not lost and self._is_free(verdict.beside, present):
-            places.append(verdict.beside)
+        if lost:
+            self._last_lost, self._before = self._frames, self._before or anchor
+        tiles = itertools.islice(self._tiles(view, anchor, present, lost), budget)
+        places = [peak.pose for peak in self._most_promising(view, anchor, present, tiles)]
+        places += [] if lost else self._as_before(view, present)
+        judged = self._judge_all(view, places, hinted, present, None if lost else verdict.beside)
+        if self._wants_refit(verdict):
+            self._next_refit = self._frames + _REFIT
+            judged += self._resized(view, present)
+        best = self._winner(judged, present, verdict, lost)
+        if best and lost and best.log_odds > _WORTH_FITTING:
+            return best._replace(pose=self._fitted(view, best.pose))
+        return best
+
+    def _judge_all(
+        self, view: View, places: list[Pose], hinted: list[Pose], present: Pose, beside: Pose | None
+    ) -> list[Candidate]:
+        """The tiles' places, and those that the first filter, a hint or the challenger offers."""
+        if beside and self._is_free(beside, present):
+            places.append(beside)
         places += [pose for pose in hinted if pose.box.overlap(present.box) < _SAME_BOX]
         if self.challenger:
             places += self._followed(view, self.challenger.pose, places, present)
-        judged = [self._judge(view, pose) for pose in places]
-        if self._frames % _REFIT == 1 and verdict.seen.log_odds < _FADING:
-            judged += self._resized(view, present)
+        return [self._judge(view, pose) for pose in places]
+
+    def _winner(
+        self, judged: list[Candidate], present: Pose, verdict: Verdict, lost: bool
+    ) -> Candidate | None:
         best = max(judged, default=Candidate(-math.inf, present))
         # While LOST the box is only the best guess, so it has nothing to lose.
         bar = max(verdict.log_odds + _MARGIN, -math.inf if lost else _LEAST_LOG_ODDS)
@@ -126,10 +163,7 @@ class Search:
         wins = best.log_odds > bar and (lost or not apart or best.identity >= verdict.identity)
         loser = Candidate(verdict.log_odds, present) if wins else best
         self.challenger = loser if apart and loser.log_odds > _LIKELY else None
-        if not wins:
-            return None
-        worth_fitting = lost and best.log_odds > _WORTH_FITTING
-        return self._fitted(view, best.pose) if worth_fitting else best.pose
+        return best if wins else None
 
     def _judge(self, view: View, pose: Pose) -> Candidate:
         verdict = self._scanner.examine(view, pose)
@@ -143,12 +177,20 @@ class Search:
         candidate = self._judge(view, pose)
         return [candidate] * (candidate.log_odds > _PLAINLY)
 
+    def _as_before(self, view: View, present: Pose) -> list[Pose]:
+        """A target that comes out from behind something is first found by a part, at its size."""
+        if self._before is None or self.may_end or present.size > _PART * self._before.size:
+            return []
+        whole = self._before.at(present.x, present.y)
+        peaks = self._scanner.peaks(view, whole)
+        return [pose for _, pose in peaks if whole.distance(pose) < _SAME_PLACE][:1]
+
     def _is_free(self, pose: Pose, present: Pose) -> bool:
         return pose.box.overlap(present.box) < _SAME_BOX and not self._look_alikes.claim(pose)
 
     def _most_promising(
-        self, view: View, anchor: Pose, present: Pose, budget: int, lost: bool
-    ) -> list[Pose]:
+        self, view: View, anchor: Pose, present: Pose, tiles: Iterable[Pose]
+    ) -> list[Peak]:
         """The best free peak of this frame's tiles, if there is one."""
 
         def promise(peak: Peak) -> float:
@@ -160,11 +202,11 @@ class Search:
         first = self._frames % 3 == 0
         peaks = [
             peak
-            for tile in itertools.islice(self._tiles(view, anchor, present, lost), budget)
+            for tile in tiles
             for peak in self._scanner.peaks(view, tile, first)
             if self._is_free(peak.pose, present)
         ]
-        return [max(peaks, key=promise).pose] if peaks else []
+        return [max(peaks, key=promise)] if peaks else []
 
     def _followed(self, view: View, pose: Pose, places: list[Pose], present: Pose) -> list[Pose]:
         """Where the thing that was at a pose is now, unless that is among the places."""

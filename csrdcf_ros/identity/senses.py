@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from typing import Any
 
-from csrdcf_ros.core.box import Pose
 from csrdcf_ros.core.depth import Depth
 from csrdcf_ros.core.detections import read_hints
 from csrdcf_ros.core.frame import Frame, View
@@ -42,9 +41,9 @@ class Senses:
         boxes = None if hints is None else read_hints(hints)
         metres = None if depth is None else Depth(depth, size)
 
-        self._trail.add(self._time, self._outlook.shift, Pose.of(last.box), self._broken)
+        self._trail.add(self._time, self._outlook.shift, last.box, self._broken)
         view = View(frame, self._kernels, *self._levels.follow(frame, last.box))
-        frames, outlook = frames_between(self._time, time), Outlook()
+        frames, outlook = frames_between(self._time, time), self._outlook
         if self._watcher:
             view, outlook = self._watcher.follow(view, frames, last.state == TrackState.TRACKING)
         self._broken = outlook.cut or size != self._size

@@ -9,12 +9,13 @@ from csrdcf_ros.core.config import TrackerConfig
 from csrdcf_ros.core.frame import View
 from csrdcf_ros.core.result import TrackState
 from csrdcf_ros.dcf.model import Guess, Model, Peak, Sighting
-from csrdcf_ros.identity.clues import Verdict, Witness, helped
+from csrdcf_ros.identity.clues import IN_SIGHT, Verdict, Witness, helped
 from csrdcf_ros.identity.course import Course
-from csrdcf_ros.identity.decision import Decision
+from csrdcf_ros.identity.decision import Choice, Decision
 from csrdcf_ros.identity.look_alikes import LookAlikes
 from csrdcf_ros.identity.moment import Moment
-from csrdcf_ros.identity.redetection import Search
+from csrdcf_ros.identity.precedent import Precedent
+from csrdcf_ros.identity.redetection import Candidate, Search
 from csrdcf_ros.identity.scanner import Scanner
 from csrdcf_ros.identity.sight import probability
 from csrdcf_ros.identity.turns import Turns
@@ -23,8 +24,6 @@ from csrdcf_ros.kernels.interface import Array
 
 _DOUBT_TILES = 3
 _GOOD = 0.7  # a confidence at which the target's place and looks count as usual
-# A frame beyond doubt reaches both. Below either, the surroundings are searched.
-_IN_SIGHT, _ITSELF = 0.9, 0.8
 _SMOOTHING = 0.5
 _UNUSUAL = -0.7  # a likeness of colours: twice the usual distance, as when something covers the box
 # The filter would slip back from where a hint put it, so it learns this many frames' worth there
@@ -46,7 +45,7 @@ class Supervisor:
         self._search: Search | None = None
         self._turns, self._sample = Turns(), self._sighting.sample
         self.first = self._witness.examine(model.first.sample, Place(0, 0, 0, 0))
-        self._likeness = self.first.likeness.usual
+        self._precedent = Precedent(self.first, math.inf)
         self._log_odds, self._sight = self.first.log_odds, self.first.seen.log_odds
 
     def predict(self, moment: Moment, config: TrackerConfig) -> list[Guess]:
@@ -61,24 +60,41 @@ class Supervisor:
         poses = self.motion.guesses(moment.frames, config.motion_prediction)
         return [Guess(pose, self._in_layer(pose)) for pose in poses]
 
-    def decide(self, moment: Moment, peaks: tuple[Peak, Peak], config: TrackerConfig) -> Decision:
-        """Judge the best peak, look elsewhere if it is doubtful, and settle on a place."""
-        view, frames, cut, course = moment.view, moment.frames, moment.outlook.cut, self._course
-        motion, turns, was_lost = self.motion, self._turns, self.states.state == TrackState.LOST
-        peak = self._choose(peaks, frames)
+    def choose(self, moment: Moment, peaks: tuple[Peak, Peak], config: TrackerConfig) -> Choice:
+        """Pick a peak, and how much work this frame deserves."""
+        was_lost = self.states.state == TrackState.LOST
+        peak = self._own_peak(peaks, moment.frames)
         pose = self._hinted(moment, peak, trusted=not was_lost and self._log_odds > 0)
         correction = min(_RELEARNING * peak.distance(pose), _MOST_RELEARNING)
-        urgent = cut or correction >= 1 or not self._is_calm(pose)
-        turns.begin(frames, config.update_period, urgent)
-        pose, verdict = self._examine(view, pose, unbroken=not (was_lost or cut))
-        present, undo = Peak(peaks[0].height, pose), None
+        urgent = moment.outlook.cut or correction >= 1 or not self._is_calm(pose)
+        self._turns.begin(moment.frames, config.update_period, urgent)
+        may_stand = not (self._turns.full or self._search) and peak is peaks[0].pose
+        stands = may_stand and self._precedent.covers(peaks, self._course.place(pose, True))
+        return Choice(Peak(peaks[0].height, pose), correction, is_judged=not stands)
+
+    def decide(self, moment: Moment, choice: Choice, config: TrackerConfig) -> Decision:
+        """Judge the choice, look elsewhere if it is doubtful, and settle on a place."""
+        view, frames, cut, course = moment.view, moment.frames, moment.outlook.cut, self._course
+        (height, pose), correction, is_judged = choice
+        motion, turns, was_lost = self.motion, self._turns, self.states.state == TrackState.LOST
+        if is_judged:
+            pose, verdict = self._examine(view, pose, unbroken=not (was_lost or cut))
+            self._precedent = Precedent(verdict, height)
+        else:
+            pose, verdict, self._sample = (
+                motion.inside(pose),
+                self._precedent.verdict,
+                self._model.search,
+            )
+        present, undo = Peak(height, pose), None
         better = self._look_elsewhere(moment, present, verdict, config) if config.recovery else None
         if better is not None:
             # A cut is no slip: the model was right until then.
             undo = None if self._whereabouts.after_cut else self._witness.retract()
             running, correction = undo.filter if undo else None, 0.0
             turns.full = True
-            pose, verdict = self._examine(view, better, unbroken=False, running=running)
+            pose, verdict = self._examine(view, better.pose, unbroken=False, running=running)
+            self._precedent = Precedent(verdict, math.inf)
 
         kept = _SMOOTHING**frames if better is None and not cut else 0.0
         confidence, in_sight = self._believe(verdict, kept, config)
@@ -95,7 +111,7 @@ class Supervisor:
         if config.recovery and (lost or better is not None):
             motion.place(pose)
         else:
-            motion.move(pose, frames, sure=confidence > _IN_SIGHT)
+            motion.move(pose, frames, sure=confidence > IN_SIGHT)
         trust = min(confidence, in_sight) * trusted if config.recovery else 1.0
         trust = 0.0 if covered or not turns.full else trust * turns.span + correction * (not lost)
         possible = self._possible(pose) if trust else None
@@ -112,12 +128,12 @@ class Supervisor:
         if decision.confidence > _GOOD:
             frames = self._turns.count
             self._witness.judge.note_good(decision.verdict.seen, frames)
-            if probability(self._sight) > _IN_SIGHT and not decision.verdict.likeness.familiar:
+            if probability(self._sight) > IN_SIGHT and not decision.verdict.likeness.familiar:
                 self._witness.remember(decision.sample, decision.verdict, frames)
 
     def _is_calm(self, pose: Pose) -> bool:
         steady = self.states.state == TrackState.TRACKING and not self.motion.is_changing
-        usual = self._likeness > _UNUSUAL
+        usual = self._precedent.verdict.likeness.usual > _UNUSUAL
         return steady and usual and self._model.search.is_near(self.motion.inside(pose))
 
     def _hinted(self, moment: Moment, pose: Pose, trusted: bool) -> Pose:
@@ -130,7 +146,7 @@ class Supervisor:
         """Smooth the verdict. Give the confidence, and the probability of being in sight."""
         self._log_odds = verdict.log_odds + kept * (self._log_odds - verdict.log_odds)
         self._sight = verdict.seen.log_odds + kept * (self._sight - verdict.seen.log_odds)
-        self._likeness, in_sight = verdict.likeness.usual, probability(self._sight)
+        in_sight = probability(self._sight)
         if not config.recovery:
             return in_sight, in_sight
         log_odds = helped(self._log_odds - self._challenge(), self._whereabouts.presence)
@@ -149,7 +165,7 @@ class Supervisor:
         challenger = self._search.challenger if self._search else None
         return math.log1p(math.exp(challenger.log_odds)) if challenger else 0.0
 
-    def _choose(self, peaks: tuple[Peak, Peak], frames: float) -> Pose:
+    def _own_peak(self, peaks: tuple[Peak, Peak], frames: float) -> Pose:
         """The highest peak that is not a look-alike's; failing that, the expected place."""
         expected = self.motion.predict(frames)
         for rank, (_, pose) in enumerate(peaks):
@@ -179,27 +195,25 @@ class Supervisor:
 
     def _look_elsewhere(
         self, moment: Moment, present: Peak, verdict: Verdict, config: TrackerConfig
-    ) -> Pose | None:
+    ) -> Candidate | None:
         view, lost, pose = moment.view, self.states.state == TrackState.LOST, present.pose
-        in_sight, itself = probability(verdict.seen.log_odds), probability(verdict.identity)
         settled = not lost and (self._search is None or self._search.may_end)
-        sure = settled and in_sight > _IN_SIGHT and itself > _ITSELF
+        sure = settled and verdict.is_sure
         if sure and not verdict.is_contested:
             self._search = None
             if self._turns.spare:
                 self._look_alikes.scout(view, present, verdict)
             return None
-        self._search = self._search or Search(self._scanner, self._look_alikes)
-        if not self._turns.spare and self._search.is_mild(verdict, lost):
-            return None
+        search = self._search = self._search or Search(self._scanner, self._look_alikes)
+        known, hinted = self._whereabouts.known, self._course.hints.candidates()
+        anchor = known if lost else known.at(self.motion.pose.x, self.motion.pose.y)
+        if not lost and search.is_mild(verdict, self._log_odds):
+            has_time = self._turns.spare or not self._turns.full
+            return search.glance(view, anchor, present, verdict, hinted) if has_time else None
         # A sure box that is contested needs no tiles: the place that contests it is known.
         budget = (
             config.search_tiles if lost else min(0 if sure else _DOUBT_TILES, config.search_tiles)
         )
         if not moment.outlook.away:
             budget -= self._look_alikes.follow(view, None if lost else pose, budget // 2)
-        known = self._whereabouts.known
-        anchor = known if lost else known.at(self.motion.pose.x, self.motion.pose.y)
-        return self._search.step(
-            view, anchor, pose, verdict, budget, lost, self._course.hints.candidates()
-        )
+        return search.step(view, anchor, pose, verdict, budget, lost, hinted)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections import deque
 
-from csrdcf_ros.core.box import Pose
+from csrdcf_ros.core.box import Box, Pose
 from csrdcf_ros.scene.camera_motion import Shift
 
 MOST_SECONDS = 2.0
@@ -16,14 +16,14 @@ class Trail:
     """The last frames' times, with the camera's shift into each and the box in it."""
 
     def __init__(self) -> None:
-        self._steps: deque[tuple[float, Shift, Pose]] = deque(maxlen=_MOST_FRAMES)
+        self._steps: deque[tuple[float, Shift, Box]] = deque(maxlen=_MOST_FRAMES)
 
-    def add(self, time: float | None, shift: Shift, pose: Pose, broken: bool) -> None:
+    def add(self, time: float | None, shift: Shift, box: Box, broken: bool) -> None:
         """Nothing is brought over a frame that is `broken` off from the last."""
         if broken or time is None or (self._steps and time < self._steps[-1][0]):
             self._steps.clear()
         if time is not None:
-            self._steps.append((time, shift, pose))
+            self._steps.append((time, shift, box))
 
     def forward(self, hints: list[Pose], time: float, now: float, last: Shift) -> list[Pose] | None:
         """What was on the box has gone with it, and the rest with the background.
@@ -37,7 +37,8 @@ class Trail:
         if time > (steps[-1][0] + now) / 2:
             return hints
         index = min(range(len(steps)), key=lambda index: abs(steps[index][0] - time))
-        (began, _, then), (ended, _, box), shift = steps[index], steps[-1], Shift()
+        began, ended, shift = steps[index][0], steps[-1][0], Shift()
+        then, box = Pose.of(steps[index][2]), Pose.of(steps[-1][2])
         for _, step, _ in steps[index + 1 :]:
             shift = shift.then(step)
         zoom, carried = box.size / then.size, shift.carry(then)

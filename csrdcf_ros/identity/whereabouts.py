@@ -6,6 +6,7 @@ import math
 from typing import NamedTuple
 
 from csrdcf_ros.core.box import Box, Pose
+from csrdcf_ros.scene.camera_motion import Shift
 from csrdcf_ros.scene.watcher import Outlook
 
 # Log odds. Another view may not hold the target. The old one does: the camera left, not the target.
@@ -26,6 +27,9 @@ class Place(NamedTuple):
 
 
 def _outside(pose: Pose, image_size: tuple[int, int]) -> float:
+    (x, y, width, height, _), (right, bottom) = pose, image_size
+    if width / 2 <= x <= right - width / 2 and height / 2 <= y <= bottom - height / 2:
+        return 0.0
     box = pose.box
     return 1 - box.intersection(Box(0, 0, *image_size)).area / box.area
 
@@ -48,9 +52,9 @@ class Whereabouts:
         """Log odds, beyond the usual, that the target is somewhere in the picture."""
         return max(self._view, 0.0)
 
-    def begin(self, outlook: Outlook, frames: float) -> None:
+    def begin(self, outlook: Outlook, jolt: Shift, frames: float) -> None:
         if not outlook.away:
-            self.known = outlook.shift.carry(self.known)
+            self.known = jolt.carry(self.known)
         self._view *= _VIEW_KEPT**frames
         if outlook.cut:
             self._view = _AWAY if outlook.away else _BACK

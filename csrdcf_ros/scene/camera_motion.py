@@ -25,6 +25,7 @@ _LEAST_TEXTURE = 1e-5
 _TOLERANCE = 0.6  # pixels of the thumbnail
 _LEAST_POINTS, _MOST_POINTS = 6, 0.5
 _SMALL_STEP, _CLEAR_PEAK = 2.0, 0.35
+_LEAST_LEAP = 0.01  # the difference between two pictures that a leap makes
 _BOLD = 0.03  # detail is cut to this contrast, or one bold target would outweigh the background
 _MOST_CHANGE = 0.35  # of size and angle together, in one frame
 _TAPER = cv2.createHanningWindow((COLUMNS // 2, ROWS // 2), cv2.CV_32F) ** 0.5
@@ -48,6 +49,9 @@ class Shift(NamedTuple):
 
     def then(self, later: Shift) -> Shift:
         return Shift(later.factor * self.factor, later.factor * self.offset + later.offset)
+
+
+STILL = Shift()
 
 
 @functools.lru_cache(maxsize=4)
@@ -82,6 +86,8 @@ def camera_motion(old: Thumbnail, new: Thumbnail) -> Shift | None:
     agree, could, shift = _fit(old, new, 0)
     if agree >= max(_MOST_POINTS * could, _LEAST_POINTS):
         return shift
+    if old.difference(new) < _LEAST_LEAP:
+        return shift if agree >= _LEAST_POINTS else None
     step, peak = _leap(old, new)
     if abs(step) > _SMALL_STEP * min(new.step) and (again := _fit(old, new, step))[0] > agree:
         agree, _, shift = again

@@ -6,13 +6,14 @@ from typing import NamedTuple
 
 from csrdcf_ros.core.frame import View
 from csrdcf_ros.kernels.interface import Array, buffer
-from csrdcf_ros.scene.camera_motion import Shift, camera_motion
+from csrdcf_ros.scene.camera_motion import STILL, Shift, camera_motion
 from csrdcf_ros.scene.light import Light, light_change
 from csrdcf_ros.scene.thumbnail import COLUMNS, ROWS, Thumbnail
 
 # A cut changes the picture by at least this much, and this many times as much as usual.
 _LEAST_CUT, _SUDDEN = 0.35, 5.0
 _USUAL_RATE, _USUAL_FLOOR = 0.2, 0.02
+_UNMOVED = 0.001  # a difference below which the picture has moved by under half a thumbnail's pixel
 
 
 class _Change(NamedTuple):
@@ -24,7 +25,7 @@ class _Change(NamedTuple):
 class Outlook(NamedTuple):
     """What the camera did since the last frame."""
 
-    shift: Shift = Shift()
+    shift: Shift = STILL
     cut: bool = False  # this picture does not follow on from the last: a cover, or a wild turn
     away: bool = False  # a cut took the camera from the target, and no other has brought it back
     is_grey: bool | None = None  # the whole picture; None if nothing watches it
@@ -33,8 +34,9 @@ class Outlook(NamedTuple):
 def _change(old: Thumbnail, new: Thumbnail) -> _Change:
     if old.size != new.size:
         return _Change(None, None, 0.0)
-    shift = camera_motion(old, new)
-    return _Change(shift, light_change(old, new, shift or Shift()), old.difference(new))
+    difference = old.difference(new)
+    shift = STILL if difference < _UNMOVED else camera_motion(old, new)
+    return _Change(shift, light_change(old, new, shift or STILL), difference)
 
 
 class Watcher:
@@ -61,7 +63,7 @@ class Watcher:
         self._last = new
         if (tint := self._light.follow(light, frames)) is not None:
             view = view._replace(tint=tint)
-        return view, Outlook(shift or Shift(), cut, self._away, new.is_grey)
+        return view, Outlook(shift or STILL, cut, self._away, new.is_grey)
 
     def _thumbnail(self, view: View) -> Thumbnail:
         return view.frame.once((view.gain, view.offset), lambda: Thumbnail(view, self._patch))

@@ -57,9 +57,10 @@ def test_a_target_walks_out_of_the_image_and_in_on_the_other_side():
 
 
 @pytest.mark.parametrize("seed", range(4))
-def test_an_occluder_passes_and_is_not_learnt(seed):
+@pytest.mark.parametrize("speed", [5, 8])
+def test_an_occluder_passes_and_is_not_learnt(seed, speed):
     wall = backdrop(150, 200, seed + 1) // 2 + 40 * seed
-    walls = [Box(-100 + 5 * n, 110, 150, 200) for n in range(110)]
+    walls = [Box(-100 + speed * n, 110, 150, 200) for n in range(110)]
     results = track([paste(scene(START), wall, box) for box in walls], START)
     hidden = [n for n, box in enumerate(walls) if box.intersection(START).area == START.area]
     clear = next(n for n, box in enumerate(walls) if box.x >= START.x + START.width)

@@ -2,15 +2,19 @@
 
 import numpy as np
 import pytest
-from planted import START, scene
+from planted import START, scene, walk
 
-from csrdcf_ros import TrackerConfig
+from csrdcf_ros import Tracker, TrackerConfig
 from csrdcf_ros.core.box import Pose
 from csrdcf_ros.core.frame import Frame, View
-from csrdcf_ros.dcf.model import Model
+from csrdcf_ros.dcf.model import Model, Peak
 from csrdcf_ros.dcf.region import Sample
+from csrdcf_ros.identity.clues import Witness
+from csrdcf_ros.identity.precedent import Precedent
 from csrdcf_ros.identity.turns import Turns
+from csrdcf_ros.identity.whereabouts import Place
 from csrdcf_ros.kernels import load_kernels
+from csrdcf_ros.media.scenes import sprite
 
 
 @pytest.mark.parametrize(
@@ -47,3 +51,63 @@ def test_a_moved_sample_stands_in_for_one_that_is_taken_there(backend, angle):
     assert sample.offset == pytest.approx((0.5, -0.5))
     assert model.scan(sample, model.filter.model)[0].pose.distance(pose) < 0.01
     assert np.mean((sample.colours == model.first.sample.colours)[2:-2, 2:-2]) > 0.95
+
+
+def awaiting_a_light_frame(preset):
+    """A tracker whose next frame, if all is calm, leaves the last verdict standing."""
+    tracker = Tracker(preset)
+    tracker.init(scene(START), START)
+    for _ in range(12):
+        tracker.update(scene(START))
+    return tracker
+
+
+@pytest.mark.parametrize("preset", ["default", "fast"])
+def test_a_verdict_stands_for_less_than_a_period(preset):
+    tracker, stood = Tracker(preset), ""
+    images, _ = walk(30, step=(1, 0.5))
+    tracker.init(images[0], START)
+    for image in images[1:]:
+        before = tracker.clues()
+        tracker.update(image)
+        stood += ".x"[tracker.clues() == before]
+    period = tracker.config.update_period
+    assert "x" * (period - 1) in stood and "x" * period not in stood
+
+
+@pytest.mark.parametrize("preset", ["default", "fast"])
+@pytest.mark.parametrize(
+    ("image", "stands"),
+    [
+        (scene(START), True),
+        (scene(), False),
+        (scene(START, picture=sprite(1)), False),
+        (scene(START, picture=sprite(0)[..., ::-1]), False),
+    ],
+    ids=["the same", "gone", "a stranger", "other colours"],
+)
+def test_any_news_is_judged_at_once(preset, image, stands):
+    tracker = awaiting_a_light_frame(preset)
+    before = tracker.clues()
+    tracker.update(image)
+    assert (tracker.clues() == before) == stands
+
+
+@pytest.mark.parametrize(
+    ("heights", "place", "verdict", "stands"),
+    [
+        ((0.9, 0.2), {}, {}, True),
+        ((0.8, 0.2), {}, {}, False),
+        ((1.0, 0.6), {}, {}, False),
+        ((1.0, 0.2), {"odds": -0.5}, {}, False),
+        ((1.0, 0.2), {"inside": -0.1}, {}, False),
+        ((1.0, 0.2), {}, {"identity": 1.0}, False),
+    ],
+    ids=["calm", "a fall", "a rival", "depth or a hint objects", "it leaves", "it was in doubt"],
+)
+def test_what_a_precedent_covers(heights, place, verdict, stands):
+    pose, here = Pose.of(START), Place(0, 0, 0, 0)
+    model = Model(TrackerConfig(), View(Frame(scene(START)), load_kernels(), 1.0, 0.0), pose, None)
+    precedent = Precedent(Witness(model).examine(model.first.sample, here)._replace(**verdict), 1)
+    peaks = [Peak(height, pose) for height in heights]
+    assert precedent.covers(peaks, here._replace(**place)) == stands

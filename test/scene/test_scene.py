@@ -93,7 +93,7 @@ def test_a_cut_leads_away_and_the_next_one_back():
 def test_targets_in_one_frame_share_the_estimate(monkeypatch):
     calls = []
     monkeypatch.setattr(watcher, "camera_motion", lambda *pair: calls.append(pair))
-    trackers, first, second = [Tracker(), Tracker()], Frame(scene(START)), Frame(scene(START))
+    trackers, first, second = [Tracker(), Tracker()], Frame(scene(START)), Frame(scene())
     for tracker, box in zip(trackers, (START, Box(400, 300, 50, 50)), strict=True):
         tracker.init(first, box)
         tracker.update(second)

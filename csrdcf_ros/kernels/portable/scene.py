@@ -8,7 +8,7 @@ import numpy as np
 from csrdcf_ros.kernels.interface import BLOCK, Array
 
 _COLUMNS, _ROWS, _STEPS, _DAMPING = 16, 12, 4, 1e-4
-_FAR = 1024
+_FAR, _SETTLED = 1024, 0.05
 
 
 def shrink(
@@ -42,12 +42,17 @@ def flow(old: Array, new: Array, x_step: float, y_step: float, matches: Array) -
     slope -= slope.mean(axis=2, keepdims=True)
     moments = slope @ slope.swapaxes(1, 2) + _DAMPING * np.eye(2)
     solver = np.linalg.inv(moments) @ slope
+    moving = np.ones((len(matches), 1), bool)
     for _ in range(_STEPS):
         whole, share = np.divmod(steps.clip(-_FAR, _FAR), 1)
         moved, (u, v) = _windows(new, corners + whole.astype(int)), share.T[..., None, None]
         moved = moved[:, 1:, 1:-1] * (1 - u) + moved[:, 1:, 2:] * u
         error = moved[:, :-1] * (1 - v) + moved[:, 1:] * v - first[:, 1:-1, 1:-1]
-        steps = whole + share - (solver @ error.reshape(len(matches), -1, 1))[..., 0]
+        change = (solver @ error.reshape(len(matches), -1, 1))[..., 0] * moving
+        steps = whole + share - change
+        moving = np.linalg.norm(change, axis=1, keepdims=True) >= _SETTLED
+        if not moving.any():
+            break
     matches[:, 2:4] = steps * unit
     matches[:, 4] = np.linalg.eigvalsh(moments)[:, 0] / (_COLUMNS * _ROWS)
 
