@@ -152,10 +152,9 @@ PRESETS: dict[str, dict[str, Any]] = {
         "padding": 2.5,
         "use_aspect_ratio": False,
         "use_rotation": False,
-        "scale_count": 7,
         "scale_sample_area": 576,
         "admm_iterations": 1,
-        "update_period": 3,
+        "update_period": 4,
     },
 }
 PRESET = Setting(

@@ -15,7 +15,7 @@ from csrdcf_ros.evaluation.labels.truth import Choice, read_truth
 from csrdcf_ros.evaluation.mot import mot_trials
 from csrdcf_ros.evaluation.sequence import Sequence
 from csrdcf_ros.kernels.interface import Array
-from csrdcf_ros.media.folders import VIDEO_SUFFIXES, files_in, images_of
+from csrdcf_ros.media.folders import VIDEO_SUFFIXES, files_in, frames_of, images_of
 
 _MAX_DEPTH = 3
 _TRUTH = re.compile(r"groundtruth(?:_rect)?(\.\d+)?\.(?:txt|csv)", re.IGNORECASE)
@@ -49,10 +49,9 @@ def _frame_flags(path: Path, frames: int) -> Array:
 
 def _folder_sequence(folder: Path, truth: Path, name: str, choice: Choice | None) -> Sequence:
     images, videos = images_of(folder), files_in(folder, VIDEO_SUFFIXES)
-    if not images and len(videos) != 1:
+    if not (frames := frames_of(folder, images)):
         raise ValueError(f"{folder} has {truth.name}, but neither images nor one video")
-    is_video = len(videos) == 1 and len(images) <= 1
-    regions, hidden = read_truth(truth, Footage(videos[0] if is_video else images), choice)
+    regions, hidden = read_truth(truth, Footage(frames), choice)
     count, attributes = len(regions), {}
     for path in sorted(folder.iterdir()):
         if path.name in _ABSENCE_FILES:

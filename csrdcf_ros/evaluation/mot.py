@@ -22,7 +22,7 @@ from csrdcf_ros.evaluation.labels.mot_rows import (
 )
 from csrdcf_ros.evaluation.sequence import Sequence
 from csrdcf_ros.kernels.interface import Array
-from csrdcf_ros.media.folders import VIDEO_SUFFIXES, files_in, images_of
+from csrdcf_ros.media.folders import frames_of, images_of
 
 _AFTER = 60  # frames that a trial goes on for after its person has gone
 _LEAST_FRAMES, _LEAST_HEIGHT = 30, 60
@@ -43,13 +43,9 @@ def _is_clear(row: Array, table: Array, size: tuple[int, int]) -> bool:
 
 
 def _footage(folder: Path) -> Footage:
-    images, videos = (
-        images_of(folder / "img1") or images_of(folder),
-        files_in(folder, VIDEO_SUFFIXES),
-    )
-    if not images and len(videos) != 1:
+    if not (frames := frames_of(folder, images_of(folder / "img1") or images_of(folder))):
         raise ValueError(f"{folder} has gt/gt.txt, but neither images in img1 nor one video")
-    return Footage(images or videos[0])
+    return Footage(frames)
 
 
 def _trials(folder: Path, table: Array) -> Iterator[Sequence]:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import functools
 import io
 import warnings
 from typing import Any
@@ -21,6 +22,7 @@ _REDUCED = {
     4: cv2.IMREAD_REDUCED_GRAYSCALE_4,
     8: cv2.IMREAD_REDUCED_GRAYSCALE_8,
 }
+_EMPTY_SCAN, _MOST_KEPT_BYTES = b"\xff\xda\0\2", 1 << 17
 _LEAST_SIDE = 240  # of a reduced image, in which the camera's motion must still show
 
 
@@ -52,6 +54,15 @@ def _declared_size(payload: bytes) -> tuple[int, int]:
         ) from error
 
 
+@functools.lru_cache(maxsize=4)
+def _jpeg_size(header: bytes) -> tuple[int, int] | None:
+    """From all that comes before the scan, which a camera repeats in every frame."""
+    try:
+        return _declared_size(header + _EMPTY_SCAN)
+    except ValueError:
+        return None
+
+
 class Compressed:
     """An image that is checked, and decoded only when it is called.
 
@@ -62,12 +73,14 @@ class Compressed:
     def __init__(self, data: Any, format: str = "") -> None:
         check_compressed_size(len(data))
         self.payload = payload = bytes(data)
-        self.size = _declared_size(payload)
-        check_size(*self.size)
         self._is_jpeg = payload.startswith(b"\xff\xd8")
+        scan = _scan_start(payload) if self._is_jpeg else 0
+        size = _jpeg_size(payload[:scan]) if 0 < scan < _MOST_KEPT_BYTES else None
+        self.size = size or _declared_size(payload)
+        check_size(*self.size)
         self._is_rgb = "compressed rgb" in format.lower()
         # libjpeg pads a cut-off scan with grey and calls that a success.
-        if self._is_jpeg and payload.rfind(b"\xff\xd9") < _scan_start(payload):
+        if self._is_jpeg and payload.rfind(b"\xff\xd9") < scan:
             raise ValueError("the JPEG data is truncated")
 
     def reduction(self, spacing: float) -> int:

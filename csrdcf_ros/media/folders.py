@@ -54,6 +54,12 @@ def images_of(folder: Path) -> list[Path]:
     return []
 
 
+def frames_of(folder: Path, images: list[Path]) -> Path | list[Path]:
+    """The folder's only video, or else its `images`. One image beside a video is its poster."""
+    videos = files_in(folder, VIDEO_SUFFIXES)
+    return videos[0] if len(videos) == 1 and len(images) <= 1 else images
+
+
 def times_of(images: list[Path]) -> list[float] | None:
     """The times in the names, unless they could be something else, as in take2.01."""
     seconds = _seconds(images) if len(images) > 1 else None

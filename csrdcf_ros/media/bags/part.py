@@ -48,7 +48,11 @@ class Span:
 
 
 class Part:
-    """Walks the file once, to learn what is in it. `loss` says what is wrong with it."""
+    """Walks the file once, to learn what is in it. `loss` says what is wrong with it.
+
+    A packed file is unpacked anew for its messages, so that a recording of many files never needs
+    more room on disk than one of them.
+    """
 
     def __init__(self, path: Path) -> None:
         self.path, self._in_order = path, True
