@@ -12,17 +12,15 @@ from csrdcf_ros.dcf.model import Guess, Model, Peak, Sighting
 from csrdcf_ros.identity.clues import IN_SIGHT, Verdict, Witness, helped
 from csrdcf_ros.identity.course import Course
 from csrdcf_ros.identity.decision import Choice, Decision
-from csrdcf_ros.identity.look_alikes import LookAlikes
+from csrdcf_ros.identity.lookout import Lookout
 from csrdcf_ros.identity.moment import Moment
 from csrdcf_ros.identity.precedent import Precedent
-from csrdcf_ros.identity.redetection import Candidate, Search
 from csrdcf_ros.identity.scanner import Scanner
 from csrdcf_ros.identity.sight import probability
 from csrdcf_ros.identity.turns import Turns
 from csrdcf_ros.identity.whereabouts import Place
 from csrdcf_ros.kernels.interface import Array
 
-_DOUBT_TILES = 3
 _GOOD = 0.7  # a confidence at which the target's place and looks count as usual
 _SMOOTHING = 0.5
 _UNUSUAL = -0.7  # a likeness of colours: twice the usual distance, as when something covers the box
@@ -39,36 +37,28 @@ class Supervisor:
         self._whereabouts = course.whereabouts
         self._model, self._course, self._witness = model, course, Witness(model)
         self._sighting = Sighting(model.region, model.scale)
-        self._scanner = Scanner(model, self._witness, course)
-        self._look_alikes = LookAlikes(self._scanner)
-        self._cells = model.region.coordinates()
-        self._search: Search | None = None
         self._turns, self._sample = Turns(), self._sighting.sample
+        self._lookout = Lookout(Scanner(model, self._witness, course), course, self._turns)
+        self._cells = model.region.coordinates()
         self.first = self._witness.examine(model.first.sample, Place(0, 0, 0, 0))
         self._precedent = Precedent(self.first, math.inf)
         self._log_odds, self._sight = self.first.log_odds, self.first.seen.log_odds
 
     def predict(self, moment: Moment, config: TrackerConfig) -> list[Guess]:
         """Begin a frame: give the poses to search around, the likeliest last."""
-        resized = self._course.begin(moment)
-        if resized or moment.outlook.cut:
-            self._search = None
-        if resized:
-            self._look_alikes.forget()
-        if not moment.outlook.away:  # they wait in the view that the camera left
-            self._look_alikes.next_frame(self._course.jolt, moment.frames)
+        self._lookout.begin(moment, resized=self._course.begin(moment))
         poses = self.motion.guesses(moment.frames, config.motion_prediction)
         return [Guess(pose, self._in_layer(pose)) for pose in poses]
 
     def choose(self, moment: Moment, peaks: tuple[Peak, Peak], config: TrackerConfig) -> Choice:
         """Pick a peak, and how much work this frame deserves."""
         was_lost = self.states.state == TrackState.LOST
-        peak = self._own_peak(peaks, moment.frames)
+        peak = self._lookout.free_peak(peaks, self.motion.predict(moment.frames))
         pose = self._hinted(moment, peak, trusted=not was_lost and self._log_odds > 0)
         correction = min(_RELEARNING * peak.distance(pose), _MOST_RELEARNING)
         urgent = moment.outlook.cut or correction >= 1 or not self._is_calm(pose)
         self._turns.begin(moment.frames, config.update_period, urgent)
-        may_stand = not (self._turns.full or self._search) and peak is peaks[0].pose
+        may_stand = not (self._turns.full or self._lookout.is_searching) and peak is peaks[0].pose
         stands = may_stand and self._precedent.covers(peaks, self._course.place(pose, True))
         return Choice(Peak(peaks[0].height, pose), correction, is_judged=not stands)
 
@@ -81,13 +71,13 @@ class Supervisor:
             pose, verdict = self._examine(view, pose, unbroken=not (was_lost or cut))
             self._precedent = Precedent(verdict, height)
         else:
-            pose, verdict, self._sample = (
-                motion.inside(pose),
-                self._precedent.verdict,
-                self._model.search,
+            pose, verdict = motion.inside(pose), self._precedent.verdict
+            self._sample = self._model.search
+        better = undo = None
+        if config.recovery:
+            better = self._lookout.better_place(
+                moment, Peak(height, pose), verdict, self._log_odds, config.search_tiles
             )
-        present, undo = Peak(height, pose), None
-        better = self._look_elsewhere(moment, present, verdict, config) if config.recovery else None
         if better is not None:
             # A cut is no slip: the model was right until then.
             undo = None if self._whereabouts.after_cut else self._witness.retract()
@@ -149,7 +139,7 @@ class Supervisor:
         in_sight = probability(self._sight)
         if not config.recovery:
             return in_sight, in_sight
-        log_odds = helped(self._log_odds - self._challenge(), self._whereabouts.presence)
+        log_odds = helped(self._log_odds - self._lookout.challenge, self._whereabouts.presence)
         return probability(log_odds), in_sight
 
     def _in_layer(self, pose: Pose) -> Array | None:
@@ -159,21 +149,6 @@ class Supervisor:
     def _possible(self, pose: Pose) -> Array | None:
         layer, within = self._in_layer(pose), self._course.margins.within(*self._cells)
         return within if layer is None else layer if within is None else layer & within
-
-    def _challenge(self) -> float:
-        """At most one place is the target, so a challenger takes its share of the odds."""
-        challenger = self._search.challenger if self._search else None
-        return math.log1p(math.exp(challenger.log_odds)) if challenger else 0.0
-
-    def _own_peak(self, peaks: tuple[Peak, Peak], frames: float) -> Pose:
-        """The highest peak that is not a look-alike's; failing that, the expected place."""
-        expected = self.motion.predict(frames)
-        for rank, (_, pose) in enumerate(peaks):
-            if not self._look_alikes.claim(pose, expected) and (
-                not rank or pose.distance(expected) < 0.5
-            ):
-                return pose
-        return expected
 
     def _examine(
         self, view: View, pose: Pose, unbroken: bool, running: Array | None = None
@@ -192,28 +167,3 @@ class Supervisor:
             self._sample.take(view, pose)
         place = self._course.place(pose, unbroken)
         return pose, self._witness.examine(self._sample, place, running)
-
-    def _look_elsewhere(
-        self, moment: Moment, present: Peak, verdict: Verdict, config: TrackerConfig
-    ) -> Candidate | None:
-        view, lost, pose = moment.view, self.states.state == TrackState.LOST, present.pose
-        settled = not lost and (self._search is None or self._search.may_end)
-        sure = settled and verdict.is_sure
-        if sure and not verdict.is_contested:
-            self._search = None
-            if self._turns.spare:
-                self._look_alikes.scout(view, present, verdict)
-            return None
-        search = self._search = self._search or Search(self._scanner, self._look_alikes)
-        known, hinted = self._whereabouts.known, self._course.hints.candidates()
-        anchor = known if lost else known.at(self.motion.pose.x, self.motion.pose.y)
-        if not lost and search.is_mild(verdict, self._log_odds):
-            has_time = self._turns.spare or not self._turns.full
-            return search.glance(view, anchor, present, verdict, hinted) if has_time else None
-        # A sure box that is contested needs no tiles: the place that contests it is known.
-        budget = (
-            config.search_tiles if lost else min(0 if sure else _DOUBT_TILES, config.search_tiles)
-        )
-        if not moment.outlook.away:
-            budget -= self._look_alikes.follow(view, None if lost else pose, budget // 2)
-        return search.step(view, anchor, pose, verdict, budget, lost, hinted)
