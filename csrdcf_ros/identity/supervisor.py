@@ -159,7 +159,7 @@ class Supervisor:
             pose = motion.bounded(model.resize(view, pose, self._sighting))
         else:
             pose = motion.inside(pose)
-        if unbroken and model.search.is_near(pose):
+        if unbroken and self._turns.shares and model.search.is_near(pose):
             self._sample = model.search
             self._sample.move(model.kernels, pose)
         else:

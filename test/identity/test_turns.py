@@ -111,3 +111,13 @@ def test_what_a_precedent_covers(heights, place, verdict, stands):
     precedent = Precedent(Witness(model).examine(model.first.sample, here)._replace(**verdict), 1)
     peaks = [Peak(height, pose) for height in heights]
     assert precedent.covers(peaks, here._replace(**place)) == stands
+
+
+@pytest.mark.parametrize(("preset", "is_own"), [("paper", True), ("default", False)])
+def test_the_paper_learns_from_a_sample_at_the_new_place(preset, is_own):
+    tracker, (images, _) = Tracker(preset), walk(3, step=(2, 2))
+    tracker.init(images[0], START)
+    first = tracker.inspect().patch
+    tracker.update(images[1])
+    middle = slice(len(first[0]) // 2 - 6, len(first[0]) // 2 + 6)
+    assert (abs(tracker.inspect().patch - first)[:, middle, middle].mean() < 5) == is_own
