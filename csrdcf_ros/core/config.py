@@ -93,7 +93,7 @@ class TrackerConfig(Settings):
 
     update_period: int = setting(
         2,
-        "Frames between two updates of the size and the model, if all is calm.",
+        "Frames between two verdicts and updates of the model, if all is calm.",
         (1, 8),
         live=True,
     )
