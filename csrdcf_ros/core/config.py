@@ -152,9 +152,10 @@ PRESETS: dict[str, dict[str, Any]] = {
         "padding": 2.5,
         "use_aspect_ratio": False,
         "use_rotation": False,
-        "scale_sample_area": 576,
+        "tighten_box": False,
+        "scale_sample_area": 400,
         "admm_iterations": 1,
-        "update_period": 4,
+        "update_period": 5,
     },
 }
 PRESET = Setting(

@@ -65,6 +65,8 @@ class LookAlikes:
 
     def claim(self, pose: Pose, target: Pose | None = None) -> bool:
         """Whether a place is a look-alike's, more than that of a `target` expected nearby."""
+        if not self._known:
+            return False
         limit = _SAME_PLACE if target is None else min(_SAME_PLACE, pose.distance(target))
         return any(pose.distance(self._expected(each)) < limit for each in self._known)
 

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from itertools import accumulate
+import math
 
 import numpy as np
 
@@ -35,8 +35,13 @@ def _depth(inward: list[float], middle: float) -> float:
     outside = sum(inward[2 : _RIM - 1]) / (_RIM - 3)
     if middle - outside <= _LEAST_CONTRAST:
         return 0.0
-    edge, highest = _EDGE * (middle - outside), accumulate(inward[_RIM : _RIM + _DEEPEST], max)
-    return sum(1 - min(max((each - outside) / edge, 0), 1) for each in highest) / _BOX
+    edge, highest, depth = _EDGE * (middle - outside), 0.0, 0.0
+    for each in inward[_RIM : _RIM + _DEEPEST]:
+        highest = max(highest, (each - outside) / edge)
+        if highest >= 1:
+            break
+        depth += 1 - highest
+    return depth / _BOX
 
 
 class Margins:
@@ -65,12 +70,17 @@ class Margins:
         pose = pose.moved((left - right) / 2 * pose.width, (top - bottom) / 2 * pose.height)
         return pose.scaled(1 - left - right, 1 - top - bottom)
 
-    def within(self, x: Array, y: Array) -> Array | None:
-        """For places where the box spans -1 to 1: which no margin cuts off. None if none does."""
+    def within(self, grid: int, cells: tuple[float, float]) -> Array | None:
+        """Of a grid around a box of so many cells: which no margin cuts off. None if none does."""
         if max(self._shown) < _SLACK:
             return None
-        top, bottom, left, right = (1 - 2 * m if m > _SLACK else np.inf for m in self._shown)
-        return ((x > -left) & (x < right)) & ((y > -top) & (y < bottom))
+        (columns, rows), kept = cells, np.zeros((grid, grid), bool)
+        top, bottom, left, right = (
+            math.floor((grid + 1) / 2 - (0.5 - margin) * side) if margin > _SLACK else 0
+            for margin, side in zip(self._shown, (rows, rows, columns, columns), strict=True)
+        )
+        kept[top : grid - bottom, left : grid - right] = True
+        return kept
 
     def _look(self, view: View, pose: Pose) -> None:
         kernels, first = view.kernels, 1 / self._looks

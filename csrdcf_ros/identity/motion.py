@@ -69,14 +69,15 @@ class Motion:
             return [ahead]
         return [last.at(last.x + ahead.x - jolted.x, last.y + ahead.y - jolted.y), ahead]
 
-    def move(self, pose: Pose, frames: float, sure: bool = False) -> None:
+    def move(self, pose: Pose, frames: float, fitted_over: float = math.inf) -> None:
+        """A change of size counts as growth if it was surely `fitted_over` so many frames."""
         last, growth = self.pose, _growth(self.pose, pose)
         if last is not self.unjolted:
             last = min(last, self.unjolted, key=pose.distance)
             growth = min(growth, _growth(self.unjolted, pose), key=abs)
         step = complex(pose.x - last.x, pose.y - last.y) / frames
         self._velocity += over(_VELOCITY_RATE, frames) * (step - self._velocity)
-        self._growths.append(growth / frames if sure else 0.0)
+        self._growths.append(growth / fitted_over)
         self._turn = pose.angle - self.unjolted.angle
         self.pose, self._last_frames = pose, frames
 

@@ -25,7 +25,8 @@ _PLAINLY = 1.5  # log odds that another size must reach
 _MARGIN = 1.0  # log odds by which a candidate must beat the present place
 _LEAST_LOG_ODDS = 0.5
 _LIKELY = 1.0  # log odds from which another place is a challenger
-_MILD = 1.0  # log odds above which a doubt gets a single tile
+# Log odds above which a doubt gets a single tile: at first, and once so many steps found nothing.
+_MILD, _LASTING, _FULL_EFFORT = 1.0, 0.0, 4
 _WORTH_A_LOOK = 0.6  # of the box's peak; a lower one is not judged on such a doubt
 _NEARBY = 9  # tiles around a box that is not lost
 _SECOND_LOOKS = 4  # frames
@@ -65,8 +66,9 @@ class Search:
     def is_mild(self, verdict: Verdict, before: float) -> bool:
         """`before` are the log odds until this frame. One weak frame is no grave doubt yet."""
         log_odds = max(verdict.log_odds, (verdict.log_odds + before) / 2)
+        least = _MILD if self._frames < _FULL_EFFORT else _LASTING
         rivalled = self.challenger or verdict.is_contested
-        return log_odds > _MILD and self.may_end and not (rivalled or self._wants_refit(verdict))
+        return log_odds > least and self.may_end and not (rivalled or self._wants_refit(verdict))
 
     def _wants_refit(self, verdict: Verdict) -> bool:
         return self._frames >= self._next_refit and verdict.seen.log_odds < _FADING

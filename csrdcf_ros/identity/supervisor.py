@@ -39,7 +39,6 @@ class Supervisor:
         self._sighting = Sighting(model.region, model.scale)
         self._turns, self._sample = Turns(), self._sighting.sample
         self._lookout = Lookout(Scanner(model, self._witness, course), course, self._turns)
-        self._cells = model.region.coordinates()
         self.first = self._witness.examine(model.first.sample, Place(0, 0, 0, 0))
         self._precedent = Precedent(self.first, math.inf)
         self._log_odds, self._sight = self.first.log_odds, self.first.seen.log_odds
@@ -101,7 +100,7 @@ class Supervisor:
         if config.recovery and (lost or better is not None):
             motion.place(pose)
         else:
-            motion.move(pose, frames, sure=confidence > IN_SIGHT)
+            motion.move(pose, frames, turns.span if confidence > IN_SIGHT else math.inf)
         trust = min(confidence, in_sight) * trusted if config.recovery else 1.0
         trust = 0.0 if covered or not turns.full else trust * turns.span + correction * (not lost)
         possible = self._possible(pose) if trust else None
@@ -147,7 +146,8 @@ class Supervisor:
         return self._course.layer.possible(region.area(pose), region.grid)
 
     def _possible(self, pose: Pose) -> Array | None:
-        layer, within = self._in_layer(pose), self._course.margins.within(*self._cells)
+        region, layer = self._model.region, self._in_layer(pose)
+        within = self._course.margins.within(region.grid, region.cells)
         return within if layer is None else layer if within is None else layer & within
 
     def _examine(

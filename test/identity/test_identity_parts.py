@@ -7,6 +7,7 @@ from hypothesis import strategies as st
 
 from csrdcf_ros import TrackerConfig, TrackState
 from csrdcf_ros.core.box import Pose
+from csrdcf_ros.identity.margins import Margins
 from csrdcf_ros.identity.states import StateMachine
 from csrdcf_ros.identity.sweep import Sweep
 
@@ -33,3 +34,11 @@ def test_states_have_hysteresis():
     states = "".join(machine.step(each, config).name[0] for each in confidences)
     assert states == "TUUTUUULLLLLT"
     assert machine.state == TrackState.TRACKING and machine.lost_frames == 0
+
+
+def test_margins_cut_off_the_cells_whose_centres_they_cover():
+    margins = Margins()
+    assert margins.within(32, (8, 12)) is None
+    margins._shown = [0.25, 0.0, 0.1, 0.01]
+    rows, columns = np.nonzero(margins.within(32, (8, 12)))
+    assert (rows.min(), rows.max(), columns.min(), columns.max()) == (13, 31, 13, 31)

@@ -57,7 +57,7 @@ def awaiting_a_light_frame(preset):
     """A tracker whose next frame, if all is calm, leaves the last verdict standing."""
     tracker = Tracker(preset)
     tracker.init(scene(START), START)
-    for _ in range(12):
+    for _ in range(2 * tracker.config.update_period):
         tracker.update(scene(START))
     return tracker
 
