@@ -76,5 +76,6 @@ def run(create_node: Callable[[], Any], kind: Callable[[], Any] = SingleThreaded
                 os.kill(os.getpid(), signal.SIGSTOP)
     finally:
         node.destroy_node()
+        executor.shutdown(0)  # left to the collector at exit, it can print a traceback
         rclpy.try_shutdown()
     return 0
