@@ -73,8 +73,7 @@ class Pose(NamedTuple):
     @property
     def box(self) -> Box:
         """The upright box of the same size."""
-        x, y, width, height, _ = self
-        return Box(x - width / 2, y - height / 2, width, height)
+        return Box.around(self.x, self.y, self.width, self.height)
 
     @property
     def size(self) -> float:
@@ -86,11 +85,8 @@ class Pose(NamedTuple):
 
     def moved(self, right: float, down: float) -> Pose:
         """Go along the pose's own axes."""
-        x, y, width, height, angle = self
-        cos, sin = math.cos(angle), math.sin(angle)
-        return Pose(
-            x + cos * right - sin * down, y + sin * right + cos * down, width, height, angle
-        )
+        cos, sin = math.cos(self.angle), math.sin(self.angle)
+        return self.at(self.x + cos * right - sin * down, self.y + sin * right + cos * down)
 
     def turned(self, angle: float) -> Pose:
         return Pose(self.x, self.y, self.width, self.height, self.angle + angle)

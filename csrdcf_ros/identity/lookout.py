@@ -11,7 +11,7 @@ from csrdcf_ros.identity.clues import Verdict
 from csrdcf_ros.identity.course import Course
 from csrdcf_ros.identity.look_alikes import LookAlikes
 from csrdcf_ros.identity.moment import Moment
-from csrdcf_ros.identity.redetection import Candidate, Search
+from csrdcf_ros.identity.redetection import Search
 from csrdcf_ros.identity.scanner import Scanner
 from csrdcf_ros.identity.turns import Turns
 
@@ -53,7 +53,7 @@ class Lookout:
 
     def better_place(
         self, moment: Moment, present: Peak, verdict: Verdict, before: float, tiles: int
-    ) -> Candidate | None:
+    ) -> Pose | None:
         """Spend up to so many tiles, by the doubt. `before` are the log odds until this frame."""
         view, course, turns = moment.view, self._course, self._turns
         lost = course.states.state == TrackState.LOST
@@ -64,11 +64,8 @@ class Lookout:
                 self._look_alikes.scout(view, present, verdict)
             return None
         search = self._search = self._search or Search(self._scanner, self._look_alikes)
-        known, last, hinted = (
-            course.whereabouts.known,
-            course.motion.pose,
-            course.hints.candidates(),
-        )
+        known, last = course.whereabouts.known, course.motion.pose
+        hinted = course.hints.candidates()
         anchor = known if lost else known.at(last.x, last.y)
         if not lost and search.is_mild(verdict, before):
             has_time = turns.spare or not turns.full

@@ -53,7 +53,7 @@ class Motion:
         step = (frames - (1 - kept) * min(frames, self._last_frames)) * self._velocity
         least, most = min(self._growths), max(self._growths)
         growth = least if least > _GROWTH_NOISE else most if most < -_GROWTH_NOISE else 0.0
-        zoom = math.exp(min(frames, _GROWTH_FRAMES) * growth) if kept and growth else 1.0
+        zoom = math.exp(min(frames, _GROWTH_FRAMES) * growth) if kept else 1.0
         x, y, width, height, angle = self.pose
         return Pose(x + step.real, y + step.imag, width * zoom, height * zoom, angle)
 

@@ -102,7 +102,7 @@ class Search:
 
     def glance(
         self, view: View, anchor: Pose, present: Peak, verdict: Verdict, hinted: list[Pose]
-    ) -> Candidate | None:
+    ) -> Pose | None:
         """A `step` of one tile. The look-alikes get every other one."""
         self._glances += 1
         if self._glances % 2 == 0 and self._look_alikes.follow(view, present.pose, 1):
@@ -115,7 +115,7 @@ class Search:
         peaks = self._most_promising(view, anchor, present.pose, [tile])
         places = [pose for height, pose in peaks if height > _WORTH_A_LOOK * present.height]
         judged = self._judge_all(view, places, hinted, present.pose, verdict.beside)
-        return self._winner(judged, present.pose, verdict, lost=False)
+        return self._winner(view, judged, present.pose, verdict, lost=False)
 
     def step(
         self,
@@ -126,7 +126,7 @@ class Search:
         budget: int,
         lost: bool,
         hinted: list[Pose],
-    ) -> Candidate | None:
+    ) -> Pose | None:
         """Give a place that is clearly better than the `present` one, which has this verdict."""
         self._frames += 1
         if lost:
@@ -138,10 +138,7 @@ class Search:
         if self._wants_refit(verdict):
             self._next_refit = self._frames + _REFIT
             judged += self._resized(view, present)
-        best = self._winner(judged, present, verdict, lost)
-        if best and lost and best.log_odds > _WORTH_FITTING:
-            return best._replace(pose=self._fitted(view, best.pose))
-        return best
+        return self._winner(view, judged, present, verdict, lost)
 
     def _judge_all(
         self, view: View, places: list[Pose], hinted: list[Pose], present: Pose, beside: Pose | None
@@ -155,8 +152,8 @@ class Search:
         return [self._judge(view, pose) for pose in places]
 
     def _winner(
-        self, judged: list[Candidate], present: Pose, verdict: Verdict, lost: bool
-    ) -> Candidate | None:
+        self, view: View, judged: list[Candidate], present: Pose, verdict: Verdict, lost: bool
+    ) -> Pose | None:
         best = max(judged, default=Candidate(-math.inf, present))
         # While LOST the box is only the best guess, so it has nothing to lose.
         bar = max(verdict.log_odds + _MARGIN, -math.inf if lost else _LEAST_LOG_ODDS)
@@ -165,7 +162,10 @@ class Search:
         wins = best.log_odds > bar and (lost or not apart or best.identity >= verdict.identity)
         loser = Candidate(verdict.log_odds, present) if wins else best
         self.challenger = loser if apart and loser.log_odds > _LIKELY else None
-        return best if wins else None
+        if not wins:
+            return None
+        worth_fitting = lost and best.log_odds > _WORTH_FITTING
+        return self._fitted(view, best.pose) if worth_fitting else best.pose
 
     def _judge(self, view: View, pose: Pose) -> Candidate:
         verdict = self._scanner.examine(view, pose)
@@ -184,8 +184,12 @@ class Search:
         if self._before is None or self.may_end or present.size > _PART * self._before.size:
             return []
         whole = self._before.at(present.x, present.y)
-        peaks = self._scanner.peaks(view, whole)
-        return [pose for _, pose in peaks if whole.distance(pose) < _SAME_PLACE][:1]
+        return [pose for _, pose in self._peaks_at(view, whole)][:1]
+
+    def _peaks_at(self, view: View, pose: Pose, zoom: float = 1.0) -> list[Peak]:
+        """The peaks at the same place as a pose, in a tile of so many times its size."""
+        peaks = self._scanner.peaks(view, pose.scaled(zoom, zoom))
+        return [peak for peak in peaks if pose.distance(peak.pose) < _SAME_PLACE]
 
     def _is_free(self, pose: Pose, present: Pose) -> bool:
         return pose.box.overlap(present.box) < _SAME_BOX and not self._look_alikes.claim(pose)
@@ -216,16 +220,11 @@ class Search:
             return []
         return [
             found
-            for _, found in self._scanner.peaks(view, pose)
-            if pose.distance(found) < _SAME_PLACE and found.box.overlap(present.box) < _SAME_BOX
+            for _, found in self._peaks_at(view, pose)
+            if found.box.overlap(present.box) < _SAME_BOX
         ][:1]
 
     def _fitted(self, view: View, pose: Pose) -> Pose:
         """A tile can hit the target at a size too far off for the scale filter to mend."""
-        peaks = [
-            peak
-            for zoom in _FITTING_SIZES
-            for peak in self._scanner.peaks(view, pose.scaled(zoom, zoom))
-            if pose.distance(peak.pose) < _SAME_PLACE
-        ]
+        peaks = [peak for zoom in _FITTING_SIZES for peak in self._peaks_at(view, pose, zoom)]
         return max(peaks).pose if peaks else pose

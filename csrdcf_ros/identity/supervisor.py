@@ -67,7 +67,8 @@ class Supervisor:
         (height, pose), correction, is_judged = choice
         motion, turns, was_lost = self.motion, self._turns, self.states.state == TrackState.LOST
         if is_judged:
-            pose, verdict = self._examine(view, pose, unbroken=not (was_lost or cut))
+            unbroken = not (was_lost or cut)
+            pose, verdict = self._examine(view, pose, unbroken, shares=config.update_period > 1)
             self._precedent = Precedent(verdict, height)
         else:
             pose, verdict = motion.inside(pose), self._precedent.verdict
@@ -82,7 +83,7 @@ class Supervisor:
             undo = None if self._whereabouts.after_cut else self._witness.retract()
             running, correction = undo.filter if undo else None, 0.0
             turns.full = True
-            pose, verdict = self._examine(view, better.pose, unbroken=False, running=running)
+            pose, verdict = self._examine(view, better, unbroken=False, running=running)
             self._precedent = Precedent(verdict, math.inf)
 
         kept = _SMOOTHING**frames if better is None and not cut else 0.0
@@ -151,15 +152,20 @@ class Supervisor:
         return within if layer is None else layer if within is None else layer & within
 
     def _examine(
-        self, view: View, pose: Pose, unbroken: bool, running: Array | None = None
+        self,
+        view: View,
+        pose: Pose,
+        unbroken: bool,
+        shares: bool = False,
+        running: Array | None = None,
     ) -> tuple[Pose, Verdict]:
-        """Fit the size at a place, and judge it: on the search's own sample, if that is near."""
+        """Fit the size at a place, and judge it: with `shares`, on the search's sample if near."""
         model, motion = self._model, self.motion
         if self._turns.full:
             pose = motion.bounded(model.resize(view, pose, self._sighting))
         else:
             pose = motion.inside(pose)
-        if unbroken and self._turns.shares and model.search.is_near(pose):
+        if unbroken and shares and model.search.is_near(pose):
             self._sample = model.search
             self._sample.move(model.kernels, pose)
         else:

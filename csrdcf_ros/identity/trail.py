@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections import deque
 
 from csrdcf_ros.core.box import Box, Pose
-from csrdcf_ros.scene.camera_motion import Shift
+from csrdcf_ros.scene.camera_motion import STILL, Shift
 
 MOST_SECONDS = 2.0
 _MOST_FRAMES = 256
@@ -37,7 +37,7 @@ class Trail:
         if time > (steps[-1][0] + now) / 2:
             return hints
         index = min(range(len(steps)), key=lambda index: abs(steps[index][0] - time))
-        began, ended, shift = steps[index][0], steps[-1][0], Shift()
+        began, ended, shift = steps[index][0], steps[-1][0], STILL
         then, box = Pose.of(steps[index][2]), Pose.of(steps[-1][2])
         for _, step, _ in steps[index + 1 :]:
             shift = shift.then(step)

@@ -13,19 +13,17 @@ class Turns:
     Attributes:
         full: this frame fits the size and teaches the model.
         spare: this frame has time to look around.
-        shares: the search's sample may stand in for one at the target, unless the period is one.
         count: the frames since the last full one, and `span` their time in frames.
     """
 
     def __init__(self) -> None:
-        self.full = self.spare = self.shares = True
+        self.full = self.spare = True
         self.count, self.span, self._unlooked = 0, 0.0, 0
 
     def begin(self, frames: float, period: int, urgent: bool) -> None:
         self.count, self.span = (1, frames) if self.full else (self.count + 1, self.span + frames)
         self._unlooked = 1 if self.spare else self._unlooked + 1
         self.full = urgent or max(self.count, self.span) >= period
-        self.shares = period > 1
         # A frame has both turns only if the next cannot be waited for.
         patience = period + 1 if self.full else period - 1
         self.spare = max(frames, 1) >= period or self._unlooked >= patience
