@@ -13,7 +13,7 @@ from csrdcf_ros.scene.watcher import Outlook
 _AWAY, _BACK, _VIEW_KEPT = -3.0, 1.0, 0.985
 _LEAVING = 0.3  # the part of a doubtful box that is past the edge when its target goes out
 _ROAMING = 0.03  # sizes a frame by which the likely area of a lost target widens
-_JUMP_KEPT, _EXIT_KEPT = 0.99, 0.995  # of the doubt that each leaves, from frame to frame
+_JUMP_KEPT, _EXIT_KEPT = 0.998, 0.995  # of the doubt that each leaves, from frame to frame
 
 
 class Place(NamedTuple):
@@ -73,6 +73,9 @@ class Whereabouts:
         """End a frame, at a place that is `held` to be the target's or is doubtful."""
         self._reach = 1.0 if held and not lost else self._reach + _ROAMING * frames
         if not lost:
-            self._jumped = -place.nearness * _JUMP_KEPT**frames
+            # A followed place may be that of an earlier frame, whose verdict stands.
+            jumped = -place.nearness if place.followed else self._jumped
+            kept = _VIEW_KEPT if self.after_cut else _JUMP_KEPT  # a cut explains a jump
+            self._jumped = jumped * kept**frames
         leaving = not held and not lost and self._view >= 0 and -place.inside > _LEAVING
         self._left = 1.0 if leaving else self._left * _EXIT_KEPT**frames

@@ -11,6 +11,9 @@ from csrdcf_ros.core.box import Pose
 from csrdcf_ros.identity.margins import Margins
 from csrdcf_ros.identity.states import StateMachine
 from csrdcf_ros.identity.sweep import Sweep
+from csrdcf_ros.identity.whereabouts import Whereabouts
+from csrdcf_ros.scene.camera_motion import STILL
+from csrdcf_ros.scene.watcher import Outlook
 
 
 @given(st.floats(0, 640), st.floats(0, 480), st.floats(15, 400), st.floats(15, 400))
@@ -43,3 +46,17 @@ def test_margins_cut_off_the_cells_whose_centres_they_cover():
     margins._shown = [0.25, 0.0, 0.1, 0.01]
     rows, columns = np.nonzero(margins.within(32, (8, 12)))
     assert (rows.min(), rows.max(), columns.min(), columns.max()) == (13, 31, 13, 31)
+
+
+def test_a_cut_explains_a_jump():
+    def doubt_left(cut):
+        size, there = (640, 480), Pose(500, 100, 50, 50)
+        whereabouts = Whereabouts(Pose(100, 100, 50, 50), size)
+        for frame in range(60):
+            whereabouts.begin(Outlook(cut=cut and not frame), STILL, 1)
+            place = whereabouts.place(there, size, unbroken=frame > 0)
+            whereabouts.settle(place, held=True, lost=False, frames=1)
+        return -place.nearness / math.log(1 + 400 / 50)
+
+    assert 0.85 < doubt_left(cut=False) < 1
+    assert 0.3 < doubt_left(cut=True) < 0.5

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from planted import GROUND, START, grey, moved, overlaps, scene, track, walk
 
-from csrdcf_ros import Box, Tracker, TrackState
+from csrdcf_ros import Box, Tracker, TrackerConfig, TrackState
 from csrdcf_ros.media.scenes import backdrop, paste, sprite
 
 BEFORE, BOXES = walk(30, step=(1, 0.5))
@@ -150,3 +150,16 @@ def test_nothing_is_learnt_while_lost():
     for _ in range(20):
         tracker.update(GROUND)
     assert (tracker.inspect().channel_weights == weights).all()
+
+
+@pytest.mark.parametrize("period", [1, 2, 5])
+def test_the_doubt_after_a_jump_halves_in_twelve_seconds(period):
+    tracker, back = Tracker(TrackerConfig(update_period=period)), scene(Box(540, 380, 56, 64))
+    tracker.init(BEFORE[0], START)
+    for image in [*BEFORE[1:], *[GROUND] * 5, *[back] * 15]:
+        tracker.update(image)
+    nearness = tracker.clues().nearness
+    assert nearness < -1
+    for _ in range(12 * 30):
+        assert tracker.update(back).state == TrackState.TRACKING
+    assert tracker.clues().nearness == pytest.approx(nearness / 2, rel=0.1)
