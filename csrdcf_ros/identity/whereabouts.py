@@ -13,7 +13,8 @@ from csrdcf_ros.scene.watcher import Outlook
 _AWAY, _BACK, _VIEW_KEPT = -3.0, 1.0, 0.985
 _LEAVING = 0.3  # the part of a doubtful box that is past the edge when its target goes out
 _ROAMING = 0.03  # sizes a frame by which the likely area of a lost target widens
-_JUMP_KEPT, _EXIT_KEPT = 0.998, 0.995  # of the doubt that each leaves, from frame to frame
+# Of the doubt that each leaves, from frame to frame. A leap is a jump that no loss or cut explains.
+_JUMP_KEPT, _LEAP_KEPT, _EXIT_KEPT = 0.99, 0.998, 0.995
 
 
 class Place(NamedTuple):
@@ -40,7 +41,7 @@ class Whereabouts:
     def __init__(self, pose: Pose, image_size: tuple[int, int]) -> None:
         self.known = pose
         self._jumped = self._left = self._view = 0.0
-        self._reach = 1.0
+        self._reach, self._was_lost, self._kept = 1.0, False, _JUMP_KEPT
         self._cut = _outside(pose, image_size)  # what the user chose counts as whole
 
     @property
@@ -73,9 +74,10 @@ class Whereabouts:
         """End a frame, at a place that is `held` to be the target's or is doubtful."""
         self._reach = 1.0 if held and not lost else self._reach + _ROAMING * frames
         if not lost:
-            # A followed place may be that of an earlier frame, whose verdict stands.
-            jumped = -place.nearness if place.followed else self._jumped
-            kept = _VIEW_KEPT if self.after_cut else _JUMP_KEPT  # a cut explains a jump
-            self._jumped = jumped * kept**frames
+            if place.followed:  # or else it may be an earlier frame's, whose verdict stands
+                self._jumped = -place.nearness
+                self._kept = _JUMP_KEPT if self._was_lost or self.after_cut else _LEAP_KEPT
+            self._jumped *= self._kept**frames
+        self._was_lost = lost
         leaving = not held and not lost and self._view >= 0 and -place.inside > _LEAVING
         self._left = 1.0 if leaving else self._left * _EXIT_KEPT**frames

@@ -3,6 +3,7 @@
 import math
 
 import numpy as np
+import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
@@ -48,15 +49,15 @@ def test_margins_cut_off_the_cells_whose_centres_they_cover():
     assert (rows.min(), rows.max(), columns.min(), columns.max()) == (13, 31, 13, 31)
 
 
-def test_a_cut_explains_a_jump():
-    def doubt_left(cut):
-        size, there = (640, 480), Pose(500, 100, 50, 50)
-        whereabouts = Whereabouts(Pose(100, 100, 50, 50), size)
-        for frame in range(60):
-            whereabouts.begin(Outlook(cut=cut and not frame), STILL, 1)
-            place = whereabouts.place(there, size, unbroken=frame > 0)
-            whereabouts.settle(place, held=True, lost=False, frames=1)
-        return -place.nearness / math.log(1 + 400 / 50)
-
-    assert 0.85 < doubt_left(cut=False) < 1
-    assert 0.3 < doubt_left(cut=True) < 0.5
+@pytest.mark.parametrize(("before", "frames"), [("tracking", 345), ("lost", 70), ("cut", 70)])
+def test_the_doubt_after_a_jump_lasts_unless_a_loss_or_a_cut_explains_it(before, frames):
+    size, here, there = (640, 480), Pose(100, 100, 50, 50), Pose(500, 100, 50, 50)
+    whereabouts, doubts = Whereabouts(here, size), []
+    whereabouts.settle(whereabouts.place(here, size, True), True, before == "lost", frames=1)
+    for frame in range(frames):
+        whereabouts.begin(Outlook(cut=before == "cut" and not frame), STILL, 1)
+        place = whereabouts.place(there, size, unbroken=frame > 0)
+        whereabouts.settle(place, held=True, lost=False, frames=1)
+        doubts.append(-place.nearness)
+    assert doubts[0] > 2
+    assert doubts[-1] == pytest.approx(doubts[0] / 2, rel=0.02)

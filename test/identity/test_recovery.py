@@ -153,13 +153,13 @@ def test_nothing_is_learnt_while_lost():
 
 
 @pytest.mark.parametrize("period", [1, 2, 5])
-def test_the_doubt_after_a_jump_halves_in_twelve_seconds(period):
+def test_the_doubt_after_a_jump_fades_by_time_whatever_the_turns(period):
     tracker, back = Tracker(TrackerConfig(update_period=period)), scene(Box(540, 380, 56, 64))
     tracker.init(BEFORE[0], START)
-    for image in [*BEFORE[1:], *[GROUND] * 5, *[back] * 15]:
+    for image in [*BEFORE[1:], *[GROUND] * 10, *[back] * 15]:
         tracker.update(image)
     nearness = tracker.clues().nearness
     assert nearness < -1
-    for _ in range(12 * 30):
+    for _ in range(70):
         assert tracker.update(back).state == TrackState.TRACKING
     assert tracker.clues().nearness == pytest.approx(nearness / 2, rel=0.1)
