@@ -87,6 +87,9 @@ OPERATIONS: dict[str, Callable[..., float]] = {
     "shrink": lambda patch, *_: 4 * patch.size,
     "flow": lambda *a: len(a[4]) * 192 * (14 + 4 * 14),
     "consensus": lambda matches, *_: 28 * len(matches) ** 2,
+    "depths": lambda *a: 11 * a[2].size,
+    "tally": lambda metres, *_: 5 * metres.size,
+    "layer_map": lambda metres, *_: 12 * metres.size,
 }
 
 

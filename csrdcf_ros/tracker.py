@@ -10,6 +10,7 @@ import numpy as np
 
 from csrdcf_ros.core.box import Pose
 from csrdcf_ros.core.config import TrackerConfig
+from csrdcf_ros.core.depth import Depth
 from csrdcf_ros.core.frame import Frame, View, as_frame
 from csrdcf_ros.core.levels import Levels
 from csrdcf_ros.core.pace import over
@@ -80,7 +81,7 @@ class Tracker:
         view, pose = View(image, self._kernels, *levels.follow(image, start)), Pose.of(start)
         senses = Senses(view, levels, time, self.config.use_scene)
         model = Model(self.config, view, pose, outline)
-        course = Course(pose, (image.width, image.height))
+        course = Course(pose, (image.width, image.height), self._kernels)
         self._track = _Running(senses, course, Palettes(self.config, model, course))
         self._shown = model, model.first.sample, self._track.palettes.track.supervisor.first
         self._result = TrackResult(start, TrackState.TRACKING, 1.0, 1.0)
@@ -91,7 +92,7 @@ class Tracker:
         frame: Array | Frame,
         *,
         hints: Any = None,
-        depth: Array | None = None,
+        depth: Array | Depth | None = None,
         time: float | None = None,
         hints_time: float | None = None,
     ) -> TrackResult:

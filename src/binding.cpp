@@ -14,14 +14,12 @@ struct Backend {
   const Kernels& run;
 
   void sample(H image, py::tuple warp, float gain, float offset, H out) const {
-    require(warp.size() == kWarp, "a warp has six numbers");
-    float numbers[kWarp];
-    for (int i = 0; i < kWarp; ++i) numbers[i] = warp[i].cast<float>();
+    const auto numbers = as_warp<float>(warp);
     const Frame frame(image);
     const Out to(out, "out", {kAny, kAny, kAny});
     const Patch patch = as_patch(to, 1);
     const Unlocked unlocked;
-    run.sample(frame.image, numbers, gain, offset, patch);
+    run.sample(frame.image, numbers.data(), gain, offset, patch);
   }
 
   void quantise(H patch, H colours) const {
@@ -103,9 +101,8 @@ struct Backend {
   }
 
   py::tuple peaks(H response) const {
-    const In in(response, "response", {kAny, kAny});
-    require(in[1] == as_grid(in[0]), "a response must be square");
-    const Peaks p = run.peaks(in[0], in);
+    const Square<const float> in(response, "response");
+    const Peaks p = run.peaks(as_grid(in[0]), in);
     return py::make_tuple(p.x, p.y, p.height, p.second_x, p.second_y, p.second_height);
   }
 
@@ -126,9 +123,8 @@ struct Backend {
   }
 
   void weigh(H response, H likelihood, int columns, int rows, float power, H out) const {
-    const In in(response, "response", {kAny, kAny});
+    const Square<const float> in(response, "response");
     const int grid = as_grid(in[0]);
-    require(in[1] == grid, "a response must be square");
     require(columns > 0 && columns <= grid && rows > 0 && rows <= grid, "the box must fit the map");
     const In l(likelihood, "likelihood", {grid, grid});
     const Out to(out, "out", {grid, grid});
@@ -253,6 +249,29 @@ struct Backend {
         run.consensus(reinterpret_cast<const Match*>(m.data()), m[0], least_texture, tolerance);
     return py::make_tuple(c.agree, c.could, c.cos, c.sin, c.x, c.y);
   }
+
+  void depths(H image, py::tuple warp, H out) const {
+    const auto numbers = as_warp<double>(warp);
+    const Frame frame(image);
+    require(frame.image.channels == 1 && frame.image.pixel != Pixel::u8,
+            "depth is one channel of uint16 or floats");
+    const Square<float> to(out, "out");
+    const Unlocked unlocked;
+    run.depths(frame.image, numbers.data(), to[0], to);
+  }
+
+  py::tuple tally(H metres, int rim, float near, float far) const {
+    const Square<const float> in(metres, "metres");
+    require(rim >= 0 && rim <= in[0] / 2, "the rim must fit the map");
+    const Tally t = run.tally(in[0], in, rim, near, far);
+    return py::make_tuple(t.known, t.nearer, t.core, t.own, t.middle);
+  }
+
+  void layer_map(H metres, float near, float far, H out) const {
+    const Square<const float> in(metres, "metres");
+    const Square<float> to(out, "out", in[0]);
+    run.layer_map(in[0], in, near, far, to);
+  }
 };
 
 // What this processor can run, best first.
@@ -281,6 +300,6 @@ PYBIND11_MODULE(_compiled, module) {
       KERNEL(histograms) KERNEL(likelihood) KERNEL(infer) KERNEL(shape_features)
       KERNEL(shape_correlate) KERNEL(shape_learn) KERNEL(match) KERNEL(shrink) KERNEL(flow)
       KERNEL(consensus) KERNEL(lead) KERNEL(weigh) KERNEL(stripes) KERNEL(dots)
-      KERNEL(segment) KERNEL(shape_peaks);
+      KERNEL(segment) KERNEL(shape_peaks) KERNEL(depths) KERNEL(tally) KERNEL(layer_map);
   module.def("backends", csrdcf::backends);
 }

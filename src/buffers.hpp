@@ -3,6 +3,7 @@
 
 #include <pybind11/pybind11.h>
 
+#include <array>
 #include <string>
 #include <string_view>
 
@@ -79,6 +80,21 @@ struct Spectrum : Array<T> {
     require((*this)[1] == as_grid((*this)[0]) / 2 + 1, "a spectrum must have grid / 2 + 1 columns");
   }
 };
+
+template <class T>
+struct Square : Array<T> {
+  Square(py::handle object, const char* name, int side = kAny) : Array<T>(object, name, {side, side}) {
+    require((*this)[0] == (*this)[1] && (*this)[0] <= kMaxGrid, "a map is square, and at most 64x64");
+  }
+};
+
+template <class T>
+std::array<T, kWarp> as_warp(py::tuple warp) {
+  require(warp.size() == kWarp, "a warp has six numbers");
+  std::array<T, kWarp> numbers;
+  for (int i = 0; i < kWarp; ++i) numbers[i] = warp[i].cast<T>();
+  return numbers;
+}
 
 // A frame as the user holds it: any strides, any alignment.
 class Frame : public View {

@@ -83,6 +83,11 @@ struct Consensus {
   float cos, sin, x, y;
 };
 
+struct Tally {
+  int known, nearer, core, own;
+  float middle;
+};
+
 struct Kernels {
   void (*sample)(const Image&, const float* warp, float gain, float offset, const Patch& out);
   void (*quantise)(const Patch&, uint16_t* colours);
@@ -125,6 +130,9 @@ struct Kernels {
   Colouring (*shrink)(const Patch&, float* fine, float* coarse, float* blocks, float* pattern);
   void (*flow)(const Patch& old, const Patch& now, float x_step, float y_step, int count, Match*);
   Consensus (*consensus)(const Match*, int count, float least_texture, float tolerance);
+  void (*depths)(const Image&, const double* warp, int side, float* out);
+  Tally (*tally)(int side, const float* metres, int rim, float near, float far);
+  void (*layer_map)(int side, const float* metres, float near, float far, float* out);
 };
 
 // Aligned memory of the calling thread, kept between calls. Slots do not overlap.

@@ -43,6 +43,7 @@ def calls(kernels, grid=24):
     settings, series = (3, 0.01, 5.0, 3.0, 20.0), (2, 4, 2, 80)
     smooth = cv2.GaussianBlur(some(40, 50), (0, 0), 2)[None]
     matches = some(12, 5) * np.float32([100, 120, 1, 1, 1])
+    metres = np.where(some(grid, grid) < 0.4, np.float32("nan"), some(grid, grid))
     return {
         "sample": ([image, (-3.0, 0.75, 2.0, 1.25, 0.0, 0.0), 1.0, 0.0, some(3, 21, 35)], [4]),
         "quantise": ([patch, colours()], [1]),
@@ -114,4 +115,7 @@ def calls(kernels, grid=24):
         ),
         "flow": ([smooth, np.roll(smooth, 1, axis=2), 2.0, 3.0, matches.copy()], [4]),
         "consensus": ([matches, 0.2, 0.4], []),
+        "depths": ([some(30, 40) + 1, (3.1, 0.75, 2.2, 0.5, 0.125, 0.25), some(17, 17)], [2]),
+        "tally": ([metres, 2, 0.4, 0.7], []),
+        "layer_map": ([metres, 0.4, 0.7, some(grid, grid)], [3]),
     }

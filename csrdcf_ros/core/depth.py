@@ -2,14 +2,12 @@
 
 from __future__ import annotations
 
-import cv2
 import numpy as np
 
 from csrdcf_ros.core.box import Pose
 from csrdcf_ros.core.frame import check_size
-from csrdcf_ros.kernels.interface import Array
+from csrdcf_ros.kernels.interface import Array, Kernels
 
-_NEAREST = cv2.INTER_NEAREST | cv2.WARP_INVERSE_MAP
 _SHAPE_SLACK = 0.03  # 848x480 passes for 1280x720
 
 
@@ -34,27 +32,16 @@ class Depth:
                 "expected depth that is aligned with the image, and so of the same shape"
             )
         check_size(columns, rows)
-        kind = np.uint16 if pixels.dtype.kind == "u" else np.float32
-        if pixels.dtype != np.float64:
+        if pixels.dtype.char not in "Hf" and pixels.dtype != np.float64:
             with np.errstate(over="ignore"):
-                pixels = pixels.astype(kind, copy=False)
-        pixels = np.ascontiguousarray(pixels)
+                pixels = pixels.astype(np.float32)
         self._pixels, self._zoom = pixels, (columns / width, rows / height)
-        self._unit = np.float32(0.001 if pixels.dtype.kind == "u" else 1)
-        self._most = 65.5345 if pixels.dtype.kind == "u" else np.inf  # 65535 also means unknown
 
-    def over(self, area: Pose, side: int) -> Array:
-        """Metres on a square grid over an area; NaN where unknown, or outside.
-
-        Each is one pixel's, since mixing neighbours would invent depths at edges.
-        """
-        x, x_step, y, y_step, x_skew, y_skew = area.warp(side, side)
-        across, down = self._zoom
-        matrix = np.array(
-            [
-                [x_step * across, x_skew * across, (x + 0.5) * across - 0.5],
-                [y_skew * down, y_step * down, (y + 0.5) * down - 0.5],
-            ]
-        )
-        metres = cv2.warpAffine(self._pixels, matrix, (side, side), flags=_NEAREST) * self._unit
-        return np.where((metres > 0) & (metres < self._most), metres, np.nan)
+    def over(self, kernels: Kernels, area: Pose, side: int) -> Array:
+        """Metres on a square grid over an area; NaN where unknown, or outside."""
+        (x, x_step, y, y_step, x_skew, y_skew), (across, down) = area.warp(side, side), self._zoom
+        x, y = (x + 0.5) * across - 0.5, (y + 0.5) * down - 0.5
+        warp = x, x_step * across, y, y_step * down, x_skew * across, y_skew * down
+        metres = np.empty((side, side), np.float32)
+        kernels.depths(self._pixels, warp, metres)
+        return metres

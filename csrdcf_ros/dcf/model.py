@@ -141,9 +141,7 @@ class Model:
         if self._prior is not None:
             response = response * self._prior
         if guess.possible is not None:
-            response = response * (
-                cv2.blur(guess.possible.astype(np.float32), self.region.even_cells()) + _FLOOR
-            )
+            response = response * (cv2.blur(guess.possible, self.region.even_cells()) + _FLOOR)
         return self._peaks(sample, response)
 
     def scan(self, sample: Sample, filter: Array) -> tuple[Peak, Peak]:

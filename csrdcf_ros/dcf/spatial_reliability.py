@@ -59,5 +59,5 @@ class SpatialReliability:
             within = self.foreground * possible
             if cv2.countNonZero(within) > self._least_cells:
                 self.foreground = within
-                self.mask = self.mask * cv2.dilate(possible.view(np.uint8), _ONE_CELL)
+                self.mask = self.mask * cv2.dilate(possible, _ONE_CELL)
         return self.mask

@@ -11,14 +11,15 @@ from csrdcf_ros.identity.motion import Motion
 from csrdcf_ros.identity.pan import Pan
 from csrdcf_ros.identity.states import StateMachine
 from csrdcf_ros.identity.whereabouts import Place, Whereabouts
+from csrdcf_ros.kernels.interface import Kernels
 from csrdcf_ros.scene.camera_motion import Shift
 
 
 class Course:
-    def __init__(self, pose: Pose, image_size: tuple[int, int]) -> None:
+    def __init__(self, pose: Pose, image_size: tuple[int, int], kernels: Kernels) -> None:
         self.motion, self.states = Motion(pose, image_size), StateMachine()
         self.whereabouts = Whereabouts(pose, image_size)
-        self.hints, self.layer, self.margins = Hints(), Layer(), Margins()
+        self.hints, self.layer, self.margins = Hints(), Layer(kernels), Margins()
         self._pan, self.jolt = Pan(), Shift()
 
     def begin(self, moment: Moment) -> bool:

@@ -5,13 +5,12 @@ from __future__ import annotations
 import math
 from typing import NamedTuple
 
-import cv2
 import numpy as np
 
 from csrdcf_ros.core.box import Pose
 from csrdcf_ros.core.depth import Depth
 from csrdcf_ros.identity.moment import Moment
-from csrdcf_ros.kernels.interface import Array
+from csrdcf_ros.kernels.interface import Array, Kernels
 
 _POINTS, _CORE = 10, 0.8  # along the side of the grid that is read, and its part of the box
 _RIM = 2  # further points on each side, where an occluder shows before it squeezes the box
@@ -32,13 +31,14 @@ class Reading(NamedTuple):
     known: float
     own: float
     nearer: float
-    depths: Array  # those in the layer
+    metres: float  # the middle one of those in the layer
 
 
 class Layer:
     """It says nothing until the target stands out in depth, and nothing where depth has holes."""
 
-    def __init__(self) -> None:
+    def __init__(self, kernels: Kernels) -> None:
+        self._kernels = kernels
         self._depth: Depth | None = None
         self._metres = self._scene = math.nan
         self._reach, self._blocked = _THICKNESS, False
@@ -51,8 +51,9 @@ class Layer:
         self._reach += roaming * moment.frames * (_BLOCKED if self._blocked else 1)
         if moment.depth is not None:
             width, height = moment.view.frame.width, moment.view.frame.height
-            whole = moment.depth.over(Pose(width / 2, height / 2, width, height), _POINTS)
-            scene = math.log(_middle(whole[whole > 0]))
+            area = Pose(width / 2, height / 2, width, height)
+            whole = moment.depth.over(self._kernels, area, _POINTS)
+            scene = math.log(self._kernels.tally(whole, 0, 0, math.inf)[-1])
             if abs(scene - self._scene) > _RESCALED and not self._blocked:
                 self._metres = math.nan
             self._scene = scene
@@ -70,15 +71,13 @@ class Layer:
         return self._last[1]
 
     def _measure(self, depth: Depth, pose: Pose) -> Reading | None:
-        side, (near, far) = _POINTS + 2 * _RIM, self._bounds()
-        whole = depth.over(pose.scaled(_CORE * side / _POINTS, _CORE * side / _POINTS), side)
-        core = whole[_RIM:-_RIM, _RIM:-_RIM]
-        core = core[core > 0]
-        if len(core) <= _FEW_HOLES * self._known * _POINTS**2:
+        side = _POINTS + 2 * _RIM
+        extent = _CORE * side / _POINTS
+        whole = depth.over(self._kernels, pose.scaled(extent, extent), side)
+        known, nearer, core, own, metres = self._kernels.tally(whole, _RIM, *self._bounds())
+        if core <= _FEW_HOLES * self._known * _POINTS**2:
             return None
-        own = core[(core > near) & (core < far)]
-        nearer = np.count_nonzero(whole <= near) / np.count_nonzero(whole > 0)
-        return Reading(len(core) / _POINTS**2, len(own) / len(core), nearer, own)
+        return Reading(core / _POINTS**2, own / core, nearer / known, metres)
 
     def odds(self, pose: Pose) -> float:
         """Log odds against a box that holds other depths in place of the target's."""
@@ -93,13 +92,13 @@ class Layer:
         return reading is not None and reading.nearer > self._nearer + _COVERED
 
     def possible(self, area: Pose, side: int) -> Array | None:
-        """A map of an area, which is false where the depth is known to be another thing's."""
+        """A map of an area, which is 0 where the depth is known to be another thing's."""
         if self._depth is None or math.isnan(self._metres):
             return None
-        values, (near, far) = self._depth.over(area, side), self._bounds()
-        own, other = (values >= near) & (values <= far), (values < near) | (values > far)
-        votes = cv2.blur(np.subtract(own, other, dtype=np.float32), (3, 3))  # for the holes
-        return own | (~other & (votes > -0.01))
+        metres = self._depth.over(self._kernels, area, side)
+        cells = np.empty_like(metres)
+        self._kernels.layer_map(metres, *self._bounds(), cells)
+        return cells
 
     def settle(self, pose: Pose, trusted: bool) -> None:
         """End a frame. The depth image is the caller's, so it is not kept."""
@@ -108,7 +107,7 @@ class Layer:
             if trusted and math.isnan(self._metres):
                 self._find(self._depth, pose)
             elif trusted and reading and reading.own > self._own / 3:
-                self._metres, self._reach = _middle(reading.depths), _THICKNESS
+                self._metres, self._reach = reading.metres, _THICKNESS
                 rate = _USUAL_RATE * (0.1 if self._blocked else 1)
                 self._known += rate * (reading.known - self._known)
                 self._own += rate * (reading.own - self._own)
@@ -117,8 +116,8 @@ class Layer:
 
     def _find(self, depth: Depth, pose: Pose) -> None:
         """Take the depth that best tells the box from its surroundings, if any does."""
-        core = depth.over(pose.scaled(_CORE, _CORE), _POINTS)
-        core, around = core[core > 0], depth.over(pose.scaled(2, 2), 12)
+        core = depth.over(self._kernels, pose.scaled(_CORE, _CORE), _POINTS)
+        core, around = core[core > 0], depth.over(self._kernels, pose.scaled(2, 2), 12)
         around[2:-2, 2:-2] = np.nan
         around = around[around > 0]
         if len(core) < _LEAST_KNOWN * _POINTS**2:
@@ -137,7 +136,3 @@ class Layer:
                 self._known, self._own, self._nearer, _ = reading
             else:
                 self._metres = math.nan
-
-
-def _middle(values: Array) -> float:
-    return float(np.sort(values)[len(values) // 2]) if len(values) else math.nan

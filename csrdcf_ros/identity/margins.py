@@ -74,12 +74,12 @@ class Margins:
         """Of a grid around a box of so many cells: which no margin cuts off. None if none does."""
         if max(self._shown) < _SLACK:
             return None
-        (columns, rows), kept = cells, np.zeros((grid, grid), bool)
+        (columns, rows), kept = cells, np.zeros((grid, grid), np.float32)
         top, bottom, left, right = (
             math.floor((grid + 1) / 2 - (0.5 - margin) * side) if margin > _SLACK else 0
             for margin, side in zip(self._shown, (rows, rows, columns, columns), strict=True)
         )
-        kept[top : grid - bottom, left : grid - right] = True
+        kept[top : grid - bottom, left : grid - right] = 1
         return kept
 
     def _look(self, view: View, pose: Pose) -> None:

@@ -29,7 +29,7 @@ class Senses:
         frame: Frame,
         last: TrackResult,
         hints: Any,
-        depth: Array | None,
+        depth: Array | Depth | None,
         times: tuple[float | None, float | None],
     ) -> Moment:
         """`times` are the frame's and the hints'. A refusal changes nothing."""
@@ -39,7 +39,7 @@ class Senses:
         if hints_time is not None and time is None:
             raise ValueError("hints_time is given, but not the frames' time")
         boxes = None if hints is None else read_hints(hints)
-        metres = None if depth is None else Depth(depth, size)
+        metres = depth if depth is None or isinstance(depth, Depth) else Depth(depth, size)
 
         self._trail.add(self._time, self._outlook.shift, last.box, self._broken)
         view = View(frame, self._kernels, *self._levels.follow(frame, last.box))

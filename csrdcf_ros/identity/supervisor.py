@@ -149,7 +149,7 @@ class Supervisor:
     def _possible(self, pose: Pose) -> Array | None:
         region, layer = self._model.region, self._in_layer(pose)
         within = self._course.margins.within(region.grid, region.cells)
-        return within if layer is None else layer if within is None else layer & within
+        return within if layer is None else layer if within is None else layer * within
 
     def _examine(
         self,

@@ -240,3 +240,23 @@ class Kernels(Protocol):
 
         Give how many do and how many could; then the complex factor and offset, in their parts.
         """
+
+    def depths(self, image: Array, warp: Warp, out: Array, /) -> None:
+        """Fill a square with metres, from an image of floats or of uint16 millimetres.
+
+        Each is one pixel's, since mixing neighbours would invent depths at edges. It is NaN outside
+        the image, and for a pixel that is not positive, not finite, or 65535 millimetres.
+        """
+
+    def tally(self, metres: Array, rim: int, near: float, far: float, /) -> tuple[float, ...]:
+        """Count the points of a square that are known, and those that are before a layer.
+
+        Then, within the `rim`: count those that are known and those in the layer, and give the
+        middle one of these, or NaN.
+        """
+
+    def layer_map(self, metres: Array, near: float, far: float, out: Array, /) -> None:
+        """Mark a square's points with 1 in a layer, and else with 0.
+
+        A hole gets 0 only if more of its neighbours are outside the layer than in it.
+        """

@@ -9,7 +9,7 @@ import numpy as np
 
 from csrdcf_ros.core.box import Box, Pose
 from csrdcf_ros.core.depth import Depth
-from csrdcf_ros.kernels.interface import Array
+from csrdcf_ros.kernels.interface import Array, Kernels
 from csrdcf_ros.robot.camera import Camera
 
 _POINTS, _RIM = 20, 5  # along the side of the box, and beyond each of its sides
@@ -40,7 +40,9 @@ def _without_specks(metres: Array) -> Array:
     return np.where((abs(neighbours - metres) < _BIN * metres).any(axis=0), metres, np.nan)
 
 
-def depth_of(depth: Depth, box: Box, size: tuple[int, int], last: float = math.nan) -> Surface:
+def depth_of(
+    kernels: Kernels, depth: Depth, box: Box, size: tuple[int, int], last: float = math.nan
+) -> Surface:
     """The nearest layer that fills a fair part of the box, or NaN if that may not be the target.
 
     A sensor shows what is too near as holes, with the wall behind it in the gaps. The layer of the
@@ -48,7 +50,7 @@ def depth_of(depth: Depth, box: Box, size: tuple[int, int], last: float = math.n
     """
     seen, side = box.intersection(Box(0, 0, *size)), _POINTS + 2 * _RIM
     area = Pose.of(seen).scaled(side / _POINTS, side / _POINTS)
-    values = _without_specks(depth.over(area, side))
+    values = _without_specks(depth.over(kernels, area, side))
     steps = (np.arange(side) + 0.5) / side - 0.5
     across, down = area.x + steps * area.width, area.y + steps[:, None] * area.height
     ring = _RING & (across >= 0) & (across < size[0]) & (down >= 0) & (down < size[1])

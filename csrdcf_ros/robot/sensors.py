@@ -30,7 +30,7 @@ class Sensors:
         caution = self.watch(stamped, frame, size)
         if not camera and (pair or any(real_size)):
             self._notice("camera_info", "there is no position without a camera_info; remap it")
-        aids = Aids(self._hints(stamped), pair.pixels if pair and abs(age) <= _IN_STEP else None)
+        aids = Aids(self._hints(stamped), depth if abs(age) <= _IN_STEP else None)
         is_aligned = pair is None or pair.is_aligned
         return aids, Ranging(camera, has_depth, depth, age, real_size, caution, is_aligned)
 

@@ -12,7 +12,7 @@ from csrdcf_ros.core.config import TrackerConfig
 from csrdcf_ros.core.depth import Depth
 from csrdcf_ros.core.frame import Frame
 from csrdcf_ros.core.result import TrackResult, TrackState
-from csrdcf_ros.kernels.interface import Array
+from csrdcf_ros.kernels import load_kernels
 from csrdcf_ros.robot.camera import UNKNOWN, Camera, Vector
 from csrdcf_ros.robot.frame_buffer import SECOND, Stamped
 from csrdcf_ros.robot.hint_box import StampedHints
@@ -52,7 +52,7 @@ class Aids(NamedTuple):
     """What other sensors add to a frame."""
 
     hints: StampedHints | None = None
-    depth: Array | None = None
+    depth: Depth | None = None
 
 
 NO_AIDS = Aids()
@@ -62,7 +62,7 @@ class Target:
     def __init__(self, id: str, config: TrackerConfig, stamped: Stamped, box: Box) -> None:
         frame = stamped.decode()
         self.id = id
-        self.tracker = Tracker(config)
+        self.tracker, self._kernels = Tracker(config), load_kernels(config.backend)
         self.result = self.tracker.init(frame, box, time=stamped.time / SECOND)
         self.number = stamped.number
         self._started = self._last_seen = stamped.stamp
@@ -112,7 +112,9 @@ class Target:
         if ranging.depth is not None:
             when = now - ranging.age * SECOND
             then = min(reversed(self._boxes), key=lambda each: abs(each[0] - when))[1]
-            self._metres, stands_out = depth_of(ranging.depth, then, self.size, self._metres)
+            self._metres, stands_out = depth_of(
+                self._kernels, ranging.depth, then, self.size, self._metres
+            )
             # A box that has grown since then shows a target that has come nearer.
             metres = self._metres * min(math.sqrt(then.area / box.area), 1)
             doubt = None if ranging.is_aligned or stands_out else Reason.NOT_ALIGNED

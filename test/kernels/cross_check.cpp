@@ -95,5 +95,13 @@ int main() {
     run.flow({fine.data(), 1, 31, 32}, {fine.data() + 32, 1, 31, 32}, 1, 1, 3, matches);
     const Consensus fit = run.consensus(matches, 3, 0, 2);
     print("flow", {matches[0].down, matches[2].texture, fit.cos, fit.sin, fit.x, fit.y});
+
+    const double turned[] = {3.25, 2.5, 1.125, 1.75, 0.25, 0.5};
+    Values metres(cells);
+    run.depths({pixels.data(), Pixel::u16, 300, 300, 1, 900, 2, 0}, turned, grid, metres.data());
+    const Tally counts = run.tally(grid, metres.data(), 2, 20, 40);
+    print("tally", {float(counts.nearer), float(counts.core), float(counts.own), counts.middle});
+    run.layer_map(grid, metres.data(), 20, 40, map.data());
+    print("layer_map", map);
   }
 }

@@ -70,8 +70,8 @@ def test_a_wrong_array_is_refused(kernels, name):
     for place, value in enumerate(arguments):
         if not isinstance(value, np.ndarray):
             continue
-        wrong = [None, value[:0], value.astype(np.int64)]
-        if (name, place) != ("sample", 0):
+        wrong = [None, value[:0], np.zeros(value.shape, np.int64)]
+        if (name, place) not in (("sample", 0), ("depths", 0)):
             unaligned = np.frombuffer(bytearray(value.nbytes + 1), value.dtype, offset=1)
             wrong += [value[::-1], value.astype(value.dtype.newbyteorder())] * (len(value) > 1)
             wrong.append(unaligned.reshape(value.shape))
@@ -102,6 +102,21 @@ def test_sampling_stays_inside_any_image(kernels, shape, dtype, steps, warp, out
     patch = buffer(*out)
     kernels.sample(image, warp, 1.0, 0.0, patch)
     np.testing.assert_allclose(patch, 77, atol=1e-3)
+
+
+@each_backend
+@settings(max_examples=300)
+@given(
+    shape=st.tuples(st.integers(1, 9), st.integers(1, 9)),
+    dtype=st.sampled_from(["<u2", ">u2", "<f4", ">f4", "f8"]),
+    steps=st.tuples(*[st.sampled_from([1, -1, 2])] * 2),
+    warp=st.tuples(*[st.floats() | st.integers(-40, 40).map(lambda n: n / 8)] * 6),
+)
+def test_depths_are_pixels_of_any_image_or_unknown(kernels, shape, dtype, steps, warp):
+    image = np.full(shape, 2000 if "u" in dtype else 2, dtype)[:: steps[0], :: steps[1]]
+    metres = buffer(5, 5)
+    kernels.depths(image, warp, metres)
+    np.testing.assert_allclose(metres[~np.isnan(metres)], 2, rtol=1e-6)
 
 
 def test_without_the_extension_it_tracks_and_says_so_once():

@@ -218,3 +218,32 @@ def test_inference_recovers_a_shape_from_noisy_evidence(kernels):
     kernels.infer(evidence, np.full((40, 40), 0.5, np.float32), 10, out)
     assert ((evidence > 0.5) != shape).mean() > 0.12
     assert ((out > 0.5) != shape).mean() < 0.03
+
+
+@pytest.mark.parametrize(
+    ("dtype", "row"),
+    [
+        *((kind, [1500, 0, 65535, 0, 250]) for kind in ("<u2", ">u2")),
+        *((kind, [1.5, -1, np.inf, np.nan, 0.25]) for kind in ("<f4", ">f4", "f8")),
+    ],
+)
+def test_a_depth_is_the_nearest_pixel_in_metres(kernels, dtype, row):
+    metres, expected = buffer(7, 7), np.full((7, 7), np.nan)
+    kernels.depths(np.array([row, row[::-1]], dtype), (-0.6, 1.0, -0.4, 0.5, 0.0, 0.0), metres)
+    expected[:2, [1, 5]], expected[2:4, [5, 1]] = (1.5, 0.25), (1.5, 0.25)
+    np.testing.assert_allclose(metres, expected, rtol=1e-6)
+
+
+def test_a_tally_counts_the_whole_and_the_core(kernels):
+    metres = np.full((5, 5), 9, np.float32)
+    metres[0] = 1, 1, 2, np.nan, np.nan
+    metres[1:4, 1:4] = [[2.25, 2.5, 1.75], [2.25, 2, 1], [np.nan, 9, 9]]
+    assert kernels.tally(metres, 1, 1.5, 3) == (22, 3, 8, 5, 2.25)
+    assert np.isnan(kernels.tally(metres, 1, 4, 5)[-1])
+
+
+def test_a_hole_goes_with_most_of_its_neighbours(kernels):
+    metres, cells = np.float32([[2] * 3 + [1] * 3 + [np.nan] * 3] * 9), buffer(9, 9)
+    metres[[1, 4], [2, 3]] = np.nan
+    kernels.layer_map(metres, 1.5, 3, cells)
+    assert cells.tolist() == [[1, 1, 1, 0, 0, 0, 0, 1, 1]] * 9

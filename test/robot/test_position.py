@@ -9,6 +9,7 @@ from hypothesis import strategies as st
 
 from csrdcf_ros import Box
 from csrdcf_ros.core.depth import Depth
+from csrdcf_ros.kernels import load_kernels
 from csrdcf_ros.robot.camera import Camera
 from csrdcf_ros.robot.position import depth_by_size, depth_of
 
@@ -29,7 +30,7 @@ def room(*things, holes=0.0, specks=0.0, seed=0):
 
 
 def measure(metres, box=BOX, last=math.nan):
-    return depth_of(Depth(metres, SIZE), box, SIZE, last).metres
+    return depth_of(load_kernels(), Depth(metres, SIZE), box, SIZE, last).metres
 
 
 @given(st.floats(0.3, 5), st.floats(0, 0.3), st.floats(0, 0.1), st.integers(0, 999), st.booleans())

@@ -1,5 +1,6 @@
 """The kernels on NumPy, SciPy and OpenCV alone. `kernels.interface` documents each."""
 
+from csrdcf_ros.kernels.portable.depth import depths, layer_map, tally
 from csrdcf_ros.kernels.portable.filters import blend, learn_filter, shift, transform
 from csrdcf_ros.kernels.portable.likeness import dots, match, stripes
 from csrdcf_ros.kernels.portable.patches import features, quantise, sample
@@ -18,11 +19,13 @@ __all__ = [
     "channel_peaks",
     "consensus",
     "correlate",
+    "depths",
     "dots",
     "features",
     "flow",
     "histograms",
     "infer",
+    "layer_map",
     "lead",
     "learn_filter",
     "likelihood",
@@ -38,6 +41,7 @@ __all__ = [
     "shift",
     "shrink",
     "stripes",
+    "tally",
     "transform",
     "weigh",
 ]
