@@ -54,10 +54,10 @@ def single(size: tuple[int, int], box: Box, encoding: str = "bgr8", lost: bool =
     return step
 
 
-def aided(hints: int = 0, depth: bool = False) -> Step:
-    """So many hints on every frame, the target's among them, or depth with a fifth in holes."""
+def aided(hints: bool = False, depth: bool = False) -> Step:
+    """Five things, with a hint for each on every frame, or with depth that is a fifth holes."""
     box, tracker = Box(290, 200, 56, 64), Tracker()
-    others = [moved(box, 90 * n - 250, -130) for n in range(hints - 1)]
+    others = [moved(box, 90 * n - 250, -130) for n in range(4)]
     steps = []
     for image, sway in zip(images(VGA, [box, *others]), SWAY, strict=True):
         here, metres = moved(box, sway * box.width / 25), np.full(VGA[::-1], 6, np.float32)
@@ -115,7 +115,7 @@ def main() -> None:
         ["a target ten times as wide and high", *ratio(single(UHD, large), single(UHD, small))],
         ["LOST against tracking, 640x480", *ratio(single(VGA, box, lost=True), single(VGA, box))],
         ["LOST against tracking, 1080p", *ratio(single(HD, box, lost=True), single(HD, box))],
-        ["five hints on every frame against none", *ratio(aided(hints=5), aided())],
+        ["five hints on every frame against none", *ratio(aided(hints=True), aided())],
         ["depth against none", *ratio(aided(depth=True), aided())],
         ["eight targets against one, two threads", *ratio(several(8, 2), several(1, 2))],
         ["eight targets against one, one thread", *ratio(several(8, 1), several(1, 1))],
