@@ -15,7 +15,7 @@ from csrdcf_ros.evaluation.labels.truth import Choice, read_truth
 from csrdcf_ros.evaluation.mot import mot_trials
 from csrdcf_ros.evaluation.sequence import Sequence
 from csrdcf_ros.kernels.interface import Array
-from csrdcf_ros.media.folders import VIDEO_SUFFIXES, files_in, frames_of, images_of
+from csrdcf_ros.media.folders import files_in, frames_of, images_of, videos_of
 
 _MAX_DEPTH = 3
 _TRUTH = re.compile(r"groundtruth(?:_rect)?(\.\d+)?\.(?:txt|csv)", re.IGNORECASE)
@@ -48,8 +48,8 @@ def _frame_flags(path: Path, frames: int) -> Array:
 
 
 def _folder_sequence(folder: Path, truth: Path, name: str, choice: Choice | None) -> Sequence:
-    images, videos = images_of(folder), files_in(folder, VIDEO_SUFFIXES)
-    if not (frames := frames_of(folder, images)):
+    images, videos = images_of(folder), videos_of(folder)
+    if not (frames := frames_of(images, videos)):
         raise ValueError(f"{folder} has {truth.name}, but neither images nor one video")
     regions, hidden = read_truth(truth, Footage(frames), choice)
     count, attributes = len(regions), {}

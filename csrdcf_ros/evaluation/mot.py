@@ -22,7 +22,7 @@ from csrdcf_ros.evaluation.labels.mot_rows import (
 )
 from csrdcf_ros.evaluation.sequence import Sequence
 from csrdcf_ros.kernels.interface import Array
-from csrdcf_ros.media.folders import frames_of, images_of
+from csrdcf_ros.media.folders import frames_of, images_of, videos_of
 
 _AFTER = 60  # frames that a trial goes on for after its person has gone
 _LEAST_FRAMES, _LEAST_HEIGHT = 30, 60
@@ -43,7 +43,8 @@ def _is_clear(row: Array, table: Array, size: tuple[int, int]) -> bool:
 
 
 def _footage(folder: Path) -> Footage:
-    if not (frames := frames_of(folder, images_of(folder / "img1") or images_of(folder))):
+    images = images_of(folder / "img1") or images_of(folder)
+    if not (frames := frames_of(images, videos_of(folder))):
         raise ValueError(f"{folder} has gt/gt.txt, but neither images in img1 nor one video")
     return Footage(frames)
 

@@ -18,14 +18,17 @@ class Precedent(NamedTuple):
     verdict: Verdict
     height: float
 
-    def covers(self, peaks: tuple[Peak, Peak], place: Place) -> bool:
+    def covers(self, peaks: tuple[Peak, Peak]) -> bool:
         """The peaks are weighed by the colours, so they show a change of edges or of colours."""
         (best, second), verdict = peaks, self.verdict
         return (
             best.height > _KEPT * self.height
             and second.height < _RIVAL * best.height
-            and place.odds > verdict.place.odds - _ODDS
-            and place.inside > verdict.place.inside - _OUTSIDE
             and verdict.is_sure
             and not verdict.is_contested
         )
+
+    def holds_at(self, place: Place) -> bool:
+        """Not if the depth or a hint objects, or the box starts to leave the image."""
+        before = self.verdict.place
+        return place.odds > before.odds - _ODDS and place.inside > before.inside - _OUTSIDE

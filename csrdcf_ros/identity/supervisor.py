@@ -58,7 +58,11 @@ class Supervisor:
         urgent = moment.outlook.cut or correction >= 1 or not self._is_calm(pose)
         self._turns.begin(moment.frames, config.update_period, urgent)
         may_stand = not (self._turns.full or self._lookout.is_searching) and peak is peaks[0].pose
-        stands = may_stand and self._precedent.covers(peaks, self._course.place(pose, True))
+        stands = (
+            may_stand
+            and self._precedent.covers(peaks)
+            and self._precedent.holds_at(self._course.place(pose, unbroken=True))
+        )
         return Choice(Peak(peaks[0].height, pose), correction, is_judged=not stands)
 
     def decide(self, moment: Moment, choice: Choice, config: TrackerConfig) -> Decision:
@@ -92,7 +96,7 @@ class Supervisor:
         # Without recovery the model learns whatever the box holds, as in the paper.
         trusted = not config.recovery or (not lost and confidence >= config.lost_threshold)
         self._witness.judge.note_recent(verdict.seen, trusted)
-        self._whereabouts.settle(verdict.place, confidence > _GOOD, lost, frames)
+        self._whereabouts.settle(verdict.place, confidence > _GOOD, lost, was_lost, frames)
 
         covered = course.layer.covers(pose)
         unseen = not trusted and (self._sight < 0 or verdict.likeness.familiar < 0)

@@ -41,7 +41,7 @@ class Whereabouts:
     def __init__(self, pose: Pose, image_size: tuple[int, int]) -> None:
         self.known = pose
         self._jumped = self._left = self._view = 0.0
-        self._reach, self._was_lost, self._kept = 1.0, False, _JUMP_KEPT
+        self._reach, self._kept = 1.0, _JUMP_KEPT
         self._cut = _outside(pose, image_size)  # what the user chose counts as whole
 
     @property
@@ -66,18 +66,16 @@ class Whereabouts:
         """An `unbroken` pose follows on from the last frame's target."""
         jump = 0.0 if unbroken else math.log1p(self.known.distance(pose) / self._reach)
         outside = max(_outside(pose, image_size) - self._cut, 0)
-        return Place(
-            -outside, -max(jump, self._jumped), -self._left, unbroken - 1.0, min(self._view, 0.0)
-        )
+        far = max(jump, self._jumped)
+        return Place(-outside, -far, -self._left, unbroken - 1.0, min(self._view, 0.0))
 
-    def settle(self, place: Place, held: bool, lost: bool, frames: float) -> None:
+    def settle(self, place: Place, held: bool, lost: bool, was_lost: bool, frames: float) -> None:
         """End a frame, at a place that is `held` to be the target's or is doubtful."""
         self._reach = 1.0 if held and not lost else self._reach + _ROAMING * frames
         if not lost:
-            if place.followed:  # or else it may be an earlier frame's, whose verdict stands
+            if place.followed < 0:
                 self._jumped = -place.nearness
-                self._kept = _JUMP_KEPT if self._was_lost or self.after_cut else _LEAP_KEPT
+                self._kept = _JUMP_KEPT if was_lost or self.after_cut else _LEAP_KEPT
             self._jumped *= self._kept**frames
-        self._was_lost = lost
         leaving = not held and not lost and self._view >= 0 and -place.inside > _LEAVING
         self._left = 1.0 if leaving else self._left * _EXIT_KEPT**frames

@@ -54,9 +54,12 @@ def images_of(folder: Path) -> list[Path]:
     return []
 
 
-def frames_of(folder: Path, images: list[Path]) -> Path | list[Path]:
-    """The folder's only video, or else its `images`. One image beside a video is its poster."""
-    videos = files_in(folder, VIDEO_SUFFIXES)
+def videos_of(folder: Path) -> list[Path]:
+    return files_in(folder, VIDEO_SUFFIXES)
+
+
+def frames_of(images: list[Path], videos: list[Path]) -> Path | list[Path]:
+    """A folder's only video, or else its images. One image beside a video is its poster."""
     return videos[0] if len(videos) == 1 and len(images) <= 1 else images
 
 

@@ -7,7 +7,12 @@ from pathlib import Path
 from csrdcf_ros.media.bags import metadata
 from csrdcf_ros.media.bags.part import is_bag_file
 from csrdcf_ros.media.bags.recording import BAG_SUFFIXES, bag_files, bag_source
-from csrdcf_ros.media.folders import IMAGE_SUFFIXES, VIDEO_SUFFIXES, files_in, frames_of, images_of
+from csrdcf_ros.media.folders import (
+    IMAGE_SUFFIXES,
+    frames_of,
+    images_of,
+    videos_of,
+)
 from csrdcf_ros.media.images import image_source
 from csrdcf_ros.media.network import DEFAULT_TIMEOUT, is_address, network_source
 from csrdcf_ros.media.stream import Source
@@ -17,11 +22,11 @@ from csrdcf_ros.media.videos import camera_source, video_source
 def _folder_source(folder: Path, topic: str) -> Source:
     if bag_files(folder):
         return bag_source(folder, topic)
-    if frames := frames_of(folder, images_of(folder)):
+    videos = videos_of(folder)
+    if frames := frames_of(images_of(folder), videos):
         return video_source(frames) if isinstance(frames, Path) else image_source(frames)
     if (folder / metadata.NAME).is_file():
         raise ValueError(f"{folder} has a bag's {metadata.NAME}, but no .mcap or .db3 file")
-    videos = files_in(folder, VIDEO_SUFFIXES)
     raise ValueError(f"{folder} holds no images, no bag and {len(videos)} videos; name one file")
 
 

@@ -81,12 +81,12 @@ def _leap(old: Thumbnail, new: Thumbnail) -> tuple[complex, float]:
     return complex(2 * x * new.step[0], 2 * y * new.step[1]), peak
 
 
-def camera_motion(old: Thumbnail, new: Thumbnail) -> Shift | None:
+def camera_motion(old: Thumbnail, new: Thumbnail, difference: float) -> Shift | None:
     """None if the pictures have too little in common: a cut, a cover, or no texture."""
     agree, could, shift = _fit(old, new, 0)
     if agree >= max(_MOST_POINTS * could, _LEAST_POINTS):
         return shift
-    if old.difference(new) < _LEAST_LEAP:
+    if difference < _LEAST_LEAP:
         return shift if agree >= _LEAST_POINTS else None
     step, peak = _leap(old, new)
     if abs(step) > _SMALL_STEP * min(new.step) and (again := _fit(old, new, step))[0] > agree:

@@ -35,7 +35,7 @@ def _change(old: Thumbnail, new: Thumbnail) -> _Change:
     if old.size != new.size:
         return _Change(None, None, 0.0)
     difference = old.difference(new)
-    shift = STILL if difference < _UNMOVED else camera_motion(old, new)
+    shift = STILL if difference < _UNMOVED else camera_motion(old, new, difference)
     return _Change(shift, light_change(old, new, shift or STILL), difference)
 
 
@@ -56,10 +56,11 @@ class Watcher:
         if held:
             self._home, self._away = old, False
         if cut:
-            home = self._home
-            nearer = not held and home.difference(new) < home.difference(old)
+            home, from_home = self._home, self._home.difference(new)
+            nearer = not held and from_home < home.difference(old)
             self._away = not (self._away or nearer)
-            shift = None if self._away or home.size != new.size else camera_motion(home, new)
+            if not self._away and home.size == new.size:
+                shift = camera_motion(home, new, from_home)
         self._last = new
         if (tint := self._light.follow(light, frames)) is not None:
             view = view._replace(tint=tint)

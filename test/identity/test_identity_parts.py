@@ -53,11 +53,10 @@ def test_margins_cut_off_the_cells_whose_centres_they_cover():
 def test_the_doubt_after_a_jump_lasts_unless_a_loss_or_a_cut_explains_it(before, frames):
     size, here, there = (640, 480), Pose(100, 100, 50, 50), Pose(500, 100, 50, 50)
     whereabouts, doubts = Whereabouts(here, size), []
-    whereabouts.settle(whereabouts.place(here, size, True), True, before == "lost", frames=1)
     for frame in range(frames):
         whereabouts.begin(Outlook(cut=before == "cut" and not frame), STILL, 1)
         place = whereabouts.place(there, size, unbroken=frame > 0)
-        whereabouts.settle(place, held=True, lost=False, frames=1)
+        whereabouts.settle(place, held=True, lost=False, was_lost=before == "lost", frames=1)
         doubts.append(-place.nearness)
     assert doubts[0] > 2
     assert doubts[-1] == pytest.approx(doubts[0] / 2, rel=0.02)

@@ -110,7 +110,7 @@ def test_what_a_precedent_covers(heights, place, verdict, stands):
     model = Model(TrackerConfig(), View(Frame(scene(START)), load_kernels(), 1.0, 0.0), pose, None)
     precedent = Precedent(Witness(model).examine(model.first.sample, here)._replace(**verdict), 1)
     peaks = [Peak(height, pose) for height in heights]
-    assert precedent.covers(peaks, here._replace(**place)) == stands
+    assert (precedent.covers(peaks) and precedent.holds_at(here._replace(**place))) == stands
 
 
 @pytest.mark.parametrize(("preset", "is_own"), [("paper", True), ("default", False)])

@@ -41,7 +41,8 @@ def shifted(image, factor, step):
 def test_the_background_gives_the_motion_whatever_the_target_does(x, y, angle, zoom):
     old = scene(START)
     new = scene(moved(START, 30), ground=shifted(GROUND, cmath.rect(zoom, angle), complex(x, y)))
-    found = camera_motion(thumbnail(old), thumbnail(new)).carry(Pose(320, 240, 1, 1))
+    old, new = thumbnail(old), thumbnail(new)
+    found = camera_motion(old, new, old.difference(new)).carry(Pose(320, 240, 1, 1))
     assert (found.x, found.y) == pytest.approx((320 + x, 240 + y), abs=3)
     assert (found.angle, found.width) == pytest.approx((angle, zoom), abs=0.015)
 
