@@ -44,6 +44,8 @@ class Box(NamedTuple):
 
     def overlap(self, other: Box) -> float:
         """Intersection over union."""
+        if other.x >= self.x + self.width or self.x >= other.x + other.width:
+            return 0.0
         shared = self.intersection(other).area
         return min(shared / (self.area + other.area - shared), 1.0) if shared > 0 else 0.0
 

@@ -10,6 +10,11 @@ from csrdcf_ros.core.box import Box, Pose
 from csrdcf_ros.core.frame import MAX_SIDE
 
 MAX_HINTS = 1000
+_FAR = 4 * MAX_SIDE
+
+
+def _is_sound(x: float, y: float, width: float, height: float) -> bool:
+    return abs(x) < _FAR and abs(y) < _FAR and 1 <= width < _FAR and 1 <= height < _FAR
 
 
 def read_hints(hints: Any) -> list[Pose]:
@@ -27,5 +32,4 @@ def read_hints(hints: Any) -> list[Pose]:
         return []
     if rows.ndim != 2 or rows.shape[1] != 4:
         raise ValueError(f"the hints have shape {rows.shape}; {expected}")
-    sound = (abs(rows) < 4 * MAX_SIDE).all(axis=1) & (rows[:, 2:] >= 1).all(axis=1)
-    return [Pose.of(Box(*row)) for row in rows[sound].tolist()]
+    return [Pose.of(Box(*row)) for row in rows.tolist() if _is_sound(*row)]

@@ -59,7 +59,7 @@ class Lead:
         sides = math.sqrt(last.width * pose.width), math.sqrt(last.height * pose.height)
         self.pose = Pose(last.x + gain * error.real, last.y + gain * error.imag, *sides)
         blend = 2 * self.looks + looks
-        self.looks, self.seen = blend / np.linalg.norm(blend), pose
+        self.looks, self.seen = blend * (1 / math.sqrt(blend.dot(blend))), pose
         self.hits, self.misses, self.unseen = self.hits + 1, 0, 0.0
 
 
