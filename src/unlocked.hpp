@@ -20,7 +20,7 @@ class Unlocked {
   ~Unlocked() {
     if (!claim()) {
       const auto limit = std::chrono::steady_clock::now() + std::chrono::microseconds(100);
-      while (!claim() && std::chrono::steady_clock::now() < limit) {}
+      while (!claim() && std::chrono::steady_clock::now() < limit) rest();
     }
     PyEval_RestoreThread(state_);
   }
@@ -28,6 +28,13 @@ class Unlocked {
  private:
   static bool claim() {
     return !in_python_.load(std::memory_order_relaxed) && !in_python_.exchange(true);
+  }
+
+  // The other tracker may run on the same core's second thread.
+  static void rest() {
+#ifdef CSRDCF_X86
+    for (int i = 0; i < 16; ++i) __builtin_ia32_pause();
+#endif
   }
 
   // Only a hint: the interpreter lock itself still guards everything.
