@@ -30,7 +30,9 @@ def test_the_robot_follows_stops_in_time_and_goes_on(ros):
     # Slower than life, so that a busy machine does not stretch the loop's delay in simulated time.
     ros.launch("simulator_node", remap=[TRACKS, "init:=csrdcf_tracker/init"], speed=0.6)
     ros.until(lambda: commands and commands[-1][1])
-    wait(4)
+    wait(1.5)  # to catch up: the target may set off before the follower has discovered the tracker
+    truth.clear()
+    wait(3)
     assert all(WIDTH / 3 < from_box(each.box).centre[0] < 2 * WIDTH / 3 for each in truth)
     for switch in ("target_visible", "camera_on"):
         assert ros.set("csrdcf_simulator", **{switch: False}).successful
