@@ -43,6 +43,7 @@ def offered(releases):
 
 NAME, ARGUMENT = r"(\w+)(?:\.(\w+))?", r"(\w+)\.(\w+)\((\d+):(\w+)\)"
 FIELDS, FLAG, NODE = r"(\w+) (\{.*)", r"csrdcf (\w+) (\S+)", r"csrdcf_(\w+) (\w+) (.+)"
+NODES = "tracker", "follower", "selector", "simulator", "source", "web"
 
 
 def test_no_released_line_goes_unchecked(offered):
@@ -55,7 +56,7 @@ def test_the_python_api(offered):
     tracker.init(images[0], START)
     values = {"result": tracker.update(images[1]), "inspect": tracker.inspect()}
     values |= {name: getattr(csrdcf_ros, name) for name in csrdcf_ros.__all__}
-    values["evidence"] = values["inspect"].evidence
+    values |= {"evidence": values["inspect"].evidence, "clues": tracker.clues()}
     for owner, name in offered(NAME):
         assert owner in values and (not name or hasattr(values[owner], name)), (owner, name)
     for owner, name, place, argument in offered(ARGUMENT):
@@ -77,10 +78,14 @@ def test_the_command(offered):
         assert wanted <= set(re.findall(r"--[\w-]+", said.getvalue()))
 
 
-@pytest.mark.parametrize("name", ["tracker", "follower", "selector", "simulator", "source"])
+def test_no_released_node_goes_unchecked(offered):
+    assert {name for name, _, _ in offered(NODE)} == set(NODES)
+
+
+@pytest.mark.parametrize("name", NODES)
 def test_a_node(ros, offered, tmp_path, name):
     source = {"source": str(write_images(tmp_path / "clip", walk(2)[0])), "loop": True}
-    ros.launch(f"{name}_node", **source if name == "source" else {})
+    ros.launch(f"{name}_node", **{"source": source, "web": {"port": 0}}.get(name, {}))
     node = f"csrdcf_{name}"
     parameters = ros.call(ListParameters, f"{node}/list_parameters").result.names
     wanted = {(kind, what) for each, kind, what in offered(NODE) if each == name}
