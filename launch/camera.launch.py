@@ -4,6 +4,7 @@ import posixpath
 
 from launch_ros.actions import Node
 
+from csrdcf_ros.ros.dds_profile import profile_environment
 from csrdcf_ros.ros.launching import VIEW, Arguments, describe, require, text, tracker_nodes
 from launch import LaunchDescription
 
@@ -42,6 +43,7 @@ def nodes(arguments: Arguments) -> list[object]:
         namespace=posixpath.join(arguments["namespace"], "camera"),
         remappings=[D405_COLOUR] if package == "realsense2_camera" else [],
         parameters=[parameters],
+        additional_env=profile_environment(publishes_images=True),
         output="screen",
     )
     return [driver, *tracker_nodes(arguments, topics)]

@@ -79,8 +79,7 @@ def play(episode, seconds=9):
         under_way.append((now, report := target.report(ranging)))
         if now - under_way[0][0] >= episode.delay:
             taken, late = under_way.popleft()
-            if late.caution:
-                follower.caution({late.id: late.caution}, now)
+            follower.cautions.take_of_frame({late.id: late.caution} if late.caution else {})
             follower.observe([late], (WIDTH, HEIGHT), taken, now, now)
         world.command = follower.command(now)
         yield world, report, follower

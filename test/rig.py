@@ -171,10 +171,10 @@ class Ros:
 class TrackerRig:
     """A tracker node, and a camera that waits for each answer."""
 
-    def __init__(self, ros, qos=10, topic="image", **options):
+    def __init__(self, ros, qos=10, topic="image", tracks="csrdcf_tracker/tracks", **options):
         self.ros, self.stamp = ros, 1000 * 10**9
         self.process = ros.launch("tracker_node", **{"camera_timeout": 3600} | options)
-        self.tracks = ros.listen(TrackArray, "csrdcf_tracker/tracks")
+        self.tracks = ros.listen(TrackArray, tracks)
         self.compressed = options.get("image_transport") == "compressed"
         kind, suffix = (CompressedImage, "/compressed") if self.compressed else (Image, "")
         self.camera = ros.publisher(kind, topic + suffix, qos)

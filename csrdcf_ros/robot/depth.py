@@ -51,16 +51,21 @@ def checked(pixels: Array) -> Array:
 
 
 class DepthImages:
-    """The last few depth images. Times other than stamps are a steady clock's. Thread-safe."""
+    """The last few depth images. Times other than stamps are a steady clock's. Thread-safe.
+
+    Attributes:
+        expected_on: the topic, if the user has named one. Depth that never comes is then a fault.
+    """
 
     def __init__(self) -> None:
+        self.expected_on = ""
         self._images: deque[DepthImage] = deque(maxlen=_KEPT)
         self._frames: deque[int] = deque(maxlen=_KEPT_FRAMES)
         self._period, self._changed = 0.0, threading.Condition()
 
     @property
     def in_use(self) -> bool:
-        return bool(self._images)
+        return bool(self._images or self.expected_on)
 
     def add(self, stamp: int, now: float, frame_id: str, decode: Callable[[], Array]) -> None:
         """`decode` runs only if the image is used, and may raise ValueError."""
@@ -93,6 +98,8 @@ class DepthImages:
         stamp, arrival, frame_id = frame.stamp, frame.arrival, frame.frame_id
         with self._changed:
             images, frames = list(self._images)[::-1], set(self._frames)
+        if not images:
+            raise ValueError(f"none has come on {self.expected_on}; check that name and the driver")
         # A caller that asks for less than the usual gets just that.
         limit = max_age if max_age < _USUAL_AGE else max(max_age, _OLDEST)
         image, newest = min(images, key=lambda each: abs(each.stamp - stamp)), images[0]

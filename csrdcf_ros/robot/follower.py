@@ -6,9 +6,10 @@ import math
 from collections import deque
 
 from csrdcf_ros.core.result import TrackState
+from csrdcf_ros.robot.cautions import Cautions
 from csrdcf_ros.robot.choice import Choice
 from csrdcf_ros.robot.follower_settings import FollowerSettings
-from csrdcf_ros.robot.reasons import Reason
+from csrdcf_ros.robot.reasons import IMAGE_FAULTS, Reason
 from csrdcf_ros.robot.steering import STOP, Command, Fix, approach, locate, steer
 from csrdcf_ros.robot.target import Report
 from csrdcf_ros.robot.timing import Timing
@@ -32,13 +33,12 @@ class Follower:
     """
 
     def __init__(self, settings: FollowerSettings) -> None:
-        self.settings, self.timing = settings, Timing()
+        self.settings, self.timing, self.cautions = settings, Timing(), Cautions()
         self.reason: Reason | None = Reason.NO_TRACKS
         self._choice, self._paused, self._had_position = Choice(), False, False
         self._plan: tuple[Command, Reason | None] = STOP, Reason.NO_TRACKS
         self._sent, self._sent_at = STOP, -math.inf
-        self._cautions: dict[str, Reason] = {}
-        self._cautioned = self._seen = -math.inf
+        self._seen = -math.inf
         self._side = 0.0
         self._distances: deque[tuple[float, float]] = deque(maxlen=256)
 
@@ -56,10 +56,6 @@ class Follower:
     def fail(self) -> None:
         self._plan = STOP, Reason.FAULT
 
-    def caution(self, cautions: dict[str, Reason], now: float) -> None:
-        """Take the tracker's doubts, by id. It repeats them with each frame while they last."""
-        self._cautions, self._cautioned = cautions, now
-
     def observe(
         self,
         reports: list[Report],
@@ -72,11 +68,15 @@ class Follower:
             self.timing.heard = now  # the tracker made that stamp up
         else:
             self.timing.observe(stamp, clock, now)
+        self.cautions.count_tracks()
         target = self._choice.pick(reports, self.settings.target_id)
+        needs_cautions = self.settings.require_cautions or self.cautions.has_publisher
         if isinstance(target, Reason):
             self._plan, self._side = (STOP, target), 0.0
         elif objection := self.timing.objection(self.settings.max_age):
             self._plan = STOP, objection
+        elif needs_cautions and not (self.cautions.are_arriving or _is_blind(target)):
+            self._plan = STOP, Reason.NO_CAUTIONS
         elif target.result.state == TrackState.LOST:
             self._plan = self._search(target, now), Reason.LOST
         else:
@@ -93,7 +93,9 @@ class Follower:
         return self._sent
 
     def _search(self, target: Report, now: float) -> Command:
-        if now - self._seen < self.settings.search_seconds and not _is_blind(target):
+        caution = self.cautions.about(target.id, now, self.timing.period)
+        can_see = not _is_blind(target) and caution not in IMAGE_FAULTS
+        if now - self._seen < self.settings.search_seconds and can_see:
             return Command(0.0, self._side * self.settings.max_angular_speed / 2)
         return STOP
 
@@ -104,15 +106,15 @@ class Follower:
         self._seen, self._side = now, math.copysign(abs(fix.angle) > _ASIDE, fix.angle)
         self._had_position |= fix.distance > 0
         reason, delay = self._doubt(target, fix, now), self.timing.delay(self.settings.max_age)
-        if reason in (Reason.FROZEN, Reason.TWO_CAMERAS):
+        if reason in IMAGE_FAULTS:
             return STOP, reason
         distance = fix.distance if self._had_position else fix.guess
         distance = math.nan if reason else self._foreseen(distance, delay, now)
         return steer(fix.angle, distance, delay, self.settings), reason
 
     def _doubt(self, target: Report, fix: Fix, now: float) -> Reason | None:
-        if now - self._cautioned < 0.1 + 1.5 * self.timing.period and target.id in self._cautions:
-            return self._cautions[target.id]
+        if caution := self.cautions.about(target.id, now, self.timing.period):
+            return caution
         if target.result.state != TrackState.TRACKING:
             return Reason.UNCERTAIN
         if self._had_position:

@@ -52,3 +52,8 @@ class FollowerSettings(Settings):
     search_seconds: float = setting(
         0.0, "Turn so long toward the side where a lost target left.", (0, 30), live=True
     )
+    require_cautions: bool = setting(
+        False,
+        "Stand still without cautions even if the tracks come from a relay or another program.",
+        live=True,
+    )

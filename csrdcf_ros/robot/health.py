@@ -88,9 +88,17 @@ class Health:
 
 
 def explain_silence(
-    topic: str, published: Mapping[str, Sequence[str]], kind: str, best_effort: bool
+    topic: str,
+    published: Mapping[str, Sequence[str]],
+    kind: str,
+    best_effort: bool,
+    sees_all: bool = True,
 ) -> str:
-    """Say why no image comes on a topic, given the types of all topics that have publishers."""
+    """Say why no image comes on a topic, given the types of the topics that have publishers.
+
+    Args:
+        sees_all: false behind a discovery server, which shows a node only the topics that it uses.
+    """
     if kind in published.get(topic, ()):
         advice = (
             "it is best effort, which loses large frames: give the camera the Fast DDS profile "
@@ -101,6 +109,11 @@ def explain_silence(
         return f"no images on {topic}, although it has a publisher; {advice}"
     if topic in published:
         return f"no images on {topic}: it carries {', '.join(published[topic])}, not {kind}"
+    if not sees_all:
+        return (
+            f"no images on {topic}: nothing publishes it; the discovery server hides other topics, "
+            "so list them with ROS_SUPER_CLIENT=true, and check the name and image_transport"
+        )
     images = sorted(name for name, kinds in published.items() if {RAW, COMPRESSED} & set(kinds))
     others = [name for name in images if "/debug/" not in name]
     advice = f"the image topics are {', '.join(others)}" if others else "no image topic exists"

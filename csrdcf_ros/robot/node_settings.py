@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
+from csrdcf_ros.core.frame import MAX_SIDE
 from csrdcf_ros.core.settings import Settings, setting
 from csrdcf_ros.media.encodings import is_known
 
@@ -62,9 +63,24 @@ class NodeSettings(ImageSettings):
     real_width: float = setting(0.0, "The same across; 0 means unknown.", (0, 1000), live=True)
     publish_tf: bool = setting(False, "Publish a tf frame for each target with a position.")
     hint_classes: str = setting(
-        "", "The `class_id`s that count as hints, with commas between; empty means all.", live=True
+        "", "The `class_id`s, names or numbers, that count as hints; empty means all.", live=True
     )
     hint_min_score: float = setting(0.0, "The least score of a hint.", (0, 1), live=True)
+    hint_width: int = setting(
+        0,
+        "The width of the network input that hints refer to; 0 is the image's.",
+        (0, MAX_SIDE),
+        live=True,
+    )
+    hint_height: int = setting(
+        0, "Its height. Set both to 1 for boxes from 0 to 1.", (0, MAX_SIDE), live=True
+    )
+    hint_fit: str = setting(
+        "stretched",
+        "How the image was fitted to that input. `padded` has its bars at the right or bottom.",
+        choices=("stretched", "letterboxed", "padded", "cropped"),
+        live=True,
+    )
     rectified: bool = setting(False, "The images are rectified: use P and no distortion.")
 
     def __post_init__(self) -> None:

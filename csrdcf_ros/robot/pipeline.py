@@ -30,6 +30,7 @@ class Outcome:
 
     `frame` is None if no target needed it, and in the notice that the camera has stopped.
     `newest` is the last target's tracker, whose insides stay valid only during `publish`.
+    With `newest_has_ended`, the last report is of a target that the user chose before another.
     """
 
     stamp: int
@@ -38,6 +39,7 @@ class Outcome:
     reports: list[Report]
     frame: Frame | None = None
     newest: Tracker | None = None
+    newest_has_ended: bool = False
 
 
 class Pipeline:
@@ -152,10 +154,19 @@ class Pipeline:
         began, size = time.perf_counter(), (frame.width, frame.height)
         aids, ranging = self.sensors.read(stamped, frame, self._settings)
         with self._lock:
-            targets = self._targets.advance(stamped, frame, aids)
-            reports = [target.report(ranging) for target in targets]
-            newest = targets[-1].tracker if targets else None
-            outcome = Outcome(stamped.stamp, stamped.frame_id, size, reports, frame, newest)
+            targets, reports, newest = self._targets, [], None
+            for target in targets.advance(stamped, frame, aids):
+                try:
+                    reports.append(target.report(ranging))
+                    newest = target.tracker
+                except Exception as error:
+                    targets.fail(target, error)
+            if aids.hints:
+                held = [r.result.box for r in reports if r.result.state == TrackState.TRACKING]
+                self.sensors.hint_checks.compare(aids.hints.boxes, held)
+            self.health.notice("targets", targets.failure)
+            targets.failure, ended = "", targets.newest_has_ended
+            outcome = Outcome(stamped.stamp, stamped.frame_id, size, reports, frame, newest, ended)
             self._answer(outcome, began)
 
     def _answer(self, outcome: Outcome, began: float) -> None:

@@ -21,10 +21,20 @@ class Reason(Enum):
     NO_CLOCK = "the clock stands at zero; publish /clock, or turn use_sim_time off"
     NEW_OFFSET = "the stamps are far from our clock; wait until that proves steady"
     DELAY = "the images' delay has grown; lighten the network's load, or pause and resume"
+    NO_CAUTIONS = (
+        "the tracker's cautions do not arrive; relay or record the topic tracks/cautions too, "
+        "or turn require_cautions off"
+    )
+    TWO_TRACKERS = "two trackers take turns on the tracks topic; give each a namespace"
     FAULT = "the follower has failed; report the error in its log"
     # The tracker's cautions
     FROZEN = "the picture is frozen; restart the camera"
     TWO_CAMERAS = "two cameras take turns on the image topic; give each a namespace"
     NO_DEPTH = "no usable depth goes with the image; see the tracker's warnings"
+    NO_CALIBRATION = "no usable camera_info goes with the image; calibrate, and remap camera_info"
     NOT_ALIGNED = "the depth may miss the target; use the driver's aligned depth"
     TOO_NEAR = "the target has no depth, so it may be too near; give it room, or more light"
+
+
+# With these the image itself is wrong, so a robot must not even turn toward the box.
+IMAGE_FAULTS = Reason.FROZEN, Reason.TWO_CAMERAS

@@ -8,7 +8,8 @@ from csrdcf_ros.robot.camera import Camera
 from csrdcf_ros.robot.depth import DepthImages, Pair
 from csrdcf_ros.robot.frame_buffer import Stamped
 from csrdcf_ros.robot.health import Health
-from csrdcf_ros.robot.hint_box import HintBox, StampedHints
+from csrdcf_ros.robot.hint_box import Detection, HintBox, StampedHints, in_image, wanted
+from csrdcf_ros.robot.hint_checks import HintChecks
 from csrdcf_ros.robot.node_settings import NodeSettings
 from csrdcf_ros.robot.picture_checks import PictureChecks
 from csrdcf_ros.robot.reasons import Reason
@@ -20,8 +21,18 @@ _IN_STEP = 0.02  # seconds; depth from another moment shows a moving target in a
 class Sensors:
     def __init__(self, health: Health) -> None:
         self.camera: Camera | None = None
-        self.depth, self.hints = DepthImages(), HintBox()
+        self.depth, self._hints = DepthImages(), HintBox()
+        self.hint_checks = HintChecks(lambda text: health.notice("hints", text))
         self._notice, self._checks = health.notice, PictureChecks()
+
+    def add_hints(self, detections: list[Detection], stamp: int, settings: NodeSettings) -> None:
+        try:
+            boxes = wanted(detections, settings)
+        except ValueError as error:
+            self.hint_checks.dropped(error)
+            return
+        self.hint_checks.received(detections, len(boxes))
+        self._hints.add(boxes, stamp)
 
     def read(self, stamped: Stamped, frame: Frame, settings: NodeSettings) -> tuple[Aids, Ranging]:
         size, camera, has_depth = (frame.width, frame.height), self.camera, self.depth.in_use
@@ -30,7 +41,8 @@ class Sensors:
         caution = self.watch(stamped, frame, size)
         if not camera and (pair or any(real_size)):
             self._notice("camera_info", "there is no position without a camera_info; remap it")
-        aids = Aids(self._hints(stamped), depth if abs(age) <= _IN_STEP else None)
+        hints = self._take_hints(stamped, size, settings)
+        aids = Aids(hints, depth if abs(age) <= _IN_STEP else None)
         is_aligned = pair is None or pair.is_aligned
         return aids, Ranging(camera, has_depth, depth, age, real_size, caution, is_aligned)
 
@@ -40,6 +52,8 @@ class Sensors:
         self._notice("picture", warning)
         if camera := self.camera:
             self._notice("camera_info", camera.misfit(*size))
+            if not stamped.frame_id:
+                self._notice("frame_id", "the images have no frame_id for tf; set it in the driver")
         return caution
 
     def _depth(
@@ -54,9 +68,12 @@ class Sensors:
         self._notice("depth", pair.warning)
         return pair, depth
 
-    def _hints(self, stamped: Stamped) -> StampedHints | None:
+    def _take_hints(
+        self, stamped: Stamped, size: tuple[int, int], settings: NodeSettings
+    ) -> StampedHints | None:
         try:
-            return self.hints.take(stamped.stamp)
+            hints = self._hints.take(stamped.stamp)
         except ValueError as error:
-            self._notice("hints", f"dropped hints: {error}")
+            self.hint_checks.dropped(error)
             return None
+        return hints and hints._replace(boxes=[in_image(b, size, settings) for b in hints.boxes])

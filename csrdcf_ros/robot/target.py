@@ -17,7 +17,7 @@ from csrdcf_ros.robot.camera import UNKNOWN, Camera, Vector
 from csrdcf_ros.robot.frame_buffer import SECOND, Stamped
 from csrdcf_ros.robot.hint_box import StampedHints
 from csrdcf_ros.robot.position import depth_by_size, depth_of
-from csrdcf_ros.robot.reasons import Reason
+from csrdcf_ros.robot.reasons import IMAGE_FAULTS, Reason
 from csrdcf_ros.robot.velocity import Velocity
 from csrdcf_ros.tracker import Tracker
 
@@ -35,12 +35,23 @@ class Report:
     position: Vector = UNKNOWN
     caution: Reason | None = None  # why not to advance on it; this goes on a topic of its own
 
+    @property
+    def may_approach(self) -> bool:
+        """Whether the position may go to a reader that sees neither the state nor the caution."""
+        is_tracking = self.result.state == TrackState.TRACKING
+        return is_tracking and not self.caution and self.position[2] > 0
+
+    @property
+    def may_aim(self) -> bool:
+        """The same for the box and the bearing."""
+        return self.result.state != TrackState.LOST and self.caution not in IMAGE_FAULTS
+
 
 class Ranging(NamedTuple):
     """What can give a frame's positions."""
 
     camera: Camera | None = None
-    has_depth: bool = False  # a depth camera is or was there
+    has_depth: bool = False  # a depth camera is, was or should be there
     depth: Depth | None = None
     age: float = 0.0  # of the depth, in seconds before the frame
     real_size: tuple[float, float] = (0.0, 0.0)
@@ -119,7 +130,9 @@ class Target:
             metres = self._metres * min(math.sqrt(then.area / box.area), 1)
             doubt = None if ranging.is_aligned or stands_out else Reason.NOT_ALIGNED
             return metres, doubt if metres > 0 else Reason.TOO_NEAR
-        if ranging.has_depth or ranging.camera is None or not any(ranging.real_size):
+        if ranging.has_depth or not any(ranging.real_size):
             return math.nan, None
+        if ranging.camera is None or math.isnan(ranging.camera.bearing(*box.centre, *self.size)[2]):
+            return math.nan, Reason.NO_CALIBRATION
         metres = depth_by_size(ranging.camera, box, self.size, ranging.real_size)
         return metres, None if metres > 0 else Reason.CUT_OFF

@@ -6,6 +6,7 @@ import contextlib
 import logging
 import math
 import time
+import traceback
 from collections import deque
 from concurrent.futures import ThreadPoolExecutor
 from typing import Any, NamedTuple
@@ -35,12 +36,17 @@ class Targets:
 
     Args:
         log: anything with `info` and `warning`, for what happens outside a request.
+
+    Attributes:
+        newest_has_ended: the newest target ended by itself, and the user has not chosen again.
+        failure: why a target last had to be ended.
     """
 
     def __init__(
         self, config: TrackerConfig, settings: NodeSettings, frames: FrameBuffer, log: Any = None
     ) -> None:
         self.active: dict[str, Target] = {}
+        self.newest_has_ended, self.failure = False, ""
         self._config, self._settings, self._frames = config, settings, frames
         self._log = log or logging.getLogger("csrdcf_ros")
         self._waiting: dict[str, _Waiting] = {}
@@ -82,6 +88,7 @@ class Targets:
         known = list(self.active | self._late | dict.fromkeys(self._waiting))
         if id and id not in known:
             raise ValueError(f"there is no target {id[:80]!r}; the ids are {known}")
+        self.newest_has_ended &= bool(id)
         for each in [id] if id else known:
             self.active.pop(each, None)
             self._late.pop(each, None)
@@ -92,11 +99,12 @@ class Targets:
         """Track all targets into a frame, and give those that have a result for it."""
         for id in [id for id, target in self.active.items() if target.result.ended]:
             self._log.warning(f"{id!r} ended: it was LOST for end_after_lost_frames")
-            del self.active[id]
+            self._end(self.active[id])
         self._start_waiting()
         self._rounds = self._rounds + 1 if self._late else 0
         self.catch_up(_EACH_FRAME)
         queue = deque(self.active.values())
+        errors: list[tuple[Target, Exception]] = []
 
         def work() -> None:
             while True:
@@ -104,17 +112,26 @@ class Targets:
                     target = queue.popleft()
                 except IndexError:
                     return
-                target.advance(stamped, frame, self._settings.velocity_smoothing, aids)
+                try:
+                    target.advance(stamped, frame, self._settings.velocity_smoothing, aids)
+                except Exception as error:
+                    errors.append((target, error))
 
         helpers = min(self._settings.threads, len(queue)) - 1
         shares = [self._helpers.submit(work) for _ in range(helpers)]
-        try:
-            work()
-        finally:
-            for share in shares:
-                share.result()
+        work()
+        for share in shares:
+            share.result()
+        for target, error in errors:
+            self.fail(target, error)
         self._reached = stamped.number
         return [target for target in self.active.values() if target.number == stamped.number]
+
+    def fail(self, target: Target, error: Exception) -> None:
+        """End a target whose tracker has raised an error, so that the others go on."""
+        self.failure = f"{target.id!r} ended on an internal error, {error!r:.200}; choose it again"
+        self._log.warning(f"{self.failure}\n{''.join(traceback.format_exception(error))}")
+        self._end(target)
 
     def spacing(self) -> float:
         """How far apart the next frame's pixels may be. With no target, that is infinite."""
@@ -136,9 +153,11 @@ class Targets:
             ahead = [f for f in self._frames.after(target.number) if f.number <= self._reached]
             if ahead:
                 stamped = ahead[: 1 + self._rounds // _PATIENCE][-1]
-                with contextlib.suppress(ValueError):  # a broken frame was counted when it came
-                    target.advance(stamped, stamped.decode(), self._settings.velocity_smoothing)
-                target.number = stamped.number
+                try:
+                    self._advance_late(target, stamped)
+                except Exception as error:
+                    self.fail(target, error)
+                    continue
             if target.number >= self._reached or not ahead:
                 self._activate(target)
             if time.monotonic() > deadline:
@@ -148,6 +167,21 @@ class Targets:
     def close(self) -> None:
         self._helpers.shutdown()
 
+    def _advance_late(self, target: Target, stamped: Stamped) -> None:
+        try:
+            frame = stamped.decode()
+        except ValueError:  # a broken frame was counted when it came
+            target.number = stamped.number
+        else:
+            target.advance(stamped, frame, self._settings.velocity_smoothing)
+
+    def _end(self, target: Target) -> None:
+        if self._late.get(target.id) is target:
+            del self._late[target.id]
+        else:
+            self.newest_has_ended |= target.id == next(reversed(self.active))
+            del self.active[target.id]
+
     def _frame_size(self) -> tuple[int, int]:
         with contextlib.suppress(ValueError):
             if newest := self._frames.find(0):
@@ -156,7 +190,13 @@ class Targets:
         return MAX_SIDE, MAX_SIDE
 
     def _begin(self, id: str, box: Box, first: Stamped) -> Target:
-        target = Target(id, self._config, first, box)
+        try:
+            target = Target(id, self._config, first, box)
+        except ValueError:
+            raise
+        except Exception as error:
+            self._log.warning(traceback.format_exc())
+            raise ValueError(f"internal error: {error!r:.200}") from error
         if first.number < self._reached:
             self._late[id] = target
         else:
@@ -166,7 +206,7 @@ class Targets:
     def _activate(self, target: Target) -> None:
         self._late.pop(target.id, None)
         self.active.pop(target.id, None)
-        self.active[target.id] = target
+        self.active[target.id], self.newest_has_ended = target, False
 
     def _start_waiting(self) -> None:
         for id, (box, stamp, after) in list(self._waiting.items()):

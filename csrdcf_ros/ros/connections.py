@@ -12,11 +12,15 @@ from csrdcf_ros.core.box import Box
 from csrdcf_ros.core.config import TrackerConfig
 from csrdcf_ros.core.frame import Frame
 from csrdcf_ros.msg import TargetBox
-from csrdcf_ros.robot.hint_box import wanted
 from csrdcf_ros.robot.node_settings import NodeSettings
 from csrdcf_ros.robot.pipeline import Pipeline
 from csrdcf_ros.ros.depth_input import DepthInput
-from csrdcf_ros.ros.detections import from_detection, from_detections, vision_messages
+from csrdcf_ros.ros.detections import (
+    explain_no_hints,
+    from_detection,
+    from_detections,
+    vision_messages,
+)
 from csrdcf_ros.ros.diagnostics import diagnose
 from csrdcf_ros.ros.image_input import ImageInput
 from csrdcf_ros.ros.messages import from_box, from_camera_info, from_roi, nanoseconds
@@ -26,6 +30,7 @@ from csrdcf_ros.ros.qos import MATCH_SECONDS, MatchedSubscription, publisher
 from csrdcf_ros.srv import Start, Stop
 
 _TICKS_PER_DIAGNOSIS = round(1 / MATCH_SECONDS)
+_DISCOVERY_TICKS = 2 * _TICKS_PER_DIAGNOSIS
 
 
 class Connections:
@@ -112,11 +117,8 @@ class Connections:
         self._start(detection.id, from_detection(detection), nanoseconds(detection.header.stamp))
 
     def _on_hints(self, array: Any) -> None:
-        try:
-            boxes = wanted(from_detections(array), self._settings())
-            self.pipeline.sensors.hints.add(boxes, nanoseconds(array.header.stamp))
-        except ValueError as error:
-            self.pipeline.health.notice("hints", f"dropped hints: {error}")
+        stamp = nanoseconds(array.header.stamp)
+        self.pipeline.sensors.add_hints(from_detections(array), stamp, self._settings())
 
     def _on_start(self, request: Any, response: Any) -> Any:
         response.success, response.message = self._on_init(request)
@@ -141,5 +143,7 @@ class Connections:
             subscription.match()
         self._ticks += 1
         if self.active and self._ticks % _TICKS_PER_DIAGNOSIS == 0:
+            if self._ticks > _DISCOVERY_TICKS:
+                self.pipeline.health.notice("hints", explain_no_hints(self._node))
             timeout = self._settings().camera_timeout
             self._diagnostics.publish(diagnose(self._node, self.pipeline, self._images, timeout))

@@ -13,38 +13,49 @@ from csrdcf_ros.robot.depth import DepthImages
 from csrdcf_ros.robot.node_settings import NodeSettings
 from csrdcf_ros.ros.messages import nanoseconds
 from csrdcf_ros.ros.qos import MatchedSubscription
+from csrdcf_ros.ros.topics import is_remapped
 
 _SUFFIX = "/compressedDepth"
 
 
 class DepthInput:
-    """It reads one of the two, since a driver does the work for each that has a subscriber."""
+    """It reads one of the two, since a driver does the work for each that has a subscriber.
+
+    With `auto` it prefers the way that the images come, and listens to the other only while the
+    first has no publisher. It must subscribe to learn that: a discovery server tells a node only
+    of the topics that it uses.
+    """
 
     def __init__(self, node: Any, settings: NodeSettings, images: DepthImages) -> None:
-        self._node, self._settings, self._images = node, settings, images
+        self._node, self._images = node, images
         name: str = node.resolve_topic_name("depth")
         self._raw = name.removesuffix(_SUFFIX)
-        self._transport = "compressedDepth" if name != self._raw else settings.depth_transport
-        self._subscription = self._subscribe(self._wanted() or self._raw)
+        transport = "compressedDepth" if name != self._raw else settings.depth_transport
+        topics = [self._raw, self._raw + _SUFFIX]
+        if transport != "auto":
+            topics = [topics[transport != "raw"]]
+        elif settings.image_transport == "compressed":
+            topics.reverse()
+        images.expected_on = name if is_remapped(node, "depth") else ""
+        self._preferred, self._other_topic = self._subscribe(topics[0]), "".join(topics[1:])
+        self._fallback: MatchedSubscription | None = None
 
     def match(self) -> None:
-        topic = self._wanted()
-        if topic and topic != self._subscription.topic:
-            self._subscription.close()
-            self._subscription = self._subscribe(topic)
-        self._subscription.match()
+        self._preferred.match()
+        if not self._other_topic or self._node.count_publishers(self._preferred.topic):
+            self._close_fallback()
+        else:
+            self._fallback = self._fallback or self._subscribe(self._other_topic)
+            self._fallback.match()
 
     def close(self) -> None:
-        self._subscription.close()
+        self._preferred.close()
+        self._close_fallback()
 
-    def _wanted(self) -> str | None:
-        """With `auto`, depth comes as the images do, if it is offered that way."""
-        topics = [self._raw, self._raw + _SUFFIX]
-        if self._transport != "auto":
-            return topics[self._transport != "raw"]
-        if self._settings.image_transport == "compressed":
-            topics.reverse()
-        return next(filter(self._node.count_publishers, topics), None)
+    def _close_fallback(self) -> None:
+        if self._fallback:
+            self._fallback.close()
+            self._fallback = None
 
     def _subscribe(self, topic: str) -> MatchedSubscription:
         kind = Image if topic == self._raw else CompressedImage

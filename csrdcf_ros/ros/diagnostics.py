@@ -61,8 +61,13 @@ def diagnose(node: Any, pipeline: Pipeline, images: ImageInput, timeout: float) 
         "dropped frames": health.drops,
     }
     statuses = [status(node, "images", level, message, topic, values)]
-    for name, fault in health.notices().items():
-        statuses.append(status(node, f"check of {name}", WARN if fault else OK, fault, topic))
+    hint_counts: dict[str, object] = {**pipeline.sensors.hint_checks.counts}
+    for name, fault in (
+        ({"hints": ""} if hint_counts["messages"] else {}) | health.notices()
+    ).items():
+        counts = hint_counts if name == "hints" else None
+        level = WARN if fault else OK
+        statuses.append(status(node, f"check of {name}", level, fault, topic, counts))
     for report in last.reports if last else ():
         state = report.result.state
         values = {"state": state.name, "confidence": f"{report.result.confidence:.3f}"}

@@ -6,7 +6,6 @@ import math
 import time
 from typing import Any
 
-from diagnostic_msgs.msg import DiagnosticArray
 from geometry_msgs.msg import Twist, TwistStamped
 from rclpy.duration import Duration
 from rclpy.node import Node
@@ -18,8 +17,9 @@ from csrdcf_ros.robot.follower_settings import FollowerSettings
 from csrdcf_ros.robot.frame_buffer import SECOND
 from csrdcf_ros.robot.steering import STOP, Command
 from csrdcf_ros.ros import parameters
+from csrdcf_ros.ros.cautions_input import CautionsInput
 from csrdcf_ros.ros.follower_status import FollowerStatus
-from csrdcf_ros.ros.messages import from_cautions, from_track, nanoseconds, to_header
+from csrdcf_ros.ros.messages import from_track, nanoseconds, to_header
 from csrdcf_ros.ros.process import run, steady_timer
 from csrdcf_ros.ros.qos import publisher
 
@@ -35,8 +35,7 @@ class FollowerNode(Node):
         self._follower, self._busy = Follower(settings), -math.inf
         self._commands = publisher(self, TwistStamped if settings.stamped else Twist, "cmd_vel")
         self._status = FollowerStatus(self, self._follower)
-        cautions = self.resolve_topic_name("tracks").rpartition("/")[0] + "/cautions"
-        self.create_subscription(DiagnosticArray, cautions, self._on_cautions, 1)
+        self._cautions = CautionsInput(self, self._follower.cautions)
         self.create_subscription(TrackArray, "tracks", self._on_tracks, 1)
         self.create_service(SetBool, "~/pause", self._on_pause)
         steady_timer(self, _PERIOD, self._on_timer)
@@ -60,15 +59,13 @@ class FollowerNode(Node):
         response.success, response.message = True, "paused" if request.data else "resumed"
         return response
 
-    def _on_cautions(self, cautions: DiagnosticArray) -> None:
-        self._follower.caution(from_cautions(cautions), time.monotonic())
-
     def _on_tracks(self, tracks: TrackArray) -> None:
         reports = [from_track(track) for track in tracks.tracks]
         size, stamp = (tracks.image_width, tracks.image_height), nanoseconds(tracks.header.stamp)
         clock = self.get_clock().now().nanoseconds
         if clock and 0 < stamp - clock < _CLOCK_LAG and self.get_parameter("use_sim_time").value:
             clock = stamp
+        self._cautions.look_for_publisher()
         self._follower.observe(reports, size, stamp / SECOND, clock / SECOND, time.monotonic())
         self._on_timer()
 

@@ -14,6 +14,10 @@ from csrdcf_ros.ros.diagnostics import OK, WARN, status, status_array
 from csrdcf_ros.ros.qos import publisher
 
 _PERIOD, _LEAST_PAUSE = 1.0, 0.2
+_NO_CAUTIONS = (
+    "no cautions come with the tracks, so a frozen camera would go unnoticed; "
+    "relay or record the topic tracks/cautions too"
+)
 
 
 class FollowerStatus:
@@ -48,6 +52,10 @@ class FollowerStatus:
             status(node, "stamps", WARN if stamps else OK, stamps or "sound", self._topic, values),
             status(node, "base", WARN if base else OK, base or "listening", self._topic),
         ]
+        if reason != Reason.NO_TRACKS:
+            heard = follower.cautions.are_arriving
+            level, text = (OK, "") if heard else (WARN, _NO_CAUTIONS)
+            statuses.append(status(node, "cautions", level, text, self._topic))
         self._out.publish(status_array(node, statuses))
 
     def _base(self) -> str:

@@ -15,6 +15,7 @@ from csrdcf_ros.media.wire import WireImage, read_image
 from csrdcf_ros.robot.health import COMPRESSED, RAW, explain_silence
 from csrdcf_ros.robot.node_settings import ImageSettings
 from csrdcf_ros.ros.qos import MatchedSubscription
+from csrdcf_ros.ros.topics import sees_all_topics
 
 MAX_RAW_BYTES = 1 << 30
 
@@ -77,4 +78,5 @@ class ImageInput:
             if (offers := node.get_publishers_info_by_topic(name))
         }
         kind, subscription = COMPRESSED if self._compressed else RAW, self.subscription
-        return explain_silence(subscription.topic, published, kind, subscription.best_effort)
+        topic, best_effort = subscription.topic, subscription.best_effort
+        return explain_silence(topic, published, kind, best_effort, sees_all_topics())

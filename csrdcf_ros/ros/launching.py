@@ -113,7 +113,7 @@ def describe(declared: dict[str, tuple[str | None, str]], nodes: Any) -> LaunchD
     """Declare arguments by default and help, and start `nodes(arguments)` for large images."""
     declared = declared | _COMMON
     undo_opencv()
-    environment = profile_environment()
+    environment = profile_environment(publishes_images=False)
     return LaunchDescription(
         [
             *(

@@ -10,6 +10,8 @@ from csrdcf_ros.ros.dds_profile import NEW_VARIABLE, OLD_VARIABLE
 _OUTWARD = (
     "ROS_STATIC_PEERS",
     "ROS_DISCOVERY_SERVER",
+    "ROS2_EASY_MODE",
+    "FASTDDS_ENVIRONMENT_FILE",
     OLD_VARIABLE,
     NEW_VARIABLE,
     "CYCLONEDDS_URI",
@@ -22,6 +24,7 @@ def stay_on_loopback() -> None:
     for name in _OUTWARD:
         os.environ.pop(name, None)
     os.environ["ROS_AUTOMATIC_DISCOVERY_RANGE"] = "LOCALHOST"
+    os.environ["SKIP_DEFAULT_XML_FILE"] = "1"  # a profile in the working folder may name peers
     if os.environ.get("ROS_DISTRO") == "humble":
         os.environ["ROS_LOCALHOST_ONLY"] = "1"
     # Zenoh ignores all that, and needs a router.

@@ -10,30 +10,32 @@ from geometry_msgs.msg import PointStamped, PoseStamped, Vector3Stamped
 from sensor_msgs.msg import RegionOfInterest
 from std_msgs.msg import Float32
 
-from csrdcf_ros.core.result import TrackState
 from csrdcf_ros.msg import TrackArray
 from csrdcf_ros.robot.pipeline import Outcome
+from csrdcf_ros.robot.reasons import IMAGE_FAULTS
 from csrdcf_ros.ros.debug_views import DebugViews
 from csrdcf_ros.ros.detections import to_detections, vision_messages
 from csrdcf_ros.ros.messages import to_cautions, to_header, to_roi, to_track
 from csrdcf_ros.ros.poses import tf_message, to_pose, to_transforms
 from csrdcf_ros.ros.qos import publisher
+from csrdcf_ros.ros.topics import cautions_topic
 
 
 def _publish_newest(to: dict[str, Any], track: Any, outcome: Outcome, header: Any) -> None:
-    """The plain topics of the last target, on those of the publishers that are given."""
-    result = outcome.reports[-1].result
-    if "roi" in to and result.state != TrackState.LOST:
-        roi = to_roi(result.box, outcome.size)
-        if roi.width and roi.height:
-            to["roi"].publish(roi)
+    """The plain topics of the last target. They carry no state, so in doubt they are silent."""
+    report = outcome.reports[-1]
     if "confidence" in to:
-        to["confidence"].publish(Float32(data=result.confidence))
+        is_blind = report.caution in IMAGE_FAULTS
+        to["confidence"].publish(Float32(data=0.0 if is_blind else report.result.confidence))
+    if not report.may_aim or outcome.newest_has_ended:
+        return
+    if "roi" in to and (roi := to_roi(report.result.box, outcome.size)).width and roi.height:
+        to["roi"].publish(roi)
     if "bearing" in to and not math.isnan(track.bearing.z):
         to["bearing"].publish(Vector3Stamped(header=header, vector=track.bearing))
-    if "position" in to and not math.isnan(track.position.z):
+    if "position" in to and report.may_approach:
         to["position"].publish(PointStamped(header=header, point=track.position))
-    if "pose" in to and not math.isnan(track.position.z):
+    if "pose" in to and report.may_approach:
         to["pose"].publish(to_pose(track.position, header))
 
 
@@ -51,6 +53,8 @@ class Outputs:
         }
         if self._vision:
             kinds["detections"] = self._vision.Detection2DArray
+        # First, so that a controller that has discovered the tracks has discovered these too.
+        self._cautions = publisher(node, DiagnosticArray, cautions_topic(node, "~/tracks"))
         self._to = {name: publisher(node, kind, f"~/{name}") for name, kind in kinds.items()}
         self._tf = tf_message() if publish_tf else None
         if self._tf:
@@ -65,6 +69,8 @@ class Outputs:
         """
         header, (width, height) = to_header(outcome.stamp, outcome.frame_id), outcome.size
         tracks = [to_track(report) for report in outcome.reports]
+        if self._cautions.get_subscription_count():
+            self._cautions.publish(to_cautions(outcome.reports, header))
         if any(report.caution for report in outcome.reports):
             self._to["cautions"].publish(to_cautions(outcome.reports, header))
         self._to["tracks"].publish(
@@ -86,5 +92,5 @@ class Outputs:
 
     def close(self) -> None:
         self._debug.close()
-        for each in self._to.values():
+        for each in (self._cautions, *self._to.values()):
             self._node.destroy_publisher(each)

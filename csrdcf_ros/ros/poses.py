@@ -41,8 +41,8 @@ def to_pose(position: Point, header: Any) -> PoseStamped:
 def to_transforms(node: str, reports: list[Report], header: Any) -> list[TransformStamped]:
     transforms = []
     for report in reports:
-        x, y, z = report.position
-        if z > 0:
+        if report.may_approach:
+            x, y, z = report.position
             each = TransformStamped(header=header, child_frame_id=frame_name(node, report.id))
             each.transform.translation, each.transform.rotation = Vector3(x=x, y=y, z=z), _upright()
             transforms.append(each)

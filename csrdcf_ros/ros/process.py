@@ -39,7 +39,11 @@ def _tune_heap() -> None:
             ctypes.CDLL("libc.so.6").mallopt(option, value)
 
 
-def run(create_node: Callable[[], Any], kind: Callable[[], Any] = SingleThreadedExecutor) -> int:
+def run(
+    create_node: Callable[[], Any],
+    kind: Callable[[], Any] = SingleThreadedExecutor,
+    publishes_images: bool = False,
+) -> int:
     """Spin until a signal, or until a callback raises SystemExit. Give the exit code.
 
     `kind` is the executor. A node's `halt`, if it has one, is called after an exception and before
@@ -53,7 +57,7 @@ def run(create_node: Callable[[], Any], kind: Callable[[], Any] = SingleThreaded
         signal.signal(number, lambda received, _: signals.append(received))
     cv2.setNumThreads(0)
     _tune_heap()
-    os.environ.update(profile_environment())
+    os.environ.update(profile_environment(publishes_images))
     try:
         rclpy.init(signal_handler_options=SignalHandlerOptions.NO)
         node = create_node()

@@ -87,7 +87,7 @@ class SimulatorNode(Node):
 
 
 def main() -> int:
-    return run(SimulatorNode)
+    return run(SimulatorNode, publishes_images=True)
 
 
 if __name__ == "__main__":

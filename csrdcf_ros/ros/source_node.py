@@ -106,7 +106,7 @@ class SourceNode(Node):
 
 
 def main() -> int:
-    return run(SourceNode)
+    return run(SourceNode, publishes_images=True)
 
 
 if __name__ == "__main__":

@@ -6,22 +6,21 @@ from typing import Any
 
 from rclpy.lifecycle import LifecycleNode, TransitionCallbackReturn
 
-from csrdcf_ros.core.config import TrackerConfig
 from csrdcf_ros.robot.node_settings import NodeSettings
 from csrdcf_ros.robot.parameter_files import NODE_NAME
-from csrdcf_ros.ros import parameters
 from csrdcf_ros.ros.connections import Connections
 from csrdcf_ros.ros.executor import QuickExecutor
+from csrdcf_ros.ros.parameters import Parameters
 from csrdcf_ros.ros.process import run
-from csrdcf_ros.tracker import Tracker
 
 
 class TrackerNode(LifecycleNode):
     def __init__(self) -> None:
         super().__init__(NODE_NAME)
         self._connections: Connections | None = None
-        self._config = parameters.set_up_tracker(self, self._on_config)
-        self._settings = parameters.set_up(self, NodeSettings, self._on_settings)
+        parameters = Parameters(self)
+        self._config = parameters.declare_tracker(self._reconfigure)
+        self._settings = parameters.declare(NodeSettings, self._reconfigure)
         if self._settings.values.autostart:
             self.trigger_configure()
             self.trigger_activate()
@@ -55,14 +54,9 @@ class TrackerNode(LifecycleNode):
         self._connections.active = active
         return TransitionCallbackReturn.SUCCESS
 
-    def _on_config(self, config: TrackerConfig) -> None:
-        Tracker(config)  # fails now on a missing table or backend
+    def _reconfigure(self, changed: object) -> None:
         if self._connections is not None:
-            self._connections.pipeline.reconfigure(config, self._settings.values)
-
-    def _on_settings(self, settings: NodeSettings) -> None:
-        if self._connections is not None:
-            self._connections.pipeline.reconfigure(self._config.values, settings)
+            self._connections.pipeline.reconfigure(self._config.values, self._settings.values)
 
 
 def main() -> int:

@@ -29,3 +29,10 @@ def test_the_demo_does_not_count_on_a_zenoh_router():
     with mock.patch.dict(os.environ, RMW_IMPLEMENTATION="rmw_zenoh_cpp"):
         stay_on_loopback()
         assert os.environ["RMW_IMPLEMENTATION"] == "rmw_fastrtps_cpp"
+
+
+def test_no_variable_that_leads_off_this_host_is_left():
+    outward = dict.fromkeys(["ROS2_EASY_MODE", "FASTDDS_ENVIRONMENT_FILE", "ROS_STATIC_PEERS"], "x")
+    with mock.patch.dict(os.environ, outward):
+        stay_on_loopback()
+        assert os.environ.keys().isdisjoint(outward)

@@ -1,9 +1,11 @@
 """Quality of service, time, silence, and nodes that are killed and started again."""
 
 import math
+import shutil
 import signal
 import sys
 from pathlib import Path
+from types import SimpleNamespace
 from xml.etree import ElementTree
 
 import pytest
@@ -200,3 +202,9 @@ def test_the_profile_takes_the_distros_variable_and_yields_to_the_users(monkeypa
     for name, value in given.items():
         monkeypatch.setenv(name, value)
     assert list(profile_environment()) == added
+
+
+@pytest.mark.parametrize(("megabytes", "takers"), [(20, []), (64, [True]), (4096, [True, False])])
+def test_short_shared_memory_is_left_to_the_camera(monkeypatch, megabytes, takers):
+    monkeypatch.setattr(shutil, "disk_usage", lambda _: SimpleNamespace(free=megabytes << 20))
+    assert [camera for camera in (True, False) if profile_environment(camera)] == takers

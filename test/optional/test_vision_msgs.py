@@ -70,3 +70,26 @@ def test_hints_from_another_clock_are_named_and_the_track_goes_on(ros, tracker):
 
     ros.until(lambda: "must copy its image's stamp" in tracker.process.log, poke=poke)
     assert tracker.box(IMAGE) == pytest.approx(START, abs=2)
+
+
+def test_letterboxed_hints_are_counted_on_the_target_and_another_type_is_named(ros):
+    statuses, tracker = (
+        ros.diagnostics(),
+        ros.tracker(hint_width=320, hint_height=320, hint_fit="letterboxed"),
+    )
+    hints = ros.publisher(Detection2DArray, "hints")
+    tracker.begin(IMAGE, START)
+
+    def poke():
+        hints.publish(Detection2DArray(detections=[detected(moved(START.scaled(0.5, 0.5), 0, 40))]))
+        tracker.send(IMAGE)
+
+    def counts():
+        check = statuses().get("check of hints")
+        return {pair.key: int(pair.value) for pair in check.values} if check else {}
+
+    ros.until(lambda: counts().get("near a target", 0) > 5, poke=poke)
+    assert counts()["unreadable"] == 0
+    ros.node.destroy_publisher(hints)
+    ros.node.create_publisher(Detection2D, "hints", 1)
+    ros.until(lambda: "relay them as vision_msgs/msg/Detection2DArray" in tracker.process.log)

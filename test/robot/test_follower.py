@@ -35,7 +35,7 @@ class Drive:
         for _ in range(round(30 * seconds)):
             self.now += 1 / 30
             if caution:
-                self.follower.caution({"a": caution}, self.now)
+                self.follower.cautions.take_occasional({"a": caution}, self.now)
             clock = EPOCH + self.now
             self.follower.observe(list(reports), SIZE, clock - age(self.now), clock, self.now)
             self.commands.append(self.follower.command(self.now))
@@ -75,6 +75,31 @@ def test_in_doubt_it_does_not_advance_and_says_why(target, caution, reason, turn
     assert drive.run(report()).forward > 0
     assert bool(drive.run(target, caution=caution).turn) == turns and drive.stands(reason)
     assert drive.run(report()).forward > 0
+
+
+@pytest.mark.parametrize(("offered", "required"), [(True, False), (False, True)])
+def test_it_stands_while_the_cautions_that_it_counts_on_are_missing(offered, required):
+    drive = Drive(require_cautions=required)
+    drive.follower.cautions.has_publisher = offered
+    assert drive.run(report(left=0.2)) == STOP and drive.stands(Reason.NO_CAUTIONS)
+    for _ in range(9):
+        drive.follower.cautions.take_of_frame({})
+        assert drive.run(report(), seconds=2 / 30).forward > 0
+    assert drive.run(report(), seconds=0.1) == STOP
+
+
+def test_it_does_not_search_on_a_frozen_picture():
+    drive = Drive(search_seconds=5)
+    drive.run(report(left=-0.5))
+    assert drive.run(report(NAN, NAN, TrackState.LOST), caution=Reason.FROZEN) == STOP
+
+
+def test_two_trackers_on_one_topic_stop_it_and_a_new_box_does_not():
+    drive = Drive()
+    assert all(drive.run(report(started=n), seconds=0.1).forward > 0 for n in range(9))
+    commands = [drive.run(report(started=n % 2), seconds=1 / 30) for n in range(20)]
+    assert set(commands[4:]) == {STOP} and drive.follower.reason == Reason.TWO_TRACKERS
+    assert drive.run(report(), seconds=1.5).forward > 0
 
 
 def test_a_box_that_the_edge_cuts_does_not_pass_for_a_far_one():

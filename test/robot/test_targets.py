@@ -2,6 +2,7 @@
 
 from itertools import count
 from types import SimpleNamespace
+from unittest.mock import Mock
 
 import pytest
 from planted import GROUND, START, moved, track, walk
@@ -133,3 +134,31 @@ def test_an_ended_track_is_reported_lost_and_then_dropped(caplog):
     results = [bench.feed(image) for image in IMAGES[:5] + [GROUND] * 10]
     assert [each["a"].state for each in results if each][-2:] == [TrackState.LOST] * 2
     assert results[-1] == {} and "'a' ended" in caplog.text
+
+
+@pytest.mark.parametrize("threads", [1, 3])
+@pytest.mark.parametrize("error", [ZeroDivisionError, ValueError])
+def test_an_error_in_one_target_ends_only_that_one(threads, error, caplog):
+    bench = Bench(threads=threads)
+    bench.feed(IMAGES[0])
+    for id in "abc":
+        bench.targets.start(id, START)
+    bench.targets.active["b"].tracker.update = Mock(side_effect=error)
+    expected = track(IMAGES[:3], START)
+    assert [bench.feed(image) for image in IMAGES[1:3]] == [
+        dict.fromkeys("ac", r) for r in expected[1:]
+    ]
+    assert "'b' ended" in caplog.text and error.__name__ in bench.targets.failure
+    assert not bench.targets.newest_has_ended
+
+
+def test_an_error_in_a_target_that_starts_or_catches_up_leaves_the_others(monkeypatch):
+    bench = Bench()
+    bench.targets.start("running", START)
+    for image in IMAGES[:9]:
+        bench.feed(image)
+    bench.targets.start("late", START, GAP)
+    bench.targets._late["late"].tracker.update = Mock(side_effect=IndexError)
+    bench.targets.start("early", START, 10 * GAP)
+    monkeypatch.setattr(targets, "Target", Mock(side_effect=IndexError))
+    assert [list(bench.feed(image)) for image in IMAGES[9:12]] == [["running"]] * 3
