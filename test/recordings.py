@@ -38,6 +38,8 @@ def packets(encoder="libx264", reordered=0):
     codec = av.CodecContext.create(encoder, "w")
     codec.width, codec.height, codec.pix_fmt, codec.time_base = 64, 48, "yuv420p", Fraction(1, 1000)
     tuning = f"keyint=6:min-keyint=6:scenecut=0:open-gop=0:qp=8:b-adapt=0:bframes={reordered}"
+    if encoder == "libsvtav1":
+        codec.framerate, tuning = 25, "keyint=6:pred-struct=1:crf=3"
     codec.options = {f"{encoder[3:]}-params": tuning}
     made = [each for picture in pictures(range(0, 480, 40)) for each in codec.encode(picture)]
     return [(each.pts // 40, bytes(each)) for each in made]

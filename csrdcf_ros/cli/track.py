@@ -38,7 +38,7 @@ def _place(text: str) -> Place:
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
-    add("source", help="a video, an image folder, a bag, an rtsp or http address, or a camera")
+    add("source", help="a video, an image folder, a bag, a stream's address, or a camera")
     add(
         "--box",
         type=parse_box,
@@ -93,7 +93,7 @@ def run(arguments: argparse.Namespace) -> None:
     for doubt in filter(None, (doubt_about(box, frame.width, frame.height) for box in boxes)):
         warn(doubt)
     names = [str(number + 1) * (len(boxes) > 1) for number in range(len(boxes))]
-    levels, count, lost, broken = Levels(), 0, 0, 0
+    levels, count, lost, broken = Levels(config), 0, 0, 0
     with ExitStack() as stack:
         table = stack.enter_context(
             closing((MotWriter if is_mot else TrackWriter)(output, len(boxes)))

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import functools
 import io
+import re
 import warnings
 from typing import Any
 
@@ -23,6 +24,8 @@ _REDUCED = {
     8: cv2.IMREAD_REDUCED_GRAYSCALE_8,
 }
 _EMPTY_SCAN, _MOST_KEPT_BYTES = b"\xff\xda\0\2", 1 << 17
+# compressed_image_transport names the order that it converted to. For TIFF it converts nothing.
+_RGB_LABEL = re.compile(r"compressed rgb|^\s*rgba?(8|16); tiff compressed\s*$", re.IGNORECASE)
 _LEAST_SIDE = 240  # of a reduced image, in which the camera's motion must still show
 
 
@@ -78,7 +81,7 @@ class Compressed:
         size = _jpeg_size(payload[:scan]) if 0 < scan < _MOST_KEPT_BYTES else None
         self.size = size or _declared_size(payload)
         check_size(*self.size)
-        self._is_rgb = "compressed rgb" in format.lower()
+        self._is_rgb = _RGB_LABEL.search(format) is not None
         # libjpeg pads a cut-off scan with grey and calls that a success.
         if self._is_jpeg and payload.rfind(b"\xff\xd9") < scan:
             raise ValueError("the JPEG data is truncated")

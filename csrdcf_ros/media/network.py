@@ -1,26 +1,24 @@
-"""Frames from an rtsp:// or http:// address, through the optional PyAV."""
+"""Frames from a network address, across breaks of the connection."""
 
 from __future__ import annotations
 
-import contextlib
 import re
 import time
 import zlib
 from collections.abc import Iterator
-from typing import Any
 
 from csrdcf_ros.core.text import warn
-from csrdcf_ros.media.packets import LIMITS, load_av, to_frame
-from csrdcf_ros.media.stream import Shot, Source, plausible_rate
+from csrdcf_ros.media.ffmpeg_stream import FfmpegStream
+from csrdcf_ros.media.http_camera import HttpCamera, StillPictureError
+from csrdcf_ros.media.stream import DEFAULT_RATE, Shot, Source
 
 DEFAULT_TIMEOUT = 10.0
-_SCHEMES = "rtsp", "rtsps", "http", "https"
-_OPTIONS = {
-    "protocol_whitelist": "http,https,httpproxy,tcp,tls,rtp,udp,crypto",  # and so no local file
-    "rtsp_flags": "prefer_tcp",
-    "fpsprobesize": "0",  # FFmpeg would hold back the first frames to guess their rate
-}
-_FRESH, _PAUSE = 1.0, 0.25  # seconds
+_SCHEMES = "rtsp", "rtsps", "http", "https", "udp", "tcp"
+_PAUSE = 0.25  # seconds
+_INDEX_LAST = (
+    "the MP4's index is at its end, and the server takes no Range requests; download the file, "
+    "or move the index with `ffmpeg -i in.mp4 -c copy -movflags faststart out.mp4`"
+)
 
 
 class _Stream:
@@ -28,60 +26,39 @@ class _Stream:
 
     def __init__(self, address: str, timeout: float) -> None:
         self.name = re.sub(r"(?<=://).*@|\?.*", "", address)  # a log must not show the password
-        self._av = load_av(f"the stream {self.name}")
-        self._address, self._timeout = address, timeout
-        self._probe = self._connect()
-        self._probed, video = time.monotonic(), self._probe.streams.video[0]
-        self.rate = plausible_rate(float(video.average_rate or video.guessed_rate or 0))
-        self.length = (
-            round(self._probe.duration * 1e-6 * self.rate) if self._probe.duration else None
-        )
-
-    def _connect(self) -> Any:
+        self._timeout, self.rate, self._lasting_fault = timeout, DEFAULT_RATE, ""
+        self.length: int | None = None
+        self._reader: HttpCamera | FfmpegStream
         try:
-            container = self._av.open(self._address, options=_OPTIONS, timeout=self._timeout / 2)
-        except self._av.error.FFmpegError as error:
-            raise ValueError(f"cannot open the stream {self.name}: {self._cause(error)}") from None
-        if not container.streams.video:
-            container.close()
-            raise ValueError(f"the stream {self.name} has no video")
-        container.streams.video[0].codec_context.options = dict(LIMITS)
-        return container
-
-    def _cause(self, error: Any) -> str:
-        silent = isinstance(error, self._av.error.ExitError)
-        return f"it timed out after {self._timeout / 2:g} s" if silent else str(error.strerror)
-
-    def _pictures(self) -> Iterator[tuple[Any, float]]:
-        """Those of one connection, each with its time on some clock."""
-        container, self._probe = self._probe, None
-        if container and time.monotonic() - self._probed > _FRESH:
-            container = container.close()
-        with container or self._connect() as container:
-            has_times = container.format.name != "mpjpeg"  # FFmpeg makes those up
-            try:
-                for packet in container.demux(video=0):
-                    with contextlib.suppress(self._av.error.InvalidDataError):
-                        for picture in packet.decode():
-                            stamp = picture.time if has_times else time.monotonic()
-                            yield picture, stamp
-            except self._av.error.FFmpegError as error:
-                raise ValueError(
-                    f"the stream {self.name} broke off: {self._cause(error)}"
-                ) from None
+            camera = HttpCamera(address, timeout / 2) if address.startswith("http") else None
+            if camera and camera.content.kind:
+                self._reader = camera
+                return
+            if camera and camera.content.cannot_seek_to_index:
+                self._lasting_fault = _INDEX_LAST
+            self._reader = video = FfmpegStream(address, timeout / 2)
+            self.rate, self.length = video.rate, video.length
+        except ValueError as error:
+            cause = self._lasting_fault or error
+            raise ValueError(f"cannot open the stream {self.name}: {cause}") from None
 
     def _recording(self) -> Iterator[Shot]:
         """A file on a server has an end. After a break it is read again up to where we were."""
         given, heard = 0, time.monotonic()
         while True:
+            fault = ""
             try:
-                for index, (picture, stamp) in enumerate(self._pictures()):
+                for index, (frame, stamp) in enumerate(self._reader.pictures()):
                     if index == given:
-                        yield Shot(to_frame(picture), stamp or index / self.rate)
+                        yield Shot(frame, stamp or index / self.rate)
                         given, heard = given + 1, time.monotonic()
-                return
             except ValueError as error:
-                self._pause(str(error), heard)
+                fault = f"the stream {self.name} broke off: {error}"
+            if self._lasting_fault and not given:
+                raise ValueError(f"cannot read the stream {self.name}: {self._lasting_fault}")
+            if not fault:
+                return
+            self._pause(fault, heard)
 
     def _live(self) -> Iterator[Shot]:
         began = heard = time.monotonic()
@@ -90,8 +67,7 @@ class _Stream:
             origin, fault = None, f"the stream {self.name} was closed"
             marks: list[int] = []  # of its first two different pictures
             try:
-                for picture, stamp in self._pictures():
-                    frame = to_frame(picture)
+                for frame, stamp in self._reader.pictures():
                     if len(marks) < 2 and (mark := zlib.crc32(frame.pixels)) not in marks:
                         marks.append(mark)
                     if marks == [opening]:  # a server that plays a clip to each who connects
@@ -99,11 +75,14 @@ class _Stream:
                         return
                     if stamp is not None and (origin is None or stamp - origin <= last):
                         origin = stamp - max(time.monotonic() - began, last + 1 / self.rate)
-                    last = last + 1 / self.rate if stamp is None else stamp - origin
+                    last = last + 1 / self.rate if stamp is None else stamp - (origin or 0.0)
                     yield Shot(frame, max(last, 0.0))
                     heard = time.monotonic()
+            except StillPictureError as error:
+                warn(f"{self.name} {error}")
+                return
             except ValueError as error:
-                fault = str(error)
+                fault = f"the stream {self.name} broke off: {error}"
             opening = marks[0] if len(marks) == 2 else opening
             self._pause(fault, heard, say=bool(marks))
 

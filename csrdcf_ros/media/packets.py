@@ -14,6 +14,7 @@ from csrdcf_ros.media.stream import Shot
 LIMITS = {"max_pixels": str(MAX_PIXELS)}
 # A label may name the encoder, such as libx264 or hevc_nvenc, and may go on after a semicolon.
 _CODECS = {"h264": r"[hx]\.?264|avc", "hevc": r"[hx]\.?265|hevc", "av1": "av1", "vp9": "vp9"}
+_SOFTWARE = {"av1": ("libdav1d", "libaom-av1")}  # FFmpeg's own AV1 decoder needs hardware
 _UNDECODED = "the video packet is damaged, or its key frame was not recorded"
 
 
@@ -29,9 +30,17 @@ def codec_in(label: str) -> str:
     return next((name for name, words in _CODECS.items() if re.search(words, label, re.I)), "")
 
 
-def to_frame(picture: Any) -> Frame:
+def quarter_turns(stream: Any) -> int:
+    """To the left, as a stream declares them. From PyAV 14.1 each picture has its own."""
+    degrees = getattr(stream, "side_data", {}).get("DISPLAYMATRIX")
+    if degrees is None and (clockwise := stream.metadata.get("rotate", "")).isdecimal():
+        degrees = -int(clockwise)
+    return round((degrees or 0) / 90)
+
+
+def to_frame(picture: Any, turns: int = 0) -> Frame:
     """Upright, if the file says how the camera was held."""
-    turns = round(getattr(picture, "rotation", 0) / 90)
+    turns = round(getattr(picture, "rotation", 0) / 90) or turns
     return Frame(np.ascontiguousarray(np.rot90(picture.to_ndarray(format="bgr24"), turns)))
 
 
@@ -40,6 +49,9 @@ class Packets:
 
     def __init__(self, label: str) -> None:
         self._av, name = load_av(f"{label[:40]!r} video"), codec_in(label) or label.split(";")[0]
+        name = next(
+            (each for each in _SOFTWARE.get(name, ()) if each in self._av.codecs_available), name
+        )
         try:
             self._decoder = self._av.CodecContext.create(name, "r")
         except ValueError:

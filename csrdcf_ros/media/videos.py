@@ -12,7 +12,7 @@ import numpy as np
 
 from csrdcf_ros.core.frame import Frame, check_size
 from csrdcf_ros.core.text import warn
-from csrdcf_ros.media.packets import LIMITS, load_av, to_frame
+from csrdcf_ros.media.packets import LIMITS, load_av, quarter_turns, to_frame
 from csrdcf_ros.media.stream import Shot, Source, plausible_rate
 
 _MAX_BROKEN_RUN = 100  # frames of a video that may fail in a row before we call it the end
@@ -67,10 +67,11 @@ def _shots_by_av(path: Path, rate: float) -> Iterator[Shot]:
     av, origin = load_av(f"{path.name}, of which OpenCV decodes no frame,"), None
     with contextlib.suppress(av.error.FFmpegError, IndexError), av.open(str(path)) as container:
         container.streams.video[0].codec_context.options = dict(LIMITS)
+        turns = quarter_turns(container.streams.video[0])
         for index, picture in enumerate(container.decode(video=0)):
             stamp = index / rate if picture.time is None else picture.time
             origin = stamp if origin is None else origin
-            yield Shot(to_frame(picture), stamp - origin)
+            yield Shot(to_frame(picture, turns), stamp - origin)
 
 
 def camera_source(name: str | int) -> Source:

@@ -191,6 +191,7 @@ def test_compressed_depth_gives_its_values(tmp_path, depth):
         (FFMPEG, "libx264", "libx264", 2),
         (FFMPEG, "hevc;yuv420p;bgr8;rgb8", "libx265", 2),
         (FOXGLOVE, "h265", "libx265", 0),
+        (FOXGLOVE, "av1", "libsvtav1", 0),
         ("sensor_msgs/msg/CompressedImage", "H264", "libx264", 0),
     ],
 )
@@ -211,6 +212,13 @@ def test_packets_give_their_frames_and_stamps_from_the_first_key_frame(
     assert numbers(found) == [shot.time - 100 for shot in found] == ALL
     found = shots(write_mcap(tmp_path / "a.mcap", messages[2:], kind))
     assert numbers(found) == [None] * 4 + ALL[6:] and "key frame" in found[0].fault
+
+
+def test_an_mcap_that_was_converted_from_a_ros_1_bag(tmp_path):
+    with rosbag1.Reader(write_bag(tmp_path / "a.bag", {"/a": IMAGES}, "ros1")) as reader:
+        messages = [(time // 10**9, bytes(data)) for _, time, data in reader.messages()]
+    converted = write_mcap(tmp_path / "a.mcap", messages, "sensor_msgs/Image", encoding="ros1")
+    assert numbers(converted) == ALL
 
 
 def test_what_is_not_read_is_named(tmp_path, monkeypatch):

@@ -63,7 +63,13 @@ def test_rows_of_another_encoding_are_named_and_true_labels_pass():
 
 @pytest.mark.parametrize(
     ("format", "step"),
-    [("rgb8; png compressed bgr8", 1), ("rgb8; png compressed rgb8", -1), ("png", 1)],
+    [
+        ("rgb8; png compressed bgr8", 1),
+        ("rgb8; png compressed rgb8", -1),
+        ("png", 1),
+        ("rgb8; tiff compressed ", -1),
+        ("bgr8; tiff compressed ", 1),
+    ],
 )
 def test_the_format_gives_the_order_of_the_colours(format, step):
     data = cv2.imencode(".png", GROUND[..., ::step])[1]

@@ -10,7 +10,7 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import IO
 
-from csrdcf_ros.media.bags.storage import Channel, Entry, Pass, number, take
+from csrdcf_ros.media.bags.storage import Channel, Entry, Pass, number, ros2_type, take
 from csrdcf_ros.media.bags.unpacking import check_record
 
 MAGIC = b"\x89MCAP0\r\n"
@@ -46,7 +46,7 @@ class _Records:
                 size = (stop - file.tell()) * (channel in walk.wanted)
                 yield Entry(channel, time, take(file, size, stop))
             elif kind == _SCHEMA:
-                self._schemas.setdefault(number(file, 2, stop), _text(file, stop))
+                self._schemas.setdefault(number(file, 2, stop), ros2_type(_text(file, stop)))
             elif kind == _CHANNEL:
                 channel, schema = number(file, 2, stop), self._schemas.get(number(file, 2, stop))
                 walk.channels[channel] = Channel(_text(file, stop), schema or "", _text(file, stop))

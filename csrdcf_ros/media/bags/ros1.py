@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import IO
 
-from csrdcf_ros.media.bags.storage import Channel, Entry, Pass, number, take
+from csrdcf_ros.media.bags.storage import Channel, Entry, Pass, number, ros2_type, take
 from csrdcf_ros.media.bags.unpacking import check_record
 
 MAGIC = b"#ROSBAG V2.0\n"
@@ -51,7 +51,7 @@ def _records(file: IO[bytes], end: int, walk: Pass, in_chunk: bool = False) -> I
             data = take(file, length * (channel in walk.wanted), stop)
             yield Entry(channel, seconds * 10**9 + nanoseconds, data)
         elif kind == _CONNECTION:
-            name = _Fields(take(file, length, stop)).text(b"type").replace("/", "/msg/")
+            name = ros2_type(_Fields(take(file, length, stop)).text(b"type"))
             walk.channels[channel] = Channel(header.text(b"topic"), name, "ros1")
         elif kind == _BAG_HEADER and not in_chunk:
             walk.is_whole = 0 < header.number(b"index_pos") <= end

@@ -44,3 +44,8 @@ def take(file: IO[bytes], size: int, end: int) -> bytes:
 
 def number(file: IO[bytes], size: int, end: int) -> int:
     return int.from_bytes(take(file, size, end), "little")
+
+
+def ros2_type(name: str) -> str:
+    """ROS 1 has no `msg` in a type's name, and `mcap convert` keeps it so."""
+    return name.replace("/", "/msg/") if name.count("/") == 1 else name
