@@ -92,6 +92,27 @@ def studio(*regions):
     )
 
 
+def coco(size=(200, 100), frames=range(5), **more):
+    images = [
+        {"id": 9 - n, "file_name": f"im{n}.png", "width": size[0], "height": size[1]}
+        for n in frames
+    ]
+    annotations = [
+        {"image_id": 9 - n, "category_id": kind, "bbox": box, **more}
+        for n in CUP.keys() & frames
+        for kind, box in ((1, [1, 1, 9, 9]), (2, CUP[n]))
+    ]
+    categories = [{"id": 1, "name": "café"}, {"id": 2, "name": "cup"}]
+    return json.dumps({"images": images, "annotations": annotations, "categories": categories})
+
+
+def yolo(row, name="labels/im{}.txt", **files):
+    return {name.format(n): text for n, text in each(row).items()} | {
+        f"{k}.yaml": v for k, v in files.items()
+    }
+
+
+BOX = "0 {cx} {cy} {pw} {ph}"
 BNDBOX = "<bndbox><xmin>{x}</xmin><ymin>{y}</ymin><xmax>{r}</xmax><ymax>{b}</ymax></bndbox>"
 PART = "<bndbox><xmin>1</xmin><ymin>1</ymin><xmax>9</xmax><ymax>9</ymax></bndbox>"
 VOC = f"""<annotation><object><name>cup</name><part>{PART}</part>{BNDBOX}</object>
@@ -143,6 +164,15 @@ FORMATS = {
         | {"data.yaml": "names: [café, cup]"},
         "cup",
     ),
+    "coco": (coco(), "cup"),
+    "coco in two sets": (
+        {"train/a.json": coco(frames=[0, 3, 4]), "valid/a.json": coco(frames=[1, 2])},
+        "cup",
+    ),
+    "yolo pose": (yolo(BOX + " .1 .2 .9 .8", data="kpt_shape: [2, 2]"), ""),
+    "yolo pose with ids": (yolo(BOX + " .1 .2 2 0 0 0 .9 7", data="kpt_shape: [2, 3]"), "7"),
+    "yolo pose undeclared": (yolo(BOX + " {cx} {cy} 2 0 0 0 {cx} {cy} 1"), ""),
+    "yolo from label studio": (yolo(BOX, "labels/0a1b2c3d-im{}.txt"), ""),
     "yolo with ids": (
         {
             f"im{n}.txt": text
@@ -159,7 +189,7 @@ def test_each_format_gives_the_boxes_however_it_is_saved(read, name):
     for index, encoding in enumerate(TEXT_ENCODINGS):
 
         def saved(text):
-            shouted = text.upper() if index % 2 and not re.match(r"names:|\[", text) else text
+            shouted = text.upper() if index % 2 and not re.match(r"names:|\[|\{", text) else text
             return (
                 shouted.replace("<?XML VERSION", "<?xml version")
                 .replace('" ENCODING', '" encoding')
@@ -187,6 +217,16 @@ def test_a_frame_that_nobody_labelled_is_not_an_absence(read, caplog):
     assert "3 of the 5 frames have no label" in caplog.text
 
 
+def test_coco_has_track_ids_outlines_and_a_size(read):
+    assert read(coco((400, 200)), "cup").regions[0].tolist() == [5, 10, 15, 20]
+    tree = json.loads(coco(frames=[0]))
+    for id, annotation in enumerate(tree["annotations"]):
+        annotation |= {"category_id": 1, "attributes": {"track_id": id}}
+    tree["annotations"][1] |= {"bbox": [], "segmentation": [[10, 20, 40, 20, 30, 60]]}
+    truth = read(json.dumps(tree), "1")
+    assert tuple(truth.regions[0]) == CUP[0] and truth.hidden.tolist() == [0, 1, 1, 1, 1]
+
+
 def test_the_first_frames_number_can_be_given(read, caplog):
     text = "frame,x,y,w,h\n2,10,20,30,40"
     assert np.isfinite(read(text).regions[2]).all() and "--first-frame" in caplog.text
@@ -210,10 +250,17 @@ def sized(width, height):
         ("10,20,30,40\n#1,2,3,4", "line 2 is left out", CUP[0]),
         ("10,20,40,60\n60,40,90,95", "x1,y1,x2,y2", (10, 20, 40, 60)),
         (sized(400, 200), "so it is scaled", (5, 10, 15, 20)),
+        (
+            FORMATS["cvat images"][0].replace("<image ", '<image width="400" height="200" '),
+            "so it is scaled",
+            (5, 10, 15, 20),
+        ),
+        ({"im0.txt": "0 .125 .4 .15 .4"}, "only 1 of the 5 frames have a box", CUP[0]),
+        ({"im0.txt": "0 .05 .2 .2 .2 .2 .4 .1 .6 .05 .3"}, "taken as outlines", CUP[0]),
     ],
 )
 def test_a_guess_gets_a_warning(read, text, words, first, caplog):
-    assert tuple(read(text).regions[0]) == first and words in caplog.text
+    assert read(text).regions[0] == pytest.approx(first) and words in caplog.text
 
 
 LAUGHS = "".join(f'<!ENTITY e{n + 1} "{f"&e{n};" * 10}">' for n in range(9))
@@ -233,7 +280,14 @@ LAUGHS = "".join(f'<!ENTITY e{n + 1} "{f"&e{n};" * 10}">' for n in range(9))
         ("900,900,50,50", "outside the 200x100 image"),
         (sized(100, 200), "cropped or turned"),
         (FORMATS["cvat"][0][:-20], "cut off"),
-        ('{"images": [], "annotations": [{"bbox": [1, 2, 3, 4]}]}', "no Label Studio export"),
+        ('{"images": [], "annotations": [{"bbox": [1, 2, 3, 4]}]}', "not among the images"),
+        ('{"boxes": [[1, 2, 3, 4]]}', "no Label Studio export"),
+        (coco(), "choose --object from: café, cup"),
+        (coco(bbox=[1, 2, 3]), r"annotation 1: its bbox is \[1, 2, 3\]"),
+        (yolo(BOX + " .1 .2", data="kpt_shape: [17, 3]"), "6 numbers; expected a box and 51"),
+        ({"a.json": '{"images": ' + "[" * 100_000}, "nested"),
+        ({"im0.txt": "0 .5 .5 .1 .1\n" * 100_000}, "limit of 1 MB"),
+        (yolo(BOX, data="kpt_shape: " + "[" * 1000), "nested"),
         ("PK\x03\x04", "unpack it"),
         (f'<!DOCTYPE a [<!ENTITY e0 "ha">{LAUGHS}]><annotations>&e9;</annotations>', "entities"),
         ("<a>" * 100_000, "nested"),
@@ -247,7 +301,9 @@ def test_a_refusal_names_the_cause(read, files, reason):
         read(files)
 
 
-@pytest.mark.parametrize("name", ["mot", "image sizes", "cvat", "cvat images", "label studio"])
+@pytest.mark.parametrize(
+    "name", ["mot", "image sizes", "cvat", "cvat images", "label studio", "coco"]
+)
 def test_any_change_is_read_or_refused(read, name):
     text, wanted = FORMATS[name]
     words = re.split(r"(\w+)", text)

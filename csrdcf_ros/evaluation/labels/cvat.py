@@ -56,12 +56,13 @@ def read_cvat(root: Element, length: int) -> Labels:
         labels.add(_track(track, length))
     if images := root.findall("image"):
         labels = Labels([mark for image in images for mark in _image(image)], complete=False)
+        for image in images:
+            labels.note_size(image.get("width"), image.get("height"))
     others = {each.tag for parent in root for each in parent if parent.tag in ("track", "image")}
     if others := others - {*_SHAPES, "tag"}:
         labels.notes.append(f"its shapes of the kind {', '.join(sorted(others))[:80]} are left out")
-    if (size := root.find(".//original_size")) is not None:
-        width, height = (coordinate(size.findtext(name), name) for name in ("width", "height"))
-        labels.size = width, height
+    if not labels.size and (size := root.find(".//original_size")) is not None:
+        labels.note_size(size.findtext("width"), size.findtext("height"))
     if not images and (stop := root.findtext(".//stop_frame")):
         step = re.search(r"step\s*=\s*([1-9]\d{0,6})", root.findtext(".//frame_filter") or "")
         start = frame_number(root.findtext(".//start_frame") or 0)

@@ -18,16 +18,16 @@ from csrdcf_ros.evaluation.labels.marks import (
     turned,
     tweened,
 )
+from csrdcf_ros.evaluation.labels.numbering import without_upload_prefix
 
 _SLACK = 2  # frames; it works out their number from the duration
 
 
 def _file_of(task: dict[str, Any]) -> str:
-    """An upload has eight hexadecimal digits before its name."""
     values = task["data"].values() if "data" in task else task.values()
     paths = [unquote(each) for each in values if isinstance(each, str) and "/" in each]
     name = re.split(r"[/\\=]", re.sub(r"\?(?!d=).*", "", paths[0]))[-1] if paths else ""
-    return re.sub(r"^[0-9a-f]{8}-", "", name)
+    return without_upload_prefix(name)
 
 
 def _regions(task: dict[str, Any], notes: list[str]) -> list[dict[str, Any]]:
@@ -110,6 +110,6 @@ def read_label_studio(tree: Any, footage: Footage) -> Labels:
         labels = Labels([])
     if not any(mark.region for mark in labels.marks):
         raise ValueError(
-            "the JSON is no Label Studio export with rectangles, which is what we read"
+            "the JSON is no Label Studio export with rectangles, nor COCO with its images"
         )
     return labels

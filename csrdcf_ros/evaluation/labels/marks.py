@@ -50,8 +50,19 @@ class Labels:
 
     def add(self, marks: Iterable[Mark]) -> None:
         self.marks += marks
-        if len(self.marks) > MAX_MARKS:
-            raise ValueError(f"it is past the limit of {MAX_MARKS:,} boxes; export fewer objects")
+        check_count(len(self.marks))
+
+    def note_size(self, width: Any, height: Any) -> None:
+        """Take the size that the file states for one of its images, if it does."""
+        size = coordinate(width or 0, "an image's width"), coordinate(height or 0, "its height")
+        if all(size) and self.size not in (None, size):
+            raise ValueError("its images have several sizes; give the labels of one video")
+        self.size = size if all(size) else self.size
+
+
+def check_count(boxes: int) -> None:
+    if boxes > MAX_MARKS:
+        raise ValueError(f"it is past the limit of {MAX_MARKS:,} boxes; export fewer objects")
 
 
 def coordinate(value: Any, name: str = "") -> float:

@@ -9,6 +9,11 @@ from csrdcf_ros.evaluation.labels.footage import Footage
 from csrdcf_ros.evaluation.labels.marks import Labels
 
 
+def without_upload_prefix(name: str) -> str:
+    """Label Studio puts eight hexadecimal digits before the name of an upload."""
+    return re.sub(r"^[0-9a-f]{8}(-|__)", "", name)
+
+
 def _stem(name: str) -> str:
     """Without folders and suffix, nor what Roboflow adds."""
     plain = re.sub(r"_(jpe?g|png)\.rf\.\w+", "", PureWindowsPath(name).name.lower())
@@ -34,12 +39,15 @@ def frame_indices(labels: Labels, footage: Footage, first: int | None) -> dict[i
     """From each frame that the marks name, to its place from 0. The user may give the `first`."""
     frames = {mark.frame for mark in labels.marks}
     places = {_stem(path.name): index for index, path in enumerate(footage.images)}
-    if known := {each for each in frames if isinstance(each, str) and _stem(each) in places}:
+    stems = {each: _stem(each) for each in frames if isinstance(each, str)}
+    stems = {n: s if s in places else without_upload_prefix(s) for n, s in stems.items()}
+    places = {name.replace(" ", "_"): index for name, index in places.items()} | places
+    if known := {name for name, stem in stems.items() if stem in places}:
         if strangers := frames - known:
             labels.notes.append(
                 f"{len(strangers)} names match no image, such as {min(map(str, strangers))!r:.80}"
             )
-        return {name: places[_stem(name)] for name in known}
+        return {name: places[stems[name]] for name in known}
     numbers = {each: _number_in(each) if isinstance(each, str) else each for each in frames}
     distinct = set(numbers.values())
     if len(distinct) < len(frames):

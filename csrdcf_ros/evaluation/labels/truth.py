@@ -10,18 +10,21 @@ from unicodedata import normalize
 import numpy as np
 
 from csrdcf_ros.core.text import read_text, warn
+from csrdcf_ros.evaluation.labels.coco import is_coco, read_coco
 from csrdcf_ros.evaluation.labels.cvat import read_cvat
 from csrdcf_ros.evaluation.labels.fit import fitted
 from csrdcf_ros.evaluation.labels.footage import Footage
 from csrdcf_ros.evaluation.labels.label_studio import read_label_studio
 from csrdcf_ros.evaluation.labels.marks import Labels, Mark, corners
 from csrdcf_ros.evaluation.labels.numbering import frame_indices
-from csrdcf_ros.evaluation.labels.per_image import label_files, read_voc, read_yolo
+from csrdcf_ros.evaluation.labels.per_image import label_files, read_voc
 from csrdcf_ros.evaluation.labels.tables import read_table
 from csrdcf_ros.evaluation.labels.trees import parse_json, parse_xml
+from csrdcf_ros.evaluation.labels.yolo import read_yolo
 from csrdcf_ros.kernels.interface import Array
 
-_MAX_NOTES = 5
+_MAX_NOTES, _MAX_JSON_FILES = 5, 8
+_FEW = 0.5  # of the frames; with fewer boxes, the labels may well be of a sample
 _WHOLE_FILES = "annotations.xml", "gt/gt.txt", "gt.txt"
 
 
@@ -43,9 +46,12 @@ def _read_folder(folder: Path, footage: Footage) -> Labels:
             return _read_labels(folder / name, footage)
     if files := label_files(folder, ".xml"):
         return read_voc(files)
+    exports = sorted({*folder.glob("*.json"), *folder.glob("*/*.json")})[:_MAX_JSON_FILES]
+    if trees := [tree for path in exports if is_coco(tree := parse_json(read_text(path)))]:
+        return read_coco(trees)
     if files := label_files(folder, ".txt"):
         return read_yolo(files, folder, footage)
-    raise ValueError("the folder holds no Pascal VOC (.xml) or YOLO (.txt) files")
+    raise ValueError("the folder holds no Pascal VOC (.xml), COCO (.json) or YOLO (.txt) files")
 
 
 def _read_labels(path: Path, footage: Footage) -> Labels:
@@ -56,7 +62,8 @@ def _read_labels(path: Path, footage: Footage) -> Labels:
     if text.startswith(("PK\x03\x04", "\x1f\ufffd")):
         raise ValueError("it is an archive or a workbook; unpack it, or save it as CSV")
     if re.match(r"\s*(//.*\s*)?(\{|\[\s*[{\[\]])", text):
-        return read_label_studio(parse_json(text), footage)
+        tree = parse_json(text)
+        return read_coco([tree]) if is_coco(tree) else read_label_studio(tree, footage)
     if not re.match(r"\s*<(?!frame>)", text, re.IGNORECASE):
         return read_table(text)
     if (root := parse_xml(text)).tag != "annotations":
@@ -123,6 +130,12 @@ def _truth(labels: Labels, footage: Footage, choice: Choice) -> Truth:
     if not known.all():
         labels.notes.append(
             f"{(~known).sum()} of the {length} frames have no label, and are not scored"
+        )
+    boxes = int(np.isfinite(regions[:, 0]).sum())
+    if labels.complete and boxes < _FEW * known.sum():
+        labels.notes.append(
+            f"only {boxes} of the {known.sum()} frames have a box, and the target counts as absent "
+            "in the others; if those were not labelled, give a table with a frame column"
         )
     known[[places[mark.frame] for mark in marks if mark.hidden]] = False
     return Truth(fitted(regions, labels, footage.size), None if known.all() else ~known)
