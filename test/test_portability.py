@@ -1,6 +1,7 @@
 """OpenCV's interface, and trackers that are copied."""
 
 import copy
+import dataclasses
 import pickle
 
 import cv2
@@ -8,7 +9,15 @@ import numpy as np
 import pytest
 from planted import GROUND, START, grey, moved, scene, walk
 
-from csrdcf_ros import Box, Tracker, TrackerConfig, TrackerCSRT, TrackerCSRT_create
+from csrdcf_ros import (
+    Box,
+    Tracker,
+    TrackerConfig,
+    TrackerCSRT,
+    TrackerCSRT_create,
+    TrackerCSRT_Params,
+    legacy,
+)
 
 IMAGES, BOXES = walk(6)
 START_OF_INTS = tuple(map(int, START))
@@ -35,13 +44,53 @@ def test_ok_is_false_while_lost_and_a_box_stays_in_the_image():
     assert [tracker.update(scene(edge)) for _ in range(8)][-1][0] is True
 
 
-def test_opencvs_parameters_get_a_warning_and_its_mask_covers_the_box(caplog):
-    tracker, left = TrackerCSRT_create(cv2.TrackerCSRT_Params()), np.zeros((32, 28), np.float32)
+def test_opencvs_mask_covers_the_box():
+    tracker, left = TrackerCSRT_create(), np.zeros((32, 28), np.float32)
     left[:, :14] = 1
     tracker.setInitialMask(left)
     tracker.init(IMAGES[0], START_OF_INTS)
-    assert "ignored" in caplog.text
     assert START.x < tracker._tracker.reliable_points()[:, 0].max() < START.centre[0]
+
+
+def test_our_parameter_object_has_opencvs_fields_and_defaults(caplog):
+    theirs = cv2.TrackerCSRT_Params()
+    fields = {name: getattr(theirs, name) for name in dir(theirs) if name[0] != "_"}
+    assert dataclasses.asdict(TrackerCSRT.Params()) == pytest.approx(fields)
+    assert TrackerCSRT_create(theirs)._tracker.config == TrackerConfig() and not caplog.text
+
+
+@pytest.mark.parametrize(
+    ("kind", "name"), [(cv2.TrackerCSRT_Params, "psr_threshold"), (TrackerCSRT_Params, "padding")]
+)
+def test_a_parameter_is_honoured_or_gets_one_warning(kind, name, caplog):
+    parameters = kind()
+    parameters.filter_lr, parameters.use_segmentation, parameters.number_of_scales = 0.1, False, 20
+    setattr(parameters, name, 99.0)
+    configs = {TrackerCSRT_create(parameters)._tracker.config for _ in range(3)}
+    assert configs == {TrackerConfig(filter_learning_rate=0.1, mask="box", scale_count=21)}
+    assert len(caplog.records) == 1 and name in caplog.text
+
+
+def test_the_legacy_interface_answers_as_opencvs_does():
+    def answers(module):
+        one, several = module.TrackerCSRT_create(), module.MultiTracker_create()
+        said = [one.update(GROUND), several.update(GROUND), one.init(IMAGES[0], START)]
+        for create in (module.TrackerCSRT_create, cv2.legacy.TrackerKCF_create):
+            said.append(several.add(create(), IMAGES[0], START_OF_INTS))
+        (ok, box), (all_ok, boxes) = one.update(IMAGES[1]), several.update(IMAGES[1])
+        assert min(Box(*each).overlap(START) for each in (box, *several.getObjects())) > 0.7
+        return [*said, ok, all_ok, type(box), *map(type, box), boxes.shape, boxes.dtype]
+
+    assert answers(legacy) == answers(cv2.legacy)
+    assert not legacy.MultiTracker().add(legacy.TrackerCSRT(), GROUND, (0, 0, 0, 0))
+
+
+def test_a_box_of_four_pixels_is_tracked_as_opencv_does():
+    images, boxes = walk(6, Box(300, 200, 4, 4), (1, 0))
+    tracker = TrackerCSRT_create()
+    tracker.init(images[0], boxes[0])
+    ok, box = [tracker.update(image) for image in images[1:]][-1]
+    assert ok and box == pytest.approx(boxes[-1], abs=1)
 
 
 def test_a_preset_is_taken_by_its_name():

@@ -15,7 +15,7 @@ LAYERS = [
     ["identity"],
     ["tracker"],
     ["media", "opencv_api"],
-    ["robot", "evaluation", "web"],
+    ["robot", "evaluation", "web", "legacy"],
     ["ros"],
     ["cli"],
 ]

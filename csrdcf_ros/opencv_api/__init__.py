@@ -1,0 +1,1 @@
+"""The tracker behind OpenCV's interfaces for CSRT."""
