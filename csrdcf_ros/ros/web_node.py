@@ -14,11 +14,12 @@ import numpy as np
 from rclpy.node import Node
 
 from csrdcf_ros.core.frame import Frame
+from csrdcf_ros.core.levels import Levels
 from csrdcf_ros.core.settings import setting
 from csrdcf_ros.core.start import check_box
 from csrdcf_ros.robot.frame_buffer import TOO_OLD
 from csrdcf_ros.robot.health import Throttle
-from csrdcf_ros.robot.node_settings import ImageSettings
+from csrdcf_ros.robot.node_settings import ViewerSettings
 from csrdcf_ros.robot.target import Report
 from csrdcf_ros.ros import parameters
 from csrdcf_ros.ros.image_input import ImageInput
@@ -36,10 +37,13 @@ _REPORT_SECONDS = 1.0
 
 
 @dataclass(frozen=True)
-class WebSettings(ImageSettings):
+class WebSettings(ViewerSettings):
     host: str = setting("127.0.0.1", "The address to listen on. Beyond loopback it needs a token.")
     port: int = setting(8080, "The port; 0 takes a free one.", (0, 65535))
     allowed_hosts: str = setting("", "Further names of this host, with commas between.")
+    allowed_origins: str = setting(
+        "", "The page's addresses at a proxy that hides the Host header, with commas between."
+    )
     tracker: str = setting("csrdcf_tracker", "The tracker node's name.")
     display_rate: float = setting(15.0, "Pictures a second for the viewers.", (0.1, 60))
 
@@ -63,7 +67,8 @@ class WebNode(Node):
         super().__init__("csrdcf_web")
         self._settings = parameters.set_up(self, WebSettings)
         settings = self._settings.values
-        self._board, self._film, self._throttle = Board(), Film(), Throttle(self.get_logger())
+        self._board, self._film = Board(), Film(Levels(settings))
+        self._throttle = Throttle(self.get_logger())
         self._images: ImageInput | None = None
         self._arrived: deque[tuple[int, Callable[[], Frame]]] = deque(maxlen=3)
         self._tracks, self._picture_time, self._fault = SeenTracks(self, settings.tracker), 0.0, ""
@@ -73,8 +78,9 @@ class WebNode(Node):
         self._asker = ThreadPoolExecutor(1, "csrdcf_controls")
         self._asked: Future[None] | None = None
         token = os.environ.get("CSRDCF_WEB_TOKEN", "")
-        access = Access(settings.host, settings.allowed_hosts.split(","), token)
-        self._server = Server(settings.host, settings.port, access, self._board, self._obey)
+        names, origins = settings.allowed_hosts.split(","), settings.allowed_origins.split(",")
+        access, warn = Access(settings.host, names, token, origins), self._throttle.warning
+        self._server = Server(settings.host, settings.port, access, self._board, self._obey, warn)
         steady_timer(self, 1 / settings.display_rate, self._show)
         steady_timer(self, MATCH_SECONDS, self._match)
         steady_timer(self, _REPORT_SECONDS, self._report)

@@ -9,6 +9,8 @@ import socket
 from collections.abc import Iterable
 from urllib.parse import quote, urlsplit
 
+_USUAL_PORTS = {"http": ":80", "https": ":443"}  # which a browser leaves out of an origin
+
 
 def _address(name: str) -> ipaddress.IPv4Address | ipaddress.IPv6Address | None:
     try:
@@ -17,19 +19,32 @@ def _address(name: str) -> ipaddress.IPv4Address | ipaddress.IPv6Address | None:
         return None
 
 
+def _origin(address: str) -> str:
+    parts = urlsplit(address.strip().lower())
+    if parts.scheme not in _USUAL_PORTS or not parts.netloc:
+        raise ValueError(
+            f"allowed_origins has {address[:80]!r}; expected such as https://robot.lan"
+        )
+    return f"{parts.scheme}://{parts.netloc.removesuffix(_USUAL_PORTS[parts.scheme])}"
+
+
 class Access:
     """Args:
     host: the address that the server listens on.
     names: further names by which viewers may reach it.
     token: a fixed one, which is then needed on loopback too.
+    origins: the page's addresses at a reverse proxy that does not pass the Host header on.
     """
 
-    def __init__(self, host: str, names: Iterable[str] = (), token: str = "") -> None:
+    def __init__(
+        self, host: str, names: Iterable[str] = (), token: str = "", origins: Iterable[str] = ()
+    ) -> None:
         address, own = _address(host), socket.gethostname()
         is_local = address.is_loopback if address else host == "localhost"
         self.token = token or ("" if is_local else secrets.token_urlsafe(18))
         self._host = own if not host or (address and address.is_unspecified) else host
         known = ["localhost", *names, *([] if is_local else [host, own, f"{own}.local"])]
+        self._origins = {_origin(each) for each in origins if each.strip()}
         self._names = {name.strip().lower() for name in known} - {""}
 
     def url(self, port: int) -> str:
@@ -44,8 +59,13 @@ class Access:
         except ValueError:
             return "the request's Host or Origin is malformed"
         if name not in self._names and not _address(name):
-            return "this host name is unknown; use the address, or add the name to allowed_hosts"
-        return "" if is_ours else "pages of other origins are refused"
+            return f"the host {name[:80]!r} is unknown; use the address, or add it to allowed_hosts"
+        if origin is None or is_ours or origin.lower() in self._origins:
+            return ""
+        return (
+            f"pages of other origins are refused: {origin[:80]!r} asked for {host[:80]!r}; if that "
+            "is your reverse proxy, pass the Host header on, or add it to allowed_origins"
+        )
 
     def admits(self, token: str) -> bool:
         given = token.encode(errors="replace")

@@ -33,12 +33,21 @@ _HEADERS = {
 
 
 class Server:
-    """`obey` carries out an order on another thread. It gives a message, or raises ValueError."""
+    """`obey` carries out an order on another thread. It gives a message, or raises ValueError.
+
+    `warn` is told why a host or an origin was refused.
+    """
 
     def __init__(
-        self, host: str, port: int, access: Access, board: Board, obey: Callable[[Order], str]
+        self,
+        host: str,
+        port: int,
+        access: Access,
+        board: Board,
+        obey: Callable[[Order], str],
+        warn: Callable[[str], None] = lambda _: None,
     ) -> None:
-        self._access, self._board, self._obey = access, board, obey
+        self._access, self._board, self._obey, self._warn = access, board, obey, warn
         static = (Path(__file__).parent / "static").iterdir()
         self._files = {path.name: path.read_bytes() for path in static if path.suffix in _TYPES}
         self._viewers: set[Viewer] = set()
@@ -86,8 +95,10 @@ class Server:
         self._board.inside_viewers = sum(viewer.insides for viewer in self._viewers)
 
     async def _on_request(self, request: web.Request) -> Any:
-        name, headers = request.match_info["name"] or "index.html", request.headers
+        # A reverse proxy may leave its sub-path in front.
+        name, headers = request.path.rpartition("/")[2] or "index.html", request.headers
         if refusal := self._access.refusal(headers.get("Host", ""), headers.get("Origin")):
+            self._warn(f"refused a request: {refusal}")
             raise web.HTTPForbidden(text=refusal)
         if name in ("index.html", "ws") and not self._access.admits(request.query.get("token", "")):
             raise web.HTTPForbidden(text="open the address with the token that web_node printed")

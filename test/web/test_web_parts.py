@@ -45,6 +45,16 @@ def test_unknown_hosts_and_other_origins_are_refused(host, origin, words):
     assert words in refusal and bool(words) == bool(refusal)
 
 
+def test_a_proxys_origin_must_be_listed_exactly_and_needs_a_known_host():
+    access = Access("127.0.0.1", origins=["HTTPS://Rover:443/tracker/"])
+    assert not access.refusal("127.0.0.1:8080", "https://rover")
+    for origin in ("http://rover", "https://rover:8443", "https://rover.example"):
+        assert "allowed_origins" in access.refusal("127.0.0.1:8080", origin)
+    assert "allowed_hosts" in access.refusal("rover", "https://rover")
+    with pytest.raises(ValueError, match="expected such as https://"):
+        Access("127.0.0.1", origins=["*"])
+
+
 def test_orders_are_read_and_bad_ones_named():
     start = {"do": "start", "picture": 3, "add": False, **START._asdict()}
     assert read_order(json.dumps(start)) == Start(3, START, False)

@@ -11,8 +11,8 @@ export class Link {
   }
 
   connect() {
-    const scheme = location.protocol.replace("http", "ws");
-    const socket = new WebSocket(`${scheme}//${location.host}/ws${location.search}`);
+    const address = new URL(`ws${location.search}`, location.href); // also under a proxy's sub-path
+    const socket = new WebSocket(address.href.replace("http", "ws"));
     socket.binaryType = "arraybuffer";
     socket.onopen = () => this.onState(true, "");
     socket.onclose = (event) => this.drop(event.reason);
