@@ -76,7 +76,7 @@ class Tracker:
             mask: a frame-sized array that is non-zero on the target; it needs no box.
             time: the frame's, in seconds; see `update`.
         """
-        image, levels = as_frame(frame), Levels()
+        image, levels = as_frame(frame), Levels(self.config)
         start, outline = read_start(image, box, mask)
         view, pose = View(image, self._kernels, *levels.follow(image, start)), Pose.of(start)
         senses = Senses(view, levels, time, self.config.use_scene)

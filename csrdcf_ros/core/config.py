@@ -5,6 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass
 from typing import Any
 
+from csrdcf_ros.core import levels
 from csrdcf_ros.core.settings import Setting, Settings, setting
 from csrdcf_ros.core.text import warn
 from csrdcf_ros.kernels.interface import GRIDS
@@ -98,8 +99,13 @@ class TrackerConfig(Settings):
         live=True,
     )
 
+    # 16-bit and float images
+    black_level: float = levels.black_level()
+    white_level: float = levels.white_level()
+
     def __post_init__(self) -> None:
         super().__post_init__()
+        levels.check_levels(self)
         for name, described in self.describe().items():
             if described.help == _NO_LONGER and getattr(self, name):
                 warn(f"{name} no longer acts; remove it")

@@ -13,6 +13,7 @@ from csrdcf_ros.identity.states import StateMachine
 from csrdcf_ros.identity.whereabouts import Place, Whereabouts
 from csrdcf_ros.kernels.interface import Kernels
 from csrdcf_ros.scene.camera_motion import Shift
+from csrdcf_ros.scene.resize import Resize
 
 
 class Course:
@@ -28,9 +29,9 @@ class Course:
         size = moment.view.frame.width, moment.view.frame.height
         resized = size != motion.image_size
         if resized:
-            whereabouts.known = motion.rescaled(whereabouts.known, size)
-            motion.place(motion.rescaled(motion.pose, size))
-            motion.image_size = size
+            resize = outlook.resize or Resize.usual(motion.image_size, size)[0]
+            whereabouts.known = resize.apply(whereabouts.known)
+            motion.resize(resize)
         self.jolt = outlook.shift
         if not outlook.cut:
             self.jolt = self._pan.jolt(outlook.shift, motion.pose, moment.frames)

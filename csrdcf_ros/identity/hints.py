@@ -30,10 +30,12 @@ class Hints:
         self._leads: list[Lead] = []
         self.own: Lead | None = None
         self._bias, self._matches = np.zeros(3), 0  # from the detector's boxes to the user's
-        self._misses, self._quiet = 0, math.inf
+        self._misses, self._quiet, self._share = 0, math.inf, 1.0
 
     def begin(self, moment: Moment) -> None:
         self._quiet += moment.frames
+        # All the hints that are under way show the same error, so each mends only its share.
+        self._share = min(self._quiet / max(moment.hints_age, 1), 1)
         if self._quiet > 8 * _FADE:
             self.forget()
         for lead in self._leads:
@@ -71,9 +73,10 @@ class Hints:
         if not own or own.unseen or own.hits < 2 or own.pose.box.overlap(pose.box) < _APART:
             return pose
         (x, y, width, height, _), distance = own.pose, pose.distance(own.pose)
-        pull = _PULL * (1 - _SLACK / max(distance, _SLACK))
+        pull = self._share * _PULL * (1 - _SLACK / max(distance, _SLACK))
         pose = pose.at(pose.x + pull * (x - pose.x), pose.y + pull * (y - pose.y))
-        return pose.scaled((width / pose.width) ** _SIZE_PULL, (height / pose.height) ** _SIZE_PULL)
+        power = self._share * _SIZE_PULL
+        return pose.scaled((width / pose.width) ** power, (height / pose.height) ** power)
 
     def odds(self, pose: Pose) -> float:
         """Log odds for the target at a pose. They fade, so a detector that stops says nothing."""

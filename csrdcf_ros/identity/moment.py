@@ -16,3 +16,4 @@ class Moment(NamedTuple):
     outlook: Outlook
     hints: list[Pose] | None
     depth: Depth | None
+    hints_age: float = 0.0  # in frames

@@ -8,6 +8,7 @@ from collections import deque
 from csrdcf_ros.core.box import Pose
 from csrdcf_ros.core.pace import over
 from csrdcf_ros.scene.camera_motion import Shift
+from csrdcf_ros.scene.resize import Resize
 
 _LEAST_SIZE = 8.0
 _ASPECT_RETURN = 0.03  # the part of the way back to the first aspect ratio, each frame
@@ -86,11 +87,10 @@ class Motion:
         self.pose, self.unjolted, self._velocity = pose, pose, 0j
         self._growths.append(0.0)
 
-    def rescaled(self, pose: Pose, image_size: tuple[int, int]) -> Pose:
-        """The pose in an image of another size. Pixels stay square: a new shape is a crop."""
-        x_zoom, y_zoom = (new / old for new, old in zip(image_size, self.image_size, strict=True))
-        zoom = math.sqrt(x_zoom * y_zoom)
-        return pose.at(pose.x * x_zoom, pose.y * y_zoom).scaled(zoom, zoom)
+    def resize(self, resize: Resize) -> None:
+        """Go on in an image of another size."""
+        self.image_size, self._first = resize.new, resize.apply(self._first)
+        self.place(self.inside(resize.apply(self.pose)))
 
     def inside(self, pose: Pose) -> Pose:
         """Keep the centre in the image."""

@@ -2,7 +2,10 @@
 
 from __future__ import annotations
 
+import bisect
 from collections import deque
+
+import numpy as np
 
 from csrdcf_ros.core.box import Box, Pose
 from csrdcf_ros.scene.camera_motion import STILL, Shift
@@ -10,31 +13,44 @@ from csrdcf_ros.scene.camera_motion import STILL, Shift
 MOST_SECONDS = 2.0
 _MOST_FRAMES = 256
 _SAME = 0.2  # an overlap
+_LAGS = np.arange(31) / 30  # seconds by which a detector's stamps may be too late
+_LAG_MEMORY = 0.98  # what each round keeps of the evidence for a lag
+_MIN_GAIN, _MIN_GAIN_A_ROUND = 0.1, 0.015  # of IoU, for a lag to be believed over the stamps
 
 
 class Trail:
-    """The last frames' times, with the camera's shift into each and the box in it."""
+    """The last frames' times, with the camera's shift into each and the box in it.
+
+    Some detectors stamp their boxes when they send them. Their boxes then fit the track of a while
+    before the stamp, and that lag is measured and taken off.
+    """
 
     def __init__(self) -> None:
         self._steps: deque[tuple[float, Shift, Box]] = deque(maxlen=_MOST_FRAMES)
+        self.age = 0.0  # of the last hints, in seconds
+        self._fits, self._rounds = np.zeros(len(_LAGS)), 0.0
 
-    def add(self, time: float | None, shift: Shift, box: Box, broken: bool) -> None:
+    def add(self, time: float, shift: Shift, box: Box, broken: bool) -> None:
         """Nothing is brought over a frame that is `broken` off from the last."""
-        if broken or time is None or (self._steps and time < self._steps[-1][0]):
+        if broken or (self._steps and time < self._steps[-1][0]):
             self._steps.clear()
-        if time is not None:
-            self._steps.append((time, shift, box))
+        self._steps.append((time, shift, box))
 
     def forward(self, hints: list[Pose], time: float, now: float, last: Shift) -> list[Pose] | None:
         """What was on the box has gone with it, and the rest with the background.
 
         Args:
+            time: the hints' stamp.
             now: the new frame's time, and `last` the camera's shift into it.
         """
         steps = list(self._steps)
-        if not steps or not max(steps[0][0] - 1e-3, now - MOST_SECONDS) <= time < now + 1e-3:
+        if time == now <= steps[-1][0]:  # the clock stands, or was set back
+            return hints
+        if time != now and not max(steps[0][0] - 1e-3, now - MOST_SECONDS) <= time < now + 1e-3:
             return None
-        if time > (steps[-1][0] + now) / 2:
+        time -= self._lag(hints, time, now)
+        self.age = now - time
+        if time >= (steps[-1][0] + now) / 2:
             return hints
         index = min(range(len(steps)), key=lambda index: abs(steps[index][0] - time))
         began, ended, shift = steps[index][0], steps[-1][0], STILL
@@ -50,3 +66,24 @@ class Trail:
             riding.carry(hint) if hint.box.overlap(then.box) > _SAME else standing.carry(hint)
             for hint in hints
         ]
+
+    def _lag(self, hints: list[Pose], time: float, now: float) -> float:
+        """Score each lag by the best IoU of a hint with the track of that time."""
+        if hints:
+            times, _, boxes = zip(*self._steps, strict=True)
+            first = max(bisect.bisect_left(times, time - _LAGS[-1]) - 1, 0)
+            track = np.array([*boxes[first:], boxes[-1]])
+            if len(boxes) > 1:  # the new frame has no box yet
+                track[-1, :2] += np.subtract(boxes[-1][:2], boxes[-2][:2])
+            found = np.array([hint.box for hint in hints])[:, None]
+            ends = np.minimum(found[..., :2] + found[..., 2:], track[:, :2] + track[:, 2:])
+            shared = (ends - np.maximum(found[..., :2], track[:, :2])).clip(0).prod(axis=2)
+            ious = shared / (found[..., 2:].prod(axis=2) + track[:, 2:].prod(axis=1) - shared)
+            fits = np.interp(time - _LAGS, [*times[first:], now], ious.max(axis=0))
+            self._fits, self._rounds = (
+                _LAG_MEMORY * self._fits + fits,
+                _LAG_MEMORY * self._rounds + 1,
+            )
+        best = self._fits.argmax()
+        is_clear = self._fits[best] - self._fits[0] > _MIN_GAIN + _MIN_GAIN_A_ROUND * self._rounds
+        return float(_LAGS[best]) if is_clear else 0.0

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
+from csrdcf_ros.core import levels
 from csrdcf_ros.core.frame import MAX_SIDE
 from csrdcf_ros.core.settings import Settings, setting
 from csrdcf_ros.media.encodings import is_known
@@ -29,6 +30,23 @@ class ImageSettings(Settings):
             raise ValueError(
                 f"encoding is {self.encoding[:40]!r}; expected one such as bgr8 or nv12"
             )
+
+
+@dataclass(frozen=True)
+class LevelSettings(Settings):
+    """For a node that shows 16-bit or float images."""
+
+    black_level: float = levels.black_level()
+    white_level: float = levels.white_level()
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        levels.check_levels(self)
+
+
+@dataclass(frozen=True)
+class ViewerSettings(LevelSettings, ImageSettings):
+    """What a viewer must share with the tracker."""
 
 
 @dataclass(frozen=True)

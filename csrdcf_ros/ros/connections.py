@@ -11,6 +11,7 @@ from sensor_msgs.msg import CameraInfo, RegionOfInterest
 from csrdcf_ros.core.box import Box
 from csrdcf_ros.core.config import TrackerConfig
 from csrdcf_ros.core.frame import Frame
+from csrdcf_ros.core.levels import Levels
 from csrdcf_ros.msg import TargetBox
 from csrdcf_ros.robot.node_settings import NodeSettings
 from csrdcf_ros.robot.pipeline import Pipeline
@@ -41,7 +42,7 @@ class Connections:
     ) -> None:
         self.active = False
         self._node, self._settings, self._ticks = node, settings, 0
-        self._outputs = Outputs(node, settings().publish_tf)
+        self._outputs = Outputs(node, settings().publish_tf, Levels(config))
         self.pipeline = Pipeline(
             config, settings(), self._publish, node.get_logger(), self._outputs.is_watched
         )

@@ -20,8 +20,8 @@ _VIEWS = ("image", "reliability_map", "response", "channel_weights")
 class DebugViews:
     """A frame that is still waiting to be drawn gives way to the next."""
 
-    def __init__(self, node: Any) -> None:
-        self._node, self._levels = node, Levels()
+    def __init__(self, node: Any, levels: Levels) -> None:
+        self._node, self._levels = node, levels
         self._to = {name: publisher(node, Image, f"~/debug/{name}", 2) for name in _VIEWS}
         self._painter = ThreadPoolExecutor(1, "csrdcf_debug")
         self._last: Future[None] | None = None

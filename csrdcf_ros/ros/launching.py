@@ -13,7 +13,7 @@ from launch_ros.actions import Node
 from launch_ros.parameter_descriptions import ParameterValue
 
 from csrdcf_ros.core.text import read_text
-from csrdcf_ros.robot.node_settings import ImageSettings
+from csrdcf_ros.robot.node_settings import ViewerSettings
 from csrdcf_ros.robot.parameter_files import MAX_FILE_BYTES, parse_parameters
 from csrdcf_ros.ros.dds_profile import profile_environment
 from csrdcf_ros.ros.qt_environment import undo_opencv
@@ -91,7 +91,7 @@ def tracker_nodes(
         }
     # They must read the camera as the tracker does.
     given = parse_parameters(read_text(file, MAX_FILE_BYTES)) if viewers else {}
-    shared = {name: given[name] for name in ImageSettings.describe() if given.get(name)}
+    shared = {name: given[name] for name in ViewerSettings.describe() if given.get(name)}
     for executable, own in viewers.items():
         values = [each for each in (shared, parameters, own) if each]
         nodes.append(our_node(arguments, executable, remappings=remappings, parameters=values))

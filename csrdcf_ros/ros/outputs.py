@@ -10,6 +10,7 @@ from geometry_msgs.msg import PointStamped, PoseStamped, Vector3Stamped
 from sensor_msgs.msg import RegionOfInterest
 from std_msgs.msg import Float32
 
+from csrdcf_ros.core.levels import Levels
 from csrdcf_ros.msg import TrackArray
 from csrdcf_ros.robot.pipeline import Outcome
 from csrdcf_ros.robot.reasons import IMAGE_FAULTS
@@ -40,8 +41,8 @@ def _publish_newest(to: dict[str, Any], track: Any, outcome: Outcome, header: An
 
 
 class Outputs:
-    def __init__(self, node: Any, publish_tf: bool) -> None:
-        self._node, self._vision, self._debug = node, vision_messages(), DebugViews(node)
+    def __init__(self, node: Any, publish_tf: bool, levels: Levels) -> None:
+        self._node, self._vision, self._debug = node, vision_messages(), DebugViews(node, levels)
         kinds = {
             "tracks": TrackArray,
             "roi": RegionOfInterest,

@@ -23,7 +23,7 @@ from csrdcf_ros.media.drawing import render
 from csrdcf_ros.msg import TargetBox
 from csrdcf_ros.robot.canvas import Canvas, Clicks, Point
 from csrdcf_ros.robot.health import Throttle
-from csrdcf_ros.robot.node_settings import ImageSettings
+from csrdcf_ros.robot.node_settings import ViewerSettings
 from csrdcf_ros.ros import markers, parameters
 from csrdcf_ros.ros.drag_surface import DragSurface
 from csrdcf_ros.ros.image_input import ImageInput
@@ -35,7 +35,7 @@ from csrdcf_ros.ros.seen_tracks import SeenTracks
 
 
 @dataclass(frozen=True)
-class SelectorSettings(ImageSettings):
+class SelectorSettings(ViewerSettings):
     tracker: str = setting("csrdcf_tracker", "The tracker node's name.")
     display_rate: float = setting(15.0, "Pictures a second for RViz.", (0.1, 60))
     add_targets: bool = setting(False, "Each box adds a target, and replaces none.", live=True)
@@ -46,7 +46,8 @@ class SelectorNode(Node):
         super().__init__("csrdcf_selector")
         self._settings = parameters.set_up(self, SelectorSettings)
         settings = self._settings.values
-        self._throttle, self._levels, self._clicks = Throttle(self.get_logger()), Levels(), Clicks()
+        self._throttle, self._clicks = Throttle(self.get_logger()), Clicks()
+        self._levels = Levels(settings)
         self._arrived: tuple[int, str, Callable[[], Frame]] | None = None
         self._canvas: Canvas | None = None
         self._header = to_header(0, "")  # of the frame on show

@@ -11,13 +11,14 @@ from sensor_msgs.msg import CompressedImage, Image
 
 from csrdcf_ros.core.frame import Frame, PlanarFrame
 from csrdcf_ros.core.levels import Levels
-from csrdcf_ros.core.settings import Settings, setting
+from csrdcf_ros.core.settings import setting
 from csrdcf_ros.media.drawing import render
 from csrdcf_ros.media.network import is_address
 from csrdcf_ros.media.sources import open_source
 from csrdcf_ros.media.stream import Shot
 from csrdcf_ros.robot.frame_buffer import SECOND
 from csrdcf_ros.robot.health import Throttle
+from csrdcf_ros.robot.node_settings import LevelSettings
 from csrdcf_ros.ros import parameters
 from csrdcf_ros.ros.messages import to_bytes, to_header, to_image
 from csrdcf_ros.ros.process import run, steady_timer
@@ -27,7 +28,7 @@ _LIVE_RATE = 250.0
 
 
 @dataclass(frozen=True)
-class SourceSettings(Settings):
+class SourceSettings(LevelSettings):
     source: str = setting("", "A video, an image folder, a bag, a stream's address or a camera.")
     topic: str = setting("", "The image topic, in a bag with several.")
     rate: float = setting(0.0, "Frames a second; 0 is the source's own rate.", (0, 1000))
@@ -47,7 +48,7 @@ class SourceNode(Node):
         self._settings = parameters.set_up(self, SourceSettings)
         settings = self._settings.values
         self._source = open_source(settings.source, settings.topic)
-        self._shots, self._levels = self._source.read(), Levels()
+        self._shots, self._levels = self._source.read(), Levels(settings)
         self._throttle, self._started = (
             Throttle(self.get_logger()),
             not settings.wait_for_subscriber,

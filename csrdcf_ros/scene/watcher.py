@@ -8,6 +8,7 @@ from csrdcf_ros.core.frame import View
 from csrdcf_ros.kernels.interface import Array, buffer
 from csrdcf_ros.scene.camera_motion import STILL, Shift, camera_motion
 from csrdcf_ros.scene.light import Light, light_change
+from csrdcf_ros.scene.resize import Resize, find_resize
 from csrdcf_ros.scene.thumbnail import COLUMNS, ROWS, Thumbnail
 
 # A cut changes the picture by at least this much, and this many times as much as usual.
@@ -29,6 +30,7 @@ class Outlook(NamedTuple):
     cut: bool = False  # this picture does not follow on from the last: a cover, or a wild turn
     away: bool = False  # a cut took the camera from the target, and no other has brought it back
     is_grey: bool | None = None  # the whole picture; None if nothing watches it
+    resize: Resize | None = None  # if the resolution has changed
 
 
 def _change(old: Thumbnail, new: Thumbnail) -> _Change:
@@ -64,7 +66,8 @@ class Watcher:
         self._last = new
         if (tint := self._light.follow(light, frames)) is not None:
             view = view._replace(tint=tint)
-        return view, Outlook(shift or STILL, cut, self._away, new.is_grey)
+        resize = None if old.size == new.size else find_resize(old, new)
+        return view, Outlook(shift or STILL, cut, self._away, new.is_grey, resize)
 
     def _thumbnail(self, view: View) -> Thumbnail:
         return view.frame.once((view.gain, view.offset), lambda: Thumbnail(view, self._patch))

@@ -36,9 +36,9 @@ class Picture(NamedTuple):
 class Film:
     """One thread adds, and any may read."""
 
-    def __init__(self) -> None:
+    def __init__(self, levels: Levels | None = None) -> None:
         self._pictures: deque[Picture] = deque()
-        self._levels, self._bytes = Levels(), 0
+        self._levels, self._bytes = levels or Levels(), 0
         self._number = secrets.randbelow(1 << 48)  # a page may hold one from before a restart
 
     def add(self, frame: Frame, stamp: int, now: float) -> Picture:

@@ -115,3 +115,12 @@ def test_a_refusal_names_the_cause_and_changes_nothing(given, cause):
     with pytest.raises(ValueError, match=cause):
         tracker.update(GROUND, **given)
     assert list(map(tracker.update, images[1:])) == track(images, START)[1:]
+
+
+@pytest.mark.parametrize("lag", [4, 9, 18])
+def test_hints_that_are_stamped_when_sent_do_no_harm(lag):
+    boxes = [moved(START, 120 * np.sin(index / 14), index / 2) for index in range(90)]
+    images = list(map(scene, boxes))
+    results = hinted(images, START, lambda i: [boxes[i - lag]] if i >= lag and i % 3 == 0 else None)
+    assert {each.state for each in results} == {TrackState.TRACKING}
+    assert overlaps(results, boxes).mean() > overlaps(track(images, START), boxes).mean() - 0.03

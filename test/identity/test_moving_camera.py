@@ -1,5 +1,6 @@
 """What a robot and its user do to the picture."""
 
+import itertools
 import math
 
 import cv2
@@ -155,3 +156,30 @@ def test_usual_frozen_and_backward_times_change_nothing(times):
         tracker.update(image, time=t) for image, t in zip(images[1:], times[1:], strict=True)
     ]
     assert results == track(images, boxes[0])[1:]
+
+
+SENSOR_MODES = {  # the part of a 1280x960 sensor that is shown, and the image's size
+    "4:3": (Box(0, 0, 1280, 960), (640, 480)),
+    "16:9": (Box(0, 120, 1280, 720), (1280, 720)),
+    "square": (Box(160, 0, 960, 960), (400, 400)),
+    "stretched": (Box(0, 0, 1280, 960), (640, 360)),
+    "zoomed": (Box(240, 255, 800, 450), (960, 540)),
+}
+
+
+@pytest.mark.parametrize(
+    ("before", "after"),
+    [
+        *itertools.permutations(["4:3", "16:9", "square", "zoomed"], 2),
+        *itertools.permutations(["4:3", "stretched"]),
+    ],
+)
+def test_another_sensor_mode_keeps_the_target_at_its_size(before, after):
+    target = Box(330, 300, 90, 120)
+    sensor, images, boxes = scene(target, ground=backdrop(1280, 960)), [], []
+    for (x, y, width, height), size in (SENSOR_MODES[before], SENSOR_MODES[after]):
+        images += [
+            cv2.resize(sensor[y : y + height, x : x + width], size, interpolation=cv2.INTER_AREA)
+        ] * 6
+        boxes += [moved(target, -x, -y).scaled(size[0] / width, size[1] / height)] * 6
+    assert_follows(images, boxes, least=0.8)

@@ -29,6 +29,20 @@ def test_each_target_has_a_frame_with_a_safe_name(ros):
         assert place.z == pytest.approx(2.5, rel=0.05)
 
 
+def test_no_frame_goes_out_for_an_uncertain_target(ros):
+    messages = ros.listen(TFMessage, "/tf")
+    tracker = ros.tracker(publish_tf=True, real_width=0.28)
+    tracker.begin(IMAGE, START)
+    tracker.calibrate(IMAGE)
+    ros.until(lambda: messages, poke=lambda: tracker.send(IMAGE))
+    assert ros.set("csrdcf_tracker", found_threshold=1.0, uncertain_threshold=1.0).successful
+    ros.spin(0.3)
+    messages.clear()
+    assert all(tracker.send(IMAGE)[0].position.z > 0 for _ in range(9))
+    ros.spin(0.3)
+    assert not messages
+
+
 def test_the_selectors_canvas_is_in_tf(ros):
     ros.launch("selector_node")
     kept = QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL)
