@@ -12,6 +12,7 @@ import pytest
 from diagnostic_msgs.msg import DiagnosticStatus
 from planted import GROUND, START, scene, walk, write_bag, write_images
 from rclpy.qos import qos_profile_sensor_data
+from rclpy.utilities import get_rmw_implementation_identifier
 from sensor_msgs.msg import CompressedImage, Image
 
 from csrdcf_ros.media.encodings import decode_raw
@@ -168,7 +169,8 @@ def test_nodes_load_our_dds_profile_by_themselves_and_carry_1080p(ros):
     ros.launch("source_node", source=str(folder), loop=True)
     ros.launch("tracker_node")
     assert ros.until(lambda: tracks)[0].image_width == 1920
-    assert max(path.stat().st_size for path in set(Path("/dev/shm").iterdir()) - before) >= 1 << 24
+    sizes = [path.stat().st_size for path in set(Path("/dev/shm").iterdir()) - before]
+    assert (max(sizes, default=0) >= 1 << 24) == ("fastrtps" in get_rmw_implementation_identifier())
 
 
 def test_a_viewer_that_hangs_holds_up_no_track(ros, tracker):
