@@ -21,20 +21,20 @@ from csrdcf_ros import Box, Tracker
 from csrdcf_ros.evaluation.datasets import find_trials
 from csrdcf_ros.evaluation.measures import ON_TARGET, auroc
 from csrdcf_ros.evaluation.sequence import Sequence
-from csrdcf_ros.identity import clues
+from csrdcf_ros.identity.confidence import identity_score
 
-CREDULOUS = clues.Clues(3.0, *[0.0] * (len(clues.WEIGHTS) - 1))
+CREDULOUS = identity_score.Clues(3.0, *[0.0] * (len(identity_score.WEIGHTS) - 1))
 FOLDS, RIDGE = 5, 0.002
 
 
 def observe(trial: Sequence) -> np.ndarray:
     """A row for each frame of both runs: the smoothed clues, and whether the box was on target."""
-    runs = [(weights, Tracker(), []) for weights in (clues.WEIGHTS, CREDULOUS)]
+    runs = [(weights, Tracker(), []) for weights in (identity_score.WEIGHTS, CREDULOUS)]
     first = trial.visible.argmax()
     for index, frame in enumerate(trial.frames()):
         truth = Box(*np.nan_to_num(trial.boxes[index]))
         for weights, tracker, rows in runs:
-            with mock.patch.object(clues, "WEIGHTS", weights):
+            with mock.patch.object(identity_score, "WEIGHTS", weights):
                 if index == first:
                     tracker.init(frame, truth)
                 elif index > first:
@@ -89,12 +89,20 @@ def main() -> None:
 
     table = []
     for name in np.unique(sets):
-        for source, log_odds in (("out of fold", unseen), ("ours", values @ clues.WEIGHTS)):
+        for source, log_odds in (
+            ("out of fold", unseen),
+            ("ours", values @ identity_score.WEIGHTS),
+        ):
             scores, labels, parts = (each[sets == name] for each in (log_odds, right, shares))
             figures = 1 - labels.mean(), auroc(scores, labels), log_loss(scores, labels, parts)
             table.append([name, source, *figures])
     show("The clues alone", ["set", "weights", "wrong frames", "AUROC", "log loss"], table)
-    weights = zip(clues.Clues._fields, clues.WEIGHTS, fit(values, right, shares), strict=True)
+    weights = zip(
+        identity_score.Clues._fields,
+        identity_score.WEIGHTS,
+        fit(values, right, shares),
+        strict=True,
+    )
     show("Weights", ["clue", "ours", "fitted on all"], [list(row) for row in weights])
 
 

@@ -11,8 +11,8 @@ sys.path.append(str(Path(__file__).parents[1] / "test"))  # the planted scenes a
 import cv2  # noqa: E402
 
 from csrdcf_ros.evaluation.report import text_table  # noqa: E402
-from csrdcf_ros.ros.dds_profile import profile_environment  # noqa: E402
-from csrdcf_ros.ros.loopback import stay_on_loopback  # noqa: E402
+from csrdcf_ros.ros.transport.dds_profile import profile_environment  # noqa: E402
+from csrdcf_ros.ros.transport.loopback import stay_on_loopback  # noqa: E402
 
 cv2.setNumThreads(0)
 

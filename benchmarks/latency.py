@@ -16,8 +16,8 @@ from sensor_msgs.msg import Image
 
 from csrdcf_ros import Tracker
 from csrdcf_ros.msg import TrackArray
-from csrdcf_ros.ros.messages import to_header, to_image
-from csrdcf_ros.ros.process import run
+from csrdcf_ros.ros.conversions.messages import to_header, to_image
+from csrdcf_ros.ros.runtime.process import run
 
 
 def echo_node() -> object:

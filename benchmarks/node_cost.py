@@ -18,9 +18,9 @@ from rig import Process, Ros, TrackerRig, compressed_message
 from sensor_msgs.msg import Image
 
 from csrdcf_ros import Box, Tracker, TrackState
-from csrdcf_ros.media.scenes import backdrop, paste, sprite
-from csrdcf_ros.ros.messages import to_header, to_image
-from csrdcf_ros.ros.process import run
+from csrdcf_ros.media.synthetic import backdrop, paste, sprite
+from csrdcf_ros.ros.conversions.messages import to_header, to_image
+from csrdcf_ros.ros.runtime.process import run
 
 BOX, PERIOD, FRAMES, ROUNDS = Box(880, 440, 150, 170), 1 / 30, 48, 7
 

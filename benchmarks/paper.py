@@ -15,13 +15,13 @@ from csrdcf_ros.dcf.constrained_filter import ideal_response
 from csrdcf_ros.dcf.model import Model
 from csrdcf_ros.dcf.region import View
 from csrdcf_ros.evaluation import measures
-from csrdcf_ros.evaluation.contenders import Contender
 from csrdcf_ros.evaluation.datasets import find_sequences
 from csrdcf_ros.evaluation.overlap import region_overlap
 from csrdcf_ros.evaluation.protocols import ONE_PASS, RESETS, Protocol
 from csrdcf_ros.evaluation.runner import run_all
 from csrdcf_ros.evaluation.sequence import Sequence
 from csrdcf_ros.evaluation.summary import summarise
+from csrdcf_ros.evaluation.trackers import TrackerSpec
 from csrdcf_ros.kernels import load_kernels
 from csrdcf_ros.kernels.interface import CHANNELS, buffer
 
@@ -37,15 +37,13 @@ ABLATIONS = {
 }
 
 
-def variant(name: str, changes: dict[str, object]) -> Contender:
-    return Contender(name, TrackerConfig.preset("paper", **changes))
+def variant(name: str, changes: dict[str, object]) -> TrackerSpec:
+    return TrackerSpec(name, TrackerConfig.preset("paper", **changes))
 
 
 def ablations(sequences: list[Sequence], output: Path) -> None:
-    contenders = [variant(*each) for each in ABLATIONS.items()]
-    summary = summarise(
-        sequences, run_all(contenders, sequences, lambda _: [ONE_PASS, RESETS], output)
-    )
+    specs = [variant(*each) for each in ABLATIONS.items()]
+    summary = summarise(sequences, run_all(specs, sequences, lambda _: [ONE_PASS, RESETS], output))
     rows = []
     for (name, each), pair in zip(
         summary["trackers"].items(), [None, *summary["differences"]], strict=False
@@ -86,12 +84,12 @@ def convergence(sequences: list[Sequence], output: Path) -> None:
 def region(sequences: list[Sequence], output: Path) -> None:
     """The grid grows with the region, so that the target keeps about the same cells."""
     grids = {1: 24, 2: 36, 3: 50, 4: 64}
-    contenders = [
+    specs = [
         variant(f"{name} {padding}", {"padding": padding, "grid_size": grid} | changes)
         for padding, grid in grids.items()
         for name, changes in (("constrained", {}), ("unconstrained", NO_MASK))
     ]
-    summary = summarise(sequences, run_all(contenders, sequences, lambda _: [ONE_PASS], output))
+    summary = summarise(sequences, run_all(specs, sequences, lambda _: [ONE_PASS], output))
     aucs = [each["means"]["auc"]["mean"] for each in summary["trackers"].values()]
     rows = [[padding + 1, *aucs[2 * index : 2 * index + 2]] for index, padding in enumerate(grids)]
     show(
@@ -117,9 +115,9 @@ def slanted_starts(sequence: Sequence) -> list[Protocol]:
 
 
 def rotated(sequences: list[Sequence], output: Path) -> None:
-    contenders = [variant("whole", {}), variant("box for the mask", {"mask": "box"})]
+    specs = [variant("whole", {}), variant("box for the mask", {"mask": "box"})]
     chosen = [sequence for sequence in sequences if slanted_starts(sequence)]
-    results, rows = run_all(contenders, chosen, slanted_starts, output), []
+    results, rows = run_all(specs, chosen, slanted_starts, output), []
     for name, is_rotated in (("whole", True), ("box for the mask", True), ("whole", False)):
         overlaps = [
             run.overlaps[protocol.first + 1 :]

@@ -16,11 +16,11 @@ from planted import encode, moved
 
 from csrdcf_ros import Box, Tracker, TrackerConfig, TrackState
 from csrdcf_ros.core.frame import Frame
-from csrdcf_ros.media.encodings import decode_raw
-from csrdcf_ros.media.scenes import backdrop, paste, sprite
-from csrdcf_ros.robot.frame_buffer import FrameBuffer
-from csrdcf_ros.robot.node_settings import NodeSettings
-from csrdcf_ros.robot.targets import Targets
+from csrdcf_ros.media.decoding.raw import decode_raw
+from csrdcf_ros.media.synthetic import backdrop, paste, sprite
+from csrdcf_ros.robot.tracking.frame_buffer import FrameBuffer
+from csrdcf_ros.robot.tracking.settings import NodeSettings
+from csrdcf_ros.robot.tracking.track_manager import TrackManager
 
 Step = Callable[[], None]
 VGA, HD, UHD = (640, 480), (1920, 1080), (3840, 2160)
@@ -77,7 +77,7 @@ def aided(hints: bool = False, depth: bool = False) -> Step:
 def several(count: int, threads: int) -> Step:
     boxes = [Box(40 + 150 * (n % 4), 80 + 220 * (n // 4), 50, 60) for n in range(8)]
     frames, stream = FrameBuffer(0, 1, 512), itertools.cycle(images(VGA, boxes))
-    targets = Targets(TrackerConfig(), NodeSettings(threads=threads), frames)
+    targets = TrackManager(TrackerConfig(), NodeSettings(threads=threads), frames)
     for number in range(count):
         targets.start(str(number), boxes[number])
 

@@ -16,7 +16,7 @@ from rig import Ros, TrackerRig, image_message
 from tqdm import tqdm
 
 from csrdcf_ros import Box
-from csrdcf_ros.ros.messages import to_header, to_image
+from csrdcf_ros.ros.conversions.messages import to_header, to_image
 
 WARM_UP = 2000
 BAD_FRAMES = [{"data": b"cut"}, {"width": 0}, {"encoding": "h264"}, {"step": 1}, {"height": 70_000}]

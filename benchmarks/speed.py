@@ -18,29 +18,29 @@ from stages import show_stages
 from tqdm import tqdm
 
 from csrdcf_ros import TrackerConfig, TrackState
-from csrdcf_ros.evaluation.contenders import Contender
 from csrdcf_ros.evaluation.datasets import find_sequences
 from csrdcf_ros.evaluation.measures import ON_TARGET, success_curve
 from csrdcf_ros.evaluation.overlap import box_overlaps
 from csrdcf_ros.evaluation.protocols import ONE_PASS, Run
+from csrdcf_ros.evaluation.trackers import TrackerSpec
 from csrdcf_ros.evaluation.trajectory import Event
 
 
-def contenders(nano_models: Path | None) -> list[Contender]:
+def specs(nano_models: Path | None) -> list[TrackerSpec]:
     names = ["csrt", "kcf", "default", "fast", "paper"] + ["nano"] * bool(nano_models)
-    named = [Contender.named(name, nano_models) for name in names]
-    return [*named, Contender("default on NumPy", TrackerConfig(backend="numpy"))]
+    named = [TrackerSpec.named(name, nano_models) for name in names]
+    return [*named, TrackerSpec("default on NumPy", TrackerConfig(backend="numpy"))]
 
 
 def resident_megabytes() -> float:
     return int(Path("/proc/self/status").read_text().split("VmRSS:")[1].split()[0]) / 1024
 
 
-def megabytes_per_target(contender: Contender) -> float:
+def megabytes_per_target(spec: TrackerSpec) -> float:
     """What each further target adds to a process, once the shared tables exist."""
     images, trackers, used = walk(3)[0], [], []
     for _ in range(41):
-        trackers.append(contender.create())
+        trackers.append(spec.create())
         trackers[-1].init(images[0], START)
         for image in images[1:]:
             trackers[-1].update(image)
@@ -69,7 +69,7 @@ def main() -> None:
     parser.add_argument("--plot", type=Path, default=Path("out/speed.png"))
     arguments = parser.parse_args()
     sequences = [each for folder in arguments.sets for each in find_sequences(folder)]
-    trackers = contenders(arguments.nano_models)
+    trackers = specs(arguments.nano_models)
 
     frames: list[list[np.ndarray]] = [[] for _ in trackers]
     aucs: list[list[float]] = [[] for _ in trackers]
@@ -89,14 +89,14 @@ def main() -> None:
 
     table = []
     theirs = np.concatenate(frames[0])
-    for contender, rows, scores in zip(trackers, frames, aucs, strict=True):
+    for spec, rows, scores in zip(trackers, frames, aucs, strict=True):
         ours = np.concatenate(rows)
         both = (ours[:, 1] * theirs[:, 1]) > 0
         ratio, auc = theirs[both, 0].sum() / ours[both, 0].sum(), np.mean(scores)
         median, slow = np.percentile(ours[ours[:, 1] * ours[:, 2] > 0, 0], (50, 99))
         with ProcessPoolExecutor(1, get_context("spawn")) as fresh:
-            memory = fresh.submit(megabytes_per_target, contender).result()
-        table.append([contender.name, auc, ratio, median, slow, slow / median, memory])
+            memory = fresh.submit(megabytes_per_target, spec).result()
+        table.append([spec.name, auc, ratio, median, slow, slow / median, memory])
     head = ["tracker", "AUC", "times CSRT", "median ms", "99% ms", "99% / median", "MB a target"]
     show("Speed while tracking", head, table)
     plot(table, arguments.plot)

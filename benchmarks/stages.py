@@ -25,14 +25,14 @@ from csrdcf_ros.dcf.scale_filter import ScaleFilter
 from csrdcf_ros.dcf.spatial_reliability import SpatialReliability
 from csrdcf_ros.evaluation.datasets import find_sequences
 from csrdcf_ros.evaluation.sequence import Sequence
-from csrdcf_ros.identity.senses import Senses
+from csrdcf_ros.identity.preprocessor import Preprocessor
 from csrdcf_ros.identity.supervisor import Supervisor
 from csrdcf_ros.kernels import load_kernels
 from csrdcf_ros.kernels.interface import CHANNELS, Array
 
 FRAMES = 60  # of each sequence
 STEPS = {
-    "camera motion and light": [(Senses, "take")],
+    "camera motion and light": [(Preprocessor, "take")],
     "translation": [
         (Model, "locate"),
         (ChannelReliability, "detect"),
@@ -66,7 +66,7 @@ OPERATIONS: dict[str, Callable[..., float]] = {
     ),
     "transform": lambda _, out: transform(out),
     "correlate": lambda spectrum, *a: 5 * spectrum.size + transform(spectrum) / CHANNELS,
-    "lead": lambda spectrum, *a: 5 * spectrum.size + transform(spectrum) / CHANNELS,
+    "centre_peak": lambda spectrum, *a: 5 * spectrum.size + transform(spectrum) / CHANNELS,
     "shift": lambda spectrum, *_: 3 * spectrum.size,
     "weigh": lambda response, _, columns, *a: (columns + 30) * response.size,
     "stripes": lambda *a: a[3] * len(a[5]) + 26 * a[8].size,
@@ -88,8 +88,8 @@ OPERATIONS: dict[str, Callable[..., float]] = {
     "flow": lambda *a: len(a[4]) * 192 * (14 + 4 * 14),
     "consensus": lambda matches, *_: 28 * len(matches) ** 2,
     "depths": lambda *a: 11 * a[2].size,
-    "tally": lambda metres, *_: 5 * metres.size,
-    "layer_map": lambda metres, *_: 12 * metres.size,
+    "depth_counts": lambda metres, *_: 5 * metres.size,
+    "depth_gate": lambda metres, *_: 12 * metres.size,
 }
 
 

@@ -19,8 +19,8 @@ from planted import START, walk, write_images
 from rig import Process, Ros
 
 from csrdcf_ros.msg import TrackArray
-from csrdcf_ros.ros.loopback import stay_on_loopback
-from csrdcf_ros.ros.messages import from_box, to_box
+from csrdcf_ros.ros.conversions.messages import from_box, to_box
+from csrdcf_ros.ros.transport.loopback import stay_on_loopback
 from csrdcf_ros.srv import Start
 
 SECONDS = 8

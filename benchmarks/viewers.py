@@ -14,7 +14,7 @@ from planted import START, walk, write_images
 from rig import Ros, address
 
 from csrdcf_ros.msg import TrackArray
-from csrdcf_ros.ros.messages import to_box
+from csrdcf_ros.ros.conversions.messages import to_box
 from csrdcf_ros.srv import Start
 
 
@@ -23,7 +23,7 @@ async def watch(url: str, seconds: float) -> None:
 
     async def view(session: aiohttp.ClientSession, stalled: bool) -> None:
         async with session.ws_connect(f"{url}ws") as socket:
-            await socket.send_json({"do": "watch", "insides": True})
+            await socket.send_json({"do": "watch", "debug": True})
             async for _ in socket:
                 if not stalled:
                     await socket.send_str("next")

@@ -12,35 +12,35 @@ from csrdcf_ros.core.box import Pose
 from csrdcf_ros.core.config import TrackerConfig
 from csrdcf_ros.core.depth import Depth
 from csrdcf_ros.core.frame import Frame, View, as_frame
-from csrdcf_ros.core.levels import Levels
-from csrdcf_ros.core.pace import over
+from csrdcf_ros.core.init_region import read_start
+from csrdcf_ros.core.normalisation import Normalisation
 from csrdcf_ros.core.result import TrackResult, TrackState
-from csrdcf_ros.core.start import read_start
+from csrdcf_ros.core.timebase import over
 from csrdcf_ros.dcf.colour_names import loaded_names
 from csrdcf_ros.dcf.model import Model
-from csrdcf_ros.identity.clues import Clues
-from csrdcf_ros.identity.course import Course
-from csrdcf_ros.identity.palettes import Palettes
-from csrdcf_ros.identity.senses import Senses
-from csrdcf_ros.identity.sight import Evidence
+from csrdcf_ros.identity.appearance.colour_mode import ColourModes
+from csrdcf_ros.identity.confidence.identity_score import Clues
+from csrdcf_ros.identity.confidence.visibility import Evidence
+from csrdcf_ros.identity.preprocessor import Preprocessor
+from csrdcf_ros.identity.target_state import TargetState
 from csrdcf_ros.kernels import load_kernels
 from csrdcf_ros.kernels.interface import CELL, Array
 
 
 class _Running(NamedTuple):
-    senses: Senses
-    course: Course
-    palettes: Palettes
+    preprocessor: Preprocessor
+    course: TargetState
+    colour_modes: ColourModes
 
 
-class Insides(NamedTuple):
+class Inspection(NamedTuple):
     """Copies of the tracker's working data, over the search region."""
 
     patch: Array  # (1 or 3, height, width) pixels
     reliability_map: Array  # (grid, grid)
     response: Array  # (grid, grid), with zero displacement in the middle
     channel_weights: Array
-    evidence: Evidence  # whether the filter's object is in sight; see also `Tracker.clues`
+    evidence: Evidence  # whether the filter's object is visible; see also `Tracker.clues`
 
 
 class Tracker:
@@ -76,14 +76,14 @@ class Tracker:
             mask: a frame-sized array that is non-zero on the target; it needs no box.
             time: the frame's, in seconds; see `update`.
         """
-        image, levels = as_frame(frame), Levels(self.config)
+        image, levels = as_frame(frame), Normalisation(self.config)
         start, outline = read_start(image, box, mask)
         view, pose = View(image, self._kernels, *levels.follow(image, start)), Pose.of(start)
-        senses = Senses(view, levels, time, self.config.use_scene)
+        preprocessor = Preprocessor(view, levels, time, self.config.use_scene)
         model = Model(self.config, view, pose, outline)
-        course = Course(pose, (image.width, image.height), self._kernels)
-        self._track = _Running(senses, course, Palettes(self.config, model, course))
-        self._shown = model, model.first.sample, self._track.palettes.track.supervisor.first
+        course = TargetState(pose, (image.width, image.height), self._kernels)
+        self._track = _Running(preprocessor, course, ColourModes(self.config, model, course))
+        self._shown = model, model.first.sample, self._track.colour_modes.track.supervisor.first
         self._result = TrackResult(start, TrackState.TRACKING, 1.0, 1.0)
         return self._result
 
@@ -104,40 +104,44 @@ class Tracker:
             time: the frame's, in seconds. Without it, frames count as 1/30 s apart.
             hints_time: the time of the frame that the hints were found on, if it is an earlier one.
         """
-        (senses, course, palettes), config, image = self._running(), self.config, as_frame(frame)
+        (preprocessor, course, colour_modes), config, image = (
+            self._running(),
+            self.config,
+            as_frame(frame),
+        )
         if self._result.ended:
             return self._result
-        moment = senses.take(image, self._result, hints, depth, (time, hints_time))
-        model, supervisor = palettes.before(moment)
+        inputs = preprocessor.take(image, self._result, hints, depth, (time, hints_time))
+        model, supervisor = colour_modes.before(inputs)
         filter, channels = model.filter, model.channels
 
         # Localisation
-        peaks = model.locate(moment.view, supervisor.predict(moment, config))  # 1
-        choice = supervisor.choose(moment, peaks, config)  # in the paper, always the highest
+        peaks = model.locate(inputs.view, supervisor.predict(inputs, config))  # 1
+        choice = supervisor.choose(inputs, peaks, config)  # in the paper, always the highest
         if choice.is_judged:
             channels.detect(model.search.spectrum, filter.model)  # 2
 
         # Is that the target, and at what scale (3)?
-        decision = supervisor.decide(moment, choice, config)
-        if decision.undo:
-            model.restore(decision.undo.filter, decision.undo.histograms)
+        decision = supervisor.decide(inputs, choice, config)
+        if decision.rollback:
+            model.restore(decision.rollback.filter, decision.rollback.histograms)
 
         # Update
-        sample, sizes, trust = decision.sample, decision.sizes, decision.trust
-        if trust:
-            rate = over(config.histogram_learning_rate, trust)
+        sample, sizes, update_weight = decision.sample, decision.sizes, decision.update_weight
+        if update_weight:
+            rate = over(config.histogram_learning_rate, update_weight)
             model.colours.update(sample.colours, rate)  # 4, 5
             model.spatial.estimate(model.colours, sample.colours)  # 6
             filter.solve(sample.spectrum, model.spatial.limit(decision.possible))  # 7
-            rate = over(config.channel_weight_learning_rate, trust)
+            rate = over(config.channel_weight_learning_rate, update_weight)
             channels.update(sample.spectrum, filter.latest, rate, config.update_period)  # 8, 9, 11
-            filter.update(over(config.filter_learning_rate, trust))  # 10
+            filter.update(over(config.filter_learning_rate, update_weight))  # 10
             if model.scale and sizes:
-                model.scale.update(sizes, over(config.scale_learning_rate, trust))
+                model.scale.update(sizes, over(config.scale_learning_rate, update_weight))
             supervisor.remember(decision)
-        palettes.after(moment.view, decision)
+        colour_modes.after(inputs.view, decision)
 
-        self._shown = model, sample, decision.verdict
+        self._shown = model, sample, decision.score
         box = course.margins.tightened(decision.pose).box
         ended = 0 < config.end_after_lost_frames <= course.states.lost_frames
         self._result = TrackResult(
@@ -156,15 +160,15 @@ class Tracker:
             self.config, **{name: getattr(config, name) for name in live}
         )
 
-    def inspect(self) -> Insides:
+    def inspect(self) -> Inspection:
         self._running()
-        model, sample, verdict = self._shown
-        return Insides(
+        model, sample, score = self._shown
+        return Inspection(
             sample.patch.copy(),
             model.spatial.mask.copy(),
             model.response.copy(),
             model.channels.weights.copy(),
-            verdict.seen.evidence,
+            score.seen.evidence,
         )
 
     def clues(self) -> Clues:

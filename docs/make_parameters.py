@@ -2,8 +2,8 @@
 
 from csrdcf_ros.core.config import PRESETS, TrackerConfig
 from csrdcf_ros.core.settings import Settings
-from csrdcf_ros.robot.follower_settings import FollowerSettings
-from csrdcf_ros.robot.node_settings import NodeSettings
+from csrdcf_ros.robot.follower.settings import FollowerSettings
+from csrdcf_ros.robot.tracking.settings import NodeSettings
 from csrdcf_ros.ros.selector_node import SelectorSettings
 from csrdcf_ros.ros.simulator_node import SimulatorSettings
 from csrdcf_ros.ros.source_node import SourceSettings

@@ -4,8 +4,8 @@ import posixpath
 
 from launch_ros.actions import Node
 
-from csrdcf_ros.ros.dds_profile import profile_environment
 from csrdcf_ros.ros.launching import VIEW, Arguments, describe, require, text, tracker_nodes
+from csrdcf_ros.ros.transport.dds_profile import profile_environment
 from launch import LaunchDescription
 
 ARGUMENTS = {

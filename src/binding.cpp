@@ -61,10 +61,10 @@ struct Backend {
     run.correlate(f[0], f, h, w, to);
   }
 
-  py::tuple lead(H spectrum, H filter, H weights) const {
+  py::tuple centre_peak(H spectrum, H filter, H weights) const {
     const Spectrum<const float> f(spectrum, "spectrum"), h(filter, "filter", f[0]);
     const In w(weights, "weights", {kChannels});
-    const Lead found = unlocked([&] { return run.lead(f[0], f, h, w); });
+    const CentrePeak found = unlocked([&] { return run.centre_peak(f[0], f, h, w); });
     return py::make_tuple(found.middle, found.x, found.y, found.other, found.mean, found.deviation);
   }
 
@@ -260,17 +260,17 @@ struct Backend {
     run.depths(frame.image, numbers.data(), to[0], to);
   }
 
-  py::tuple tally(H metres, int rim, float near, float far) const {
+  py::tuple depth_counts(H metres, int rim, float near, float far) const {
     const Square<const float> in(metres, "metres");
     require(rim >= 0 && rim <= in[0] / 2, "the rim must fit the map");
-    const Tally t = run.tally(in[0], in, rim, near, far);
+    const DepthCounts t = run.depth_counts(in[0], in, rim, near, far);
     return py::make_tuple(t.known, t.nearer, t.core, t.own, t.middle);
   }
 
-  void layer_map(H metres, float near, float far, H out) const {
+  void depth_gate(H metres, float near, float far, H out) const {
     const Square<const float> in(metres, "metres");
     const Square<float> to(out, "out", in[0]);
-    run.layer_map(in[0], in, near, far, to);
+    run.depth_gate(in[0], in, near, far, to);
   }
 };
 
@@ -299,7 +299,7 @@ PYBIND11_MODULE(_compiled, module) {
       KERNEL(correlate) KERNEL(channel_peaks) KERNEL(learn_filter) KERNEL(blend) KERNEL(peaks)
       KERNEL(histograms) KERNEL(likelihood) KERNEL(infer) KERNEL(shape_features)
       KERNEL(shape_correlate) KERNEL(shape_learn) KERNEL(match) KERNEL(shrink) KERNEL(flow)
-      KERNEL(consensus) KERNEL(lead) KERNEL(weigh) KERNEL(stripes) KERNEL(dots)
-      KERNEL(segment) KERNEL(shape_peaks) KERNEL(depths) KERNEL(tally) KERNEL(layer_map);
+      KERNEL(consensus) KERNEL(centre_peak) KERNEL(weigh) KERNEL(stripes) KERNEL(dots)
+      KERNEL(segment) KERNEL(shape_peaks) KERNEL(depths) KERNEL(depth_counts) KERNEL(depth_gate);
   module.def("backends", csrdcf::backends);
 }

@@ -1,4 +1,4 @@
-// Reads a depth image on a grid, and sorts the points by a layer of depths.
+// Reads a depth image on a grid, and sorts the points by a range of depths.
 #pragma once
 
 #include "sampling.hpp"
@@ -46,9 +46,9 @@ float middle_of(const float* values, int count) {
   return kUnknown;
 }
 
-Tally tally(int side, const float* metres, int rim, float near, float far) {
+DepthCounts depth_counts(int side, const float* metres, int rim, float near, float far) {
   float* own = scratch(kMaps, size_t(side) * side);
-  Tally found = {};
+  DepthCounts found = {};
   for (int i = 0; i < side * side; ++i) found.known += metres[i] > 0, found.nearer += metres[i] <= near;
   for (int row = rim; row < side - rim; ++row)
     for (int column = rim; column < side - rim; ++column) {
@@ -59,7 +59,7 @@ Tally tally(int side, const float* metres, int rim, float near, float far) {
   return found;
 }
 
-void layer_map(int side, const float* metres, float near, float far, float* out) {
+void depth_gate(int side, const float* metres, float near, float far, float* out) {
   const int step = side + 2;
   float* votes = scratch(kMaps, size_t(step) * step);
   for (int i = 0; i < step * step; ++i) votes[i] = 0;

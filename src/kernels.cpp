@@ -2,7 +2,7 @@
 #include "admm.hpp"
 #include "depth.hpp"
 #include "features.hpp"
-#include "likeness.hpp"
+#include "similarity.hpp"
 #include "response.hpp"
 #include "sampling.hpp"
 #include "scene.hpp"
@@ -12,9 +12,9 @@
 namespace csrdcf {
 
 const Kernels CSRDCF_TABLE = {
-    sample, quantise, features, transform, shift, correlate, lead, channel_peaks, learn_filter,
+    sample, quantise, features, transform, shift, correlate, centre_peak, channel_peaks, learn_filter,
     blend, peaks, histograms, likelihood, weigh, stripes, dots, infer, segment, shape_features,
-    shape_correlate, shape_peak, shape_learn, match, shrink, flow, consensus, depths, tally,
-    layer_map};
+    shape_correlate, shape_peak, shape_learn, match, shrink, flow, consensus, depths, depth_counts,
+    depth_gate};
 
 }  // namespace csrdcf

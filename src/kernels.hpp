@@ -58,7 +58,7 @@ struct Peaks {
   float x, y, height, second_x, second_y, second_height;
 };
 
-struct Lead {
+struct CentrePeak {
   float middle, x, y, other, mean, deviation;
 };
 
@@ -83,7 +83,7 @@ struct Consensus {
   float cos, sin, x, y;
 };
 
-struct Tally {
+struct DepthCounts {
   int known, nearer, core, own;
   float middle;
 };
@@ -97,7 +97,7 @@ struct Kernels {
   void (*shift)(int grid, float* spectrum, float x, float y);
   void (*correlate)(int grid, const float* spectrum, const float* filter, const float* weights,
                     float* response);
-  Lead (*lead)(int grid, const float* spectrum, const float* filter, const float* weights);
+  CentrePeak (*centre_peak)(int grid, const float* spectrum, const float* filter, const float* weights);
   Margins (*channel_peaks)(int grid, const float* spectrum, const float* filter,
                            const float* weights, float floor, float* heights, float* margins);
   void (*learn_filter)(int grid, const float* spectrum, const float* label, const float* mask,
@@ -131,8 +131,8 @@ struct Kernels {
   void (*flow)(const Patch& old, const Patch& now, float x_step, float y_step, int count, Match*);
   Consensus (*consensus)(const Match*, int count, float least_texture, float tolerance);
   void (*depths)(const Image&, const double* warp, int side, float* out);
-  Tally (*tally)(int side, const float* metres, int rim, float near, float far);
-  void (*layer_map)(int side, const float* metres, float near, float far, float* out);
+  DepthCounts (*depth_counts)(int side, const float* metres, int rim, float near, float far);
+  void (*depth_gate)(int side, const float* metres, float near, float far, float* out);
 };
 
 // Aligned memory of the calling thread, kept between calls. Slots do not overlap.

@@ -135,7 +135,7 @@ Peaks peaks(int grid, const float* response) {
   return {xs[0], ys[0], heights[0], xs[1], ys[1], heights[1]};
 }
 
-Lead lead(int grid, const float* spectrum, const float* filter, const float* weights) {
+CentrePeak centre_peak(int grid, const float* spectrum, const float* filter, const float* weights) {
   const int area = grid * grid;
   float* response = scratch(kMaps, area);
   correlate(grid, spectrum, filter, weights, response);

@@ -11,7 +11,7 @@ from pathlib import Path
 import pytest
 from hypothesis import settings
 
-from csrdcf_ros.ros.loopback import stay_on_loopback
+from csrdcf_ros.ros.transport.loopback import stay_on_loopback
 
 stay_on_loopback()
 settings.register_profile("quick", max_examples=60, deadline=None, derandomize=True, database=None)

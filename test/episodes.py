@@ -8,16 +8,16 @@ import numpy as np
 
 from csrdcf_ros import Box, TrackerConfig
 from csrdcf_ros.core.frame import Frame
-from csrdcf_ros.robot.camera import Camera
-from csrdcf_ros.robot.follower import Follower
-from csrdcf_ros.robot.follower_settings import FollowerSettings
-from csrdcf_ros.robot.frame_buffer import SECOND, Stamped
-from csrdcf_ros.robot.health import Health
-from csrdcf_ros.robot.node_settings import NodeSettings
-from csrdcf_ros.robot.sensors import Sensors
-from csrdcf_ros.robot.simulated_depth import DepthCamera, DepthFaults
-from csrdcf_ros.robot.simulation import FOCAL_LENGTH, HEIGHT, WIDTH, Crossing, Simulation
-from csrdcf_ros.robot.target import Target
+from csrdcf_ros.robot.follower.controller import Follower
+from csrdcf_ros.robot.follower.settings import FollowerSettings
+from csrdcf_ros.robot.sensing.camera_model import Camera
+from csrdcf_ros.robot.sensing.synchroniser import Synchroniser
+from csrdcf_ros.robot.simulation.depth_noise import DepthCamera, DepthFaults
+from csrdcf_ros.robot.simulation.world import FOCAL_LENGTH, HEIGHT, WIDTH, Crossing, World
+from csrdcf_ros.robot.tracking.frame_buffer import SECOND, Stamped
+from csrdcf_ros.robot.tracking.health import Health
+from csrdcf_ros.robot.tracking.settings import NodeSettings
+from csrdcf_ros.robot.tracking.track import Target
 
 STEP, SETTINGS = 1 / 30, FollowerSettings()
 _MATRIX = [FOCAL_LENGTH, 0, (WIDTH - 1) / 2, 0, FOCAL_LENGTH, (HEIGHT - 1) / 2, 0, 0, 1]
@@ -60,9 +60,9 @@ class Episode(NamedTuple):
 
 def play(episode, seconds=9):
     """For each frame give the world, the newest report and the follower."""
-    world = Simulation(episode.crossing, episode.base_lag, episode.walk_up)
+    world = World(episode.crossing, episode.base_lag, episode.walk_up)
     world.heading = episode.heading
-    camera, sensors = DepthCamera(episode.depth, episode.seed), Sensors(Health(_QUIET))
+    camera, sensors = DepthCamera(episode.depth, episode.seed), Synchroniser(Health(_QUIET))
     sensors.camera = Camera.calibrated(_MATRIX, "", [], Box(0, 0, WIDTH, HEIGHT))
     follower, settings, under_way, target = Follower(SETTINGS), NodeSettings(), deque(), None
     for number in range(1, round(seconds / STEP)):
@@ -74,8 +74,8 @@ def play(episode, seconds=9):
         stamped = Stamped(number, round(now * SECOND), "", 0, lambda: frame, arrival=now)
         sensors.depth.note_frame(stamped.stamp)
         target = target or Target("", TrackerConfig(), stamped, world.target()[0])
-        aids, ranging = sensors.read(stamped, frame, settings)
-        target.advance(stamped, frame, settings.velocity_smoothing, aids)
+        cues, ranging = sensors.read(stamped, frame, settings)
+        target.advance(stamped, frame, settings.velocity_smoothing, cues)
         under_way.append((now, report := target.report(ranging)))
         if now - under_way[0][0] >= episode.delay:
             taken, late = under_way.popleft()

@@ -15,10 +15,10 @@ with atheris.instrument_imports(include=["csrdcf_ros", "yaml"]):
 
     from csrdcf_ros import Tracker, TrackerConfig
     from csrdcf_ros.core.text import decode_text
-    from csrdcf_ros.media.compressed import decode_compressed
-    from csrdcf_ros.media.encodings import decode_raw
-    from csrdcf_ros.media.wire import read_image
-    from csrdcf_ros.robot.parameter_files import config_from, parse_parameters
+    from csrdcf_ros.media.decoding.cdr import read_image
+    from csrdcf_ros.media.decoding.compressed import decode_compressed
+    from csrdcf_ros.media.decoding.raw import decode_raw
+    from csrdcf_ros.robot.tracking.parameter_files import config_from, parse_parameters
 
 FILES = [
     cv2.imencode(kind, GROUND[:8, :8])[1].tobytes() for kind in (".png", ".jpg", ".tif", ".bmp")

@@ -61,7 +61,7 @@ def calls(kernels, grid=24):
         "shift": ([spectrum(), 2.0, -1.0], [0]),
         "correlate": ([spectrum(), spectrum(), some(CHANNELS), some(grid, grid)], [3]),
         "channel_peaks": ([spectrum(), spectrum(), some(CHANNELS), 0.1, some(2, CHANNELS)], [4]),
-        "lead": ([spectrum(), spectrum(), some(CHANNELS)], []),
+        "centre_peak": ([spectrum(), spectrum(), some(CHANNELS)], []),
         "learn_filter": ([spectrum(), label, mask, spectrum(), settings, spectrum()], [5]),
         "blend": ([some(77), some(77), 0.3], [0]),
         "peaks": ([some(grid, grid)], []),
@@ -116,6 +116,6 @@ def calls(kernels, grid=24):
         "flow": ([smooth, np.roll(smooth, 1, axis=2), 2.0, 3.0, matches.copy()], [4]),
         "consensus": ([matches, 0.2, 0.4], []),
         "depths": ([some(30, 40) + 1, (3.1, 0.75, 2.2, 0.5, 0.125, 0.25), some(17, 17)], [2]),
-        "tally": ([metres, 2, 0.4, 0.7], []),
-        "layer_map": ([metres, 0.4, 0.7, some(grid, grid)], [3]),
+        "depth_counts": ([metres, 2, 0.4, 0.7], []),
+        "depth_gate": ([metres, 0.4, 0.7, some(grid, grid)], [3]),
     }

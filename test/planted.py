@@ -11,7 +11,7 @@ from csrdcf_ros import Box, Tracker, TrackerConfig
 from csrdcf_ros.core.text import read_text
 from csrdcf_ros.evaluation.labels.tables import read_table
 from csrdcf_ros.evaluation.labels.truth import as_array
-from csrdcf_ros.media.scenes import backdrop, paste, sprite
+from csrdcf_ros.media.synthetic import backdrop, paste, sprite
 
 GROUND, TARGET = backdrop(), sprite()
 START = Box(200, 180, 56, 64)

@@ -6,7 +6,7 @@ import av
 import numpy as np
 from planted import GROUND
 
-from csrdcf_ros.media.sources import open_source
+from csrdcf_ros.media.sources.opening import open_source
 
 IMAGES = [np.roll(GROUND[:48, :64], 5 * n, 1) for n in range(12)]
 

@@ -21,9 +21,9 @@ from rclpy.signals import SignalHandlerOptions
 from sensor_msgs.msg import CameraInfo, CompressedImage, Image
 
 from csrdcf_ros.msg import TrackArray
-from csrdcf_ros.ros.dds_profile import profile_environment
-from csrdcf_ros.ros.demo import node_command
-from csrdcf_ros.ros.messages import from_box, nanoseconds, to_box, to_header, to_image
+from csrdcf_ros.ros.conversions.messages import from_box, nanoseconds, to_box, to_header, to_image
+from csrdcf_ros.ros.runtime.demo import node_command
+from csrdcf_ros.ros.transport.dds_profile import profile_environment
 from csrdcf_ros.srv import Start, Stop
 
 PATIENCE = 40  # seconds; only a failing test waits this long

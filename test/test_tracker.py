@@ -9,7 +9,7 @@ import pytest
 from planted import GROUND, START, TARGET, grey, moved, overlaps, scene, track, walk
 
 from csrdcf_ros import Box, Tracker, TrackerConfig, TrackState
-from csrdcf_ros.media.scenes import backdrop, paste, sprite
+from csrdcf_ros.media.synthetic import backdrop, paste, sprite
 
 IMAGES, BOXES = walk()
 each_preset = pytest.mark.parametrize("preset", ["default", "paper", "fast"])
@@ -49,9 +49,11 @@ def test_the_reliability_map_is_the_planted_shape(backend):
     image[200:300, 280:320] = image[230:270, 250:350] = (20, 20, 230)  # a cross
     tracker = Tracker(TrackerConfig.preset("paper", backend=backend))
     tracker.init(image, (250, 200, 100, 100))
-    insides = tracker.inspect()
-    red = cv2.resize(insides.patch[2] - insides.patch[0], (50, 50), interpolation=cv2.INTER_AREA)
-    mask = insides.reliability_map > 0
+    inspection = tracker.inspect()
+    red = cv2.resize(
+        inspection.patch[2] - inspection.patch[0], (50, 50), interpolation=cv2.INTER_AREA
+    )
+    mask = inspection.reliability_map > 0
     assert mask[red > 150].mean() > 0.95
     far = cv2.dilate((red > 60).astype(np.uint8), np.ones((3, 3))) == 0
     assert not mask[far].any()

@@ -12,15 +12,15 @@ from tqdm import tqdm
 
 from csrdcf_ros.cli.options import parse_box
 from csrdcf_ros.core.box import Box
-from csrdcf_ros.core.levels import Levels
+from csrdcf_ros.core.init_region import check_box
+from csrdcf_ros.core.normalisation import Normalisation
 from csrdcf_ros.core.result import TrackResult, TrackState
-from csrdcf_ros.core.start import check_box
 from csrdcf_ros.media.drawing import draw_tracks, render
-from csrdcf_ros.media.scenes import demo_scene
-from csrdcf_ros.media.sources import open_source
-from csrdcf_ros.media.stream import DEFAULT_RATE, Source
+from csrdcf_ros.media.sources.opening import open_source
+from csrdcf_ros.media.sources.source import DEFAULT_RATE, Source
+from csrdcf_ros.media.synthetic import demo_scene
 from csrdcf_ros.media.writers import VideoWriter, check_outputs
-from csrdcf_ros.robot.frame_buffer import SECOND
+from csrdcf_ros.robot.tracking.frame_buffer import SECOND
 
 _PICTURE_WIDTH = 300
 _PICTURE_AT = (0.25, 0.68, 0.75, 0.88)  # parts of the way through the video
@@ -46,13 +46,13 @@ def _annotate(
 ) -> list[TrackResult | None]:
     """Write the video and a strip of four frames, and give each frame's result."""
     ordered: list[TrackResult | None] = []
-    strip, levels = [], Levels()
+    strip, levels = [], Normalisation()
     moments = [round(part * (source.length or 0)) for part in _PICTURE_AT]
     with closing(VideoWriter(video_path, source.rate)) as video:
-        for index, shot in enumerate(source.read()):
-            ordered.append(result := results.get(round(shot.time * SECOND)))
-            if shot.frame is not None:
-                image, shown = render(shot.frame, levels), {"": result} if result else {}
+        for index, timed in enumerate(source.read()):
+            ordered.append(result := results.get(round(timed.time * SECOND)))
+            if timed.frame is not None:
+                image, shown = render(timed.frame, levels), {"": result} if result else {}
                 if index in moments:
                     zoom = _PICTURE_WIDTH / image.shape[1]
                     size = _PICTURE_WIDTH, max(round(image.shape[0] * zoom), 1)
@@ -66,7 +66,7 @@ def _annotate(
 
 def run(arguments: argparse.Namespace) -> None:
     try:
-        from csrdcf_ros.ros.demo import track_over_ros
+        from csrdcf_ros.ros.runtime.demo import track_over_ros
     except ImportError as error:
         raise ValueError(f"the demo needs ROS 2; install the ros extra ({error})") from error
     if bool(arguments.video) != bool(arguments.box):

@@ -10,7 +10,7 @@ import cv2
 
 from csrdcf_ros.core.box import Box
 from csrdcf_ros.core.frame import Frame
-from csrdcf_ros.core.levels import Levels
+from csrdcf_ros.core.normalisation import Normalisation
 from csrdcf_ros.kernels.interface import Array
 from csrdcf_ros.media.drawing import render
 
@@ -49,7 +49,7 @@ def drag_box(frame: Frame) -> Box:
         raise ValueError(f"there is no screen to drag a box on; {_INSTEAD}")
     zoom = min(_WINDOW_SIDE / max(frame.width, frame.height), 1)
     size = max(round(frame.width * zoom), 1), max(round(frame.height * zoom), 1)
-    image = render(frame, Levels(), size)
+    image = render(frame, Normalisation(), size)
     try:
         box = Box(*cv2.selectROI("Drag a box and press Enter", image))
         cv2.destroyAllWindows()

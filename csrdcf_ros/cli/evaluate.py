@@ -7,15 +7,15 @@ import importlib.util
 import sys
 from pathlib import Path
 
-from csrdcf_ros.evaluation.contenders import NAMES, Contender
 from csrdcf_ros.evaluation.datasets import find_trials
-from csrdcf_ros.evaluation.labels.truth import Choice
+from csrdcf_ros.evaluation.labels.truth import LabelOptions
 from csrdcf_ros.evaluation.protocols import ONE_PASS, RESETS, Protocol
 from csrdcf_ros.evaluation.report import tables, write_files
 from csrdcf_ros.evaluation.runner import run_all
 from csrdcf_ros.evaluation.summary import summarise
+from csrdcf_ros.evaluation.trackers import NAMES, TrackerSpec
 from csrdcf_ros.media.writers import check_outputs
-from csrdcf_ros.robot.parameter_files import load_config
+from csrdcf_ros.robot.tracking.parameter_files import load_config
 
 _MAX_JITTER = _MAX_STARTS = 100
 
@@ -46,10 +46,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--jobs", type=int, metavar="N", help="processes; by default one a core")
 
 
-def _contender(name: str, nano_models: Path | None) -> Contender:
+def _spec(name: str, nano_models: Path | None) -> TrackerSpec:
     if name.lower() not in NAMES and Path(name).is_file():
-        return Contender(Path(name).stem, load_config(Path(name)))
-    return Contender.named(name, nano_models)
+        return TrackerSpec(Path(name).stem, load_config(Path(name)))
+    return TrackerSpec.named(name, nano_models)
 
 
 def run(arguments: argparse.Namespace) -> None:
@@ -61,15 +61,15 @@ def run(arguments: argparse.Namespace) -> None:
         raise ValueError(f"--starts is {arguments.starts}; expected 1 to {_MAX_STARTS}")
     if arguments.boxes and len(arguments.folder) > 1:
         raise ValueError(f"--boxes is the truth of one video, not of {len(arguments.folder)}")
-    contenders = [_contender(n, arguments.nano_models) for n in arguments.tracker or ["default"]]
-    choice = Choice(arguments.object, arguments.first_frame)
+    specs = [_spec(n, arguments.nano_models) for n in arguments.tracker or ["default"]]
+    choice = LabelOptions(arguments.object, arguments.first_frame)
     sequences = find_trials(arguments.folder, arguments.starts, arguments.boxes, choice)
     reports = [arguments.output / name for name in ("summary.csv", "sequences.csv", "summary.json")]
     check_outputs(reports, filter(None, [arguments.boxes]))
     protocols = [ONE_PASS, *(Protocol(jitter=seed + 1) for seed in range(arguments.jitter))]
     protocols += [RESETS] * arguments.resets
     arguments.output.mkdir(parents=True, exist_ok=True)
-    results = run_all(contenders, sequences, lambda _: protocols, arguments.output, arguments.jobs)
+    results = run_all(specs, sequences, lambda _: protocols, arguments.output, arguments.jobs)
     summary = summarise(sequences, results)
     write_files(summary, arguments.output)
     print(tables(summary))

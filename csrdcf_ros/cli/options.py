@@ -8,7 +8,7 @@ from pathlib import Path
 
 from csrdcf_ros.core.box import Box
 from csrdcf_ros.core.config import PRESETS, TrackerConfig
-from csrdcf_ros.robot.parameter_files import config_from, load_config
+from csrdcf_ros.robot.tracking.parameter_files import config_from, load_config
 
 
 def parse_box(text: str) -> Box:

@@ -14,15 +14,15 @@ from tqdm import tqdm
 from csrdcf_ros.cli.drag import drag_box
 from csrdcf_ros.cli.options import add_config_arguments, config_from_arguments, parse_box
 from csrdcf_ros.core.frame import Frame
-from csrdcf_ros.core.levels import Levels
+from csrdcf_ros.core.init_region import corner_warning
+from csrdcf_ros.core.normalisation import Normalisation
 from csrdcf_ros.core.result import TrackState
-from csrdcf_ros.core.start import doubt_about
 from csrdcf_ros.core.text import warn
 from csrdcf_ros.media.drawing import draw_tracks, render
-from csrdcf_ros.media.excerpt import Place, excerpt
-from csrdcf_ros.media.network import DEFAULT_TIMEOUT
-from csrdcf_ros.media.sources import open_source
-from csrdcf_ros.media.stream import Shot
+from csrdcf_ros.media.sources.excerpt import Place, excerpt
+from csrdcf_ros.media.sources.network import DEFAULT_TIMEOUT
+from csrdcf_ros.media.sources.opening import open_source
+from csrdcf_ros.media.sources.source import TimedFrame
 from csrdcf_ros.media.writers import MotWriter, TrackWriter, VideoWriter, check_outputs
 from csrdcf_ros.tracker import Tracker
 
@@ -62,15 +62,17 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_config_arguments(parser)
 
 
-def _opening(shots: Iterator[tuple[int, Shot]]) -> tuple[list[tuple[int, Shot]], Frame]:
-    """The shots up to the first that can be read, and its frame."""
+def _opening(
+    timed_frames: Iterator[tuple[int, TimedFrame]],
+) -> tuple[list[tuple[int, TimedFrame]], Frame]:
+    """The frames up to the first that can be read, and its frame."""
     taken = []
-    for index, shot in itertools.islice(shots, _MAX_BROKEN_START):
-        taken.append((index, shot))
-        if shot.frame:
+    for index, timed in itertools.islice(timed_frames, _MAX_BROKEN_START):
+        taken.append((index, timed))
+        if timed.frame:
             if len(taken) > 1:
                 warn(f"the first frame is broken and is skipped; the box is put on frame {index}")
-            return taken, shot.frame
+            return taken, timed.frame
     raise ValueError(f"no frame is usable: {taken[0][1].fault if taken else 'there is none'}")
 
 
@@ -82,18 +84,18 @@ def run(arguments: argparse.Namespace) -> None:
     source = open_source(arguments.source, arguments.topic, arguments.timeout)
     inputs = [*source.files, arguments.params, Path(config.colour_names_file)]
     check_outputs(filter(None, (output, arguments.video)), filter(None, inputs))
-    shots = excerpt(source.read(), arguments.start, arguments.end)
-    opening, frame = _opening(shots)
+    timed_frames = excerpt(source.read(), arguments.start, arguments.end)
+    opening, frame = _opening(timed_frames)
     (first, start), boxes = opening[-1], arguments.box or [drag_box(frame)]
     # Before any file is opened: a refused box must not wipe the last results.
     trackers = [Tracker(config) for _ in boxes]
     results = [
         each.init(frame, box, time=start.time) for each, box in zip(trackers, boxes, strict=True)
     ]
-    for doubt in filter(None, (doubt_about(box, frame.width, frame.height) for box in boxes)):
-        warn(doubt)
+    for warning in filter(None, (corner_warning(box, frame.width, frame.height) for box in boxes)):
+        warn(warning)
     names = [str(number + 1) * (len(boxes) > 1) for number in range(len(boxes))]
-    levels, count, lost, broken = Levels(config), 0, 0, 0
+    levels, count, lost, broken = Normalisation(config), 0, 0, 0
     with ExitStack() as stack:
         table = stack.enter_context(
             closing((MotWriter if is_mot else TrackWriter)(output, len(boxes)))
@@ -103,25 +105,25 @@ def run(arguments: argparse.Namespace) -> None:
             video = stack.enter_context(closing(VideoWriter(arguments.video, source.rate)))
         total = None if arguments.end else source.length
         progress = tqdm(
-            itertools.chain(opening, shots),
+            itertools.chain(opening, timed_frames),
             total=total,
             initial=opening[0][0],
             unit="frame",
             disable=None,
         )
-        for index, shot in stack.enter_context(progress):
+        for index, timed in stack.enter_context(progress):
             count += 1
-            if shot.frame is None:
-                tqdm.write(f"csrdcf: frame {index} is broken: {shot.fault}", sys.stderr)
-                table.write(index, shot.time, None)
+            if timed.frame is None:
+                tqdm.write(f"csrdcf: frame {index} is broken: {timed.fault}", sys.stderr)
+                table.write(index, timed.time, None)
                 broken += 1
                 continue
             if index > first:
-                results = [tracker.update(shot.frame, time=shot.time) for tracker in trackers]
-            table.write(index, shot.time, results)
+                results = [tracker.update(timed.frame, time=timed.time) for tracker in trackers]
+            table.write(index, timed.time, results)
             lost += any(result.state == TrackState.LOST for result in results)
             if video:
                 video.write(
-                    draw_tracks(render(shot.frame, levels), dict(zip(names, results, strict=True)))
+                    draw_tracks(render(timed.frame, levels), dict(zip(names, results, strict=True)))
                 )
     print(f"{count} frames, {lost} lost, {broken} broken; wrote {output}")

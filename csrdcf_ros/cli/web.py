@@ -7,7 +7,7 @@ import tempfile
 from pathlib import Path
 
 from csrdcf_ros.cli.demo import write_scene
-from csrdcf_ros.media.sources import open_source
+from csrdcf_ros.media.sources.opening import open_source
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -17,7 +17,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> None:
     try:
-        from csrdcf_ros.ros.demo import serve_page
+        from csrdcf_ros.ros.runtime.demo import serve_page
     except ImportError as error:
         raise ValueError(f"the page needs ROS 2; install the ros extra ({error})") from error
     with tempfile.TemporaryDirectory() as folder:

@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass
 from typing import Any
 
-from csrdcf_ros.core import levels
+from csrdcf_ros.core import normalisation
 from csrdcf_ros.core.settings import Setting, Settings, setting
 from csrdcf_ros.core.text import warn
 from csrdcf_ros.kernels.interface import GRIDS
@@ -94,18 +94,18 @@ class TrackerConfig(Settings):
 
     update_period: int = setting(
         2,
-        "Frames between two verdicts and updates of the model, if all is calm.",
+        "Frames between two updates of the model, while tracking is steady.",
         (1, 8),
         live=True,
     )
 
     # 16-bit and float images
-    black_level: float = levels.black_level()
-    white_level: float = levels.white_level()
+    black_level: float = normalisation.black_level()
+    white_level: float = normalisation.white_level()
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        levels.check_levels(self)
+        normalisation.check_levels(self)
         for name, described in self.describe().items():
             if described.help == _NO_LONGER and getattr(self, name):
                 warn(f"{name} no longer acts; remove it")

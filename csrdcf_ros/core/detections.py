@@ -18,7 +18,7 @@ def _is_sound(x: float, y: float, width: float, height: float) -> bool:
 
 
 def read_hints(hints: Any) -> list[Pose]:
-    """Boxes that are empty, endless or not finite are a detector's slips, and are left out."""
+    """Boxes that are empty, endless or not finite are a detector's errors, and are left out."""
     expected = "expected a list of (x, y, width, height) in pixels"
     try:
         if len(hints) > MAX_HINTS:

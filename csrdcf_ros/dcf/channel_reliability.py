@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from csrdcf_ros.kernels.interface import CHANNELS, Array, Kernels, buffer
 
-DETECTION_FLOOR = 0.5  # a look-alike nearby must not silence a channel that is right
+DETECTION_FLOOR = 0.5  # a distractor nearby must not silence a channel that is right
 _SAVED_STEP = 0.1
 
 

@@ -22,11 +22,11 @@ _CLEARLY, _FLOOR = 1.1, 0.05
 
 
 class Peak(NamedTuple):
-    height: float
+    value: float
     pose: Pose
 
 
-class Standing(NamedTuple):
+class CentrePeak(NamedTuple):
     """A response in the middle of a sample, its best `other` peak, and its statistics."""
 
     middle: float
@@ -38,7 +38,7 @@ class Standing(NamedTuple):
 
     @property
     def share(self) -> float:
-        """The middle's, of the two heights."""
+        """The middle's, of the two values."""
         middle = max(self.middle, 0.0)
         return middle / (middle + self.other + 1e-6)
 
@@ -56,7 +56,7 @@ def motion_prior(grid: int, strength: float) -> Array:
     return np.exp(-strength * (steps[:, None] ** 2 + steps**2) / 2).astype(np.float32)
 
 
-class Sighting:
+class TrainingSample:
     """All that can be learnt from one pose in one frame. Its owner reuses it."""
 
     def __init__(self, region: Region, scale: ScaleFilter | None) -> None:
@@ -87,7 +87,7 @@ class Model:
         self.filter = ConstrainedFilter(config, kernels)
         self.channels = ChannelReliability(kernels, region.used, config.use_channel_weights)
         self.scale = ScaleFilter(config, kernels, pose) if config.use_scale else None
-        self.first = Sighting(region, self.scale)
+        self.first = TrainingSample(region, self.scale)
         self.search = Sample(region)
         self.response = buffer(region.grid, region.grid)
         self._prior = (
@@ -117,7 +117,7 @@ class Model:
         """Go back to an earlier filter and colours."""
         self.filter.model[:], self.colours.histograms[:] = filter, histograms
 
-    def resize(self, view: View, pose: Pose, out: Sighting) -> Pose:
+    def resize(self, view: View, pose: Pose, out: TrainingSample) -> Pose:
         """The pose with the size that fits best."""
         return self.scale.estimate(view, pose, out.sizes) if self.scale and out.sizes else pose
 
@@ -126,9 +126,9 @@ class Model:
         if len(guesses) == 1:
             return self._locate(view, guesses[0])
         found = [self._locate(view, guess) for guess in guesses]
-        heights = [peaks[0].height for peaks in found]
-        if max(heights) > _CLEARLY * heights[-1] > 0:
-            return self._locate(view, guesses[heights.index(max(heights))])
+        values = [peaks[0].value for peaks in found]
+        if max(values) > _CLEARLY * values[-1] > 0:
+            return self._locate(view, guesses[values.index(max(values))])
         return found[-1]
 
     def _locate(self, view: View, guess: Guess) -> tuple[Peak, Peak]:
@@ -149,10 +149,10 @@ class Model:
         self.kernels.correlate(sample.spectrum, filter, self.channels.weights, self._scanned)
         return self._peaks(sample, self.colours.weigh(self._scanned, sample.colours))
 
-    def lead(self, sample: Sample, filter: Array) -> Standing:
-        return Standing(*self.kernels.lead(sample.spectrum, filter, self.channels.weights))
+    def centre_peak(self, sample: Sample, filter: Array) -> CentrePeak:
+        return CentrePeak(*self.kernels.centre_peak(sample.spectrum, filter, self.channels.weights))
 
     def _peaks(self, sample: Sample, response: Array) -> tuple[Peak, Peak]:
-        x, y, height, second_x, second_y, second_height = self.kernels.peaks(response)
-        best = Peak(height, self.region.displaced(sample.pose, x, y))
-        return best, Peak(second_height, self.region.displaced(sample.pose, second_x, second_y))
+        x, y, value, second_x, second_y, second_value = self.kernels.peaks(response)
+        best = Peak(value, self.region.displaced(sample.pose, x, y))
+        return best, Peak(second_value, self.region.displaced(sample.pose, second_x, second_y))

@@ -22,7 +22,7 @@ from csrdcf_ros.kernels.interface import (
     spectrum_buffer,
 )
 
-_LEAST_EXTENT = 1.3  # of the region, in boxes: a thin box must fit too
+_MIN_EXTENT = 1.3  # of the region, in boxes: a thin box must fit too
 _NEAR, _ALIKE = 1.0, 0.05  # cells, and parts of the sides
 GREY_SPREAD = 3.0  # levels between the channels that a codec may leave in grey video
 
@@ -43,7 +43,7 @@ class Region:
         margin = config.padding * pose.size
         square = (pose.width + pose.height) / 2 + margin
         self.extent = tuple(
-            max(square * ((side + margin) / square) ** config.region_stretch / side, _LEAST_EXTENT)
+            max(square * ((side + margin) / square) ** config.region_stretch / side, _MIN_EXTENT)
             for side in (pose.width, pose.height)
         )
         self.cells = self.grid / self.extent[0], self.grid / self.extent[1]

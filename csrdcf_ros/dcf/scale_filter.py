@@ -13,7 +13,7 @@ from csrdcf_ros.kernels.interface import CELL, HOG_STRIDE, Array, Kernels, Warp,
 
 _SUBSTEPS = 20
 _TURN = 0.1  # radians between two samples
-_UPRIGHT_PAUSE = 2  # estimates between two of the angle, while that is zero
+_UPRIGHT_INTERVAL = 2  # estimates between two of the angle, while that is zero
 _GAINS = (1.0, 0.5, 0.5)  # for size, shape and angle; a change of pose looks like the last two
 _OVERSAMPLING = 1.5  # pixels of the shared patch for each pixel of a sample
 
@@ -101,7 +101,7 @@ class ScaleFilter:
     def estimate(self, view: View, pose: Pose, out: Sizes) -> Pose:
         """Correct the pose's size, aspect ratio and angle."""
         self._estimates += 1
-        self.measure(view, pose, out, pose.angle != 0 or self._estimates % _UPRIGHT_PAUSE == 0)
+        self.measure(view, pose, out, pose.angle != 0 or self._estimates % _UPRIGHT_INTERVAL == 0)
         self._kernels.shape_peaks(self._cross, self._mean_energy, self._interpolator, self._best)
         steps = [0.0, 0.0, 0.0]
         for axis, best in enumerate(self._best.tolist()[: out.axes]):

@@ -10,7 +10,7 @@ from csrdcf_ros.dcf.colour_model import ColourModel
 from csrdcf_ros.dcf.region import Region
 from csrdcf_ros.kernels.interface import Array, Kernels, buffer
 
-_LEAST_SHARE = 0.05  # of the box that must be foreground for the segmentation to be believed
+_MIN_SHARE = 0.05  # of the box that must be foreground for the segmentation to be believed
 _ODDS = 1 / 3  # the box against a neighbourhood of twice its size
 _ONE_CELL = cv2.getStructuringElement(cv2.MORPH_CROSS, (3, 3))
 
@@ -32,7 +32,7 @@ class SpatialReliability:
         self._segments = config.mask == "segmentation" and not region.is_grey
         self._prior, self._posterior = spatial_prior(region), buffer(region.grid, region.grid)
         self._found = tuple(buffer(2, region.grid, region.grid))
-        self._least_cells = _LEAST_SHARE * float(self._box.sum())
+        self._least_cells = _MIN_SHARE * float(self._box.sum())
 
     def estimate(
         self, colour_model: ColourModel, colours: Array, outline: Array | None = None

@@ -11,11 +11,11 @@ import numpy as np
 from csrdcf_ros.core.text import read_text
 from csrdcf_ros.evaluation.labels.fields import read_flags
 from csrdcf_ros.evaluation.labels.footage import Footage
-from csrdcf_ros.evaluation.labels.truth import Choice, read_truth
+from csrdcf_ros.evaluation.labels.truth import LabelOptions, read_truth
 from csrdcf_ros.evaluation.mot import mot_trials
 from csrdcf_ros.evaluation.sequence import Sequence
 from csrdcf_ros.kernels.interface import Array
-from csrdcf_ros.media.folders import files_in, frames_of, images_of, videos_of
+from csrdcf_ros.media.sources.folders import files_in, frames_of, images_of, videos_of
 
 _MAX_DEPTH = 3
 _TRUTH = re.compile(r"groundtruth(?:_rect)?(\.\d+)?\.(?:txt|csv)", re.IGNORECASE)
@@ -47,7 +47,7 @@ def _frame_flags(path: Path, frames: int) -> Array:
     return np.r_[flags, np.zeros(frames - len(flags), bool)]
 
 
-def _folder_sequence(folder: Path, truth: Path, name: str, choice: Choice | None) -> Sequence:
+def _folder_sequence(folder: Path, truth: Path, name: str, choice: LabelOptions | None) -> Sequence:
     images, videos = images_of(folder), videos_of(folder)
     if not (frames := frames_of(images, videos)):
         raise ValueError(f"{folder} has {truth.name}, but neither images nor one video")
@@ -91,7 +91,7 @@ def _uav_sequences(root: Path) -> Iterator[Sequence]:
             yield Sequence(truth.stem, images, regions, attributes)
 
 
-def _walk(folder: Path, depth: int, choice: Choice | None) -> Iterator[Sequence]:
+def _walk(folder: Path, depth: int, choice: LabelOptions | None) -> Iterator[Sequence]:
     if (folder / "anno").is_dir() and (folder / "data_seq").is_dir():
         yield from _uav_sequences(folder)
         return
@@ -110,7 +110,7 @@ def _walk(folder: Path, depth: int, choice: Choice | None) -> Iterator[Sequence]
 
 
 def find_sequences(
-    path: Path, boxes: Path | None = None, choice: Choice | None = None
+    path: Path, boxes: Path | None = None, choice: LabelOptions | None = None
 ) -> list[Sequence]:
     """Read a data set, one of its sequences, or a video or image folder with a file of `boxes`."""
     if not path.exists():
@@ -130,7 +130,10 @@ def find_sequences(
 
 
 def find_trials(
-    paths: list[Path], starts: int = 1, boxes: Path | None = None, choice: Choice | None = None
+    paths: list[Path],
+    starts: int = 1,
+    boxes: Path | None = None,
+    choice: LabelOptions | None = None,
 ) -> list[Sequence]:
     """The sequences of several data sets, each from `starts` frames. Names tell them apart."""
     trials: dict[str, Sequence] = {}

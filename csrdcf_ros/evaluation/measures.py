@@ -15,7 +15,7 @@ BURN_IN = 10  # frames after a start that VOT leaves out of the accuracy
 EAO_LENGTHS = (108, 371)  # the typical sequence lengths of VOT2016
 ON_TARGET = 0.1  # the overlap above which a box counts as on target
 HELD = 0.2  # and above which a box that is not LOST holds it
-SURE = 0.9  # a confidence
+HIGH_CONFIDENCE = 0.9  # a confidence
 
 
 def success_curve(overlaps: Array) -> Array:

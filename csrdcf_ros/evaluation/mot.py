@@ -22,17 +22,17 @@ from csrdcf_ros.evaluation.labels.mot_rows import (
 )
 from csrdcf_ros.evaluation.sequence import Sequence
 from csrdcf_ros.kernels.interface import Array
-from csrdcf_ros.media.folders import frames_of, images_of, videos_of
+from csrdcf_ros.media.sources.folders import frames_of, images_of, videos_of
 
 _AFTER = 60  # frames that a trial goes on for after its person has gone
-_LEAST_FRAMES, _LEAST_HEIGHT = 30, 60
+_MIN_FRAMES, _MIN_HEIGHT = 30, 60
 _CLEAR = 0.9  # the visible part of a person
 
 
 def _is_clear(row: Array, table: Array, size: tuple[int, int]) -> bool:
     """Whether a person is large enough, wholly in the image, and hardly covered."""
     corner, sides = row[BOX].reshape(2, 2)
-    if sides[1] < _LEAST_HEIGHT or (corner < 0).any() or (corner + sides > size).any():
+    if sides[1] < _MIN_HEIGHT or (corner < 0).any() or (corner + sides > size).any():
         return False
     if not np.isnan(row[VISIBLE]):
         return bool(row[VISIBLE] >= _CLEAR)
@@ -59,7 +59,7 @@ def _trials(folder: Path, table: Array) -> Iterator[Sequence]:
         if not rows[0, COUNTS] or rows[0, CLASS] != PEDESTRIAN:
             continue
         start = next((n for n, row in enumerate(rows) if _is_clear(row, table, size)), len(rows))
-        if len(rows := rows[start:]) < _LEAST_FRAMES:
+        if len(rows := rows[start:]) < _MIN_FRAMES:
             continue
         frames = rows[:, FRAME].astype(int) - 1
         part = range(frames[0], min(frames[-1] + 1 + _AFTER, length))
@@ -79,7 +79,7 @@ def mot_trials(folder: Path) -> list[Sequence]:
         if trials := list(_trials(folder, parse_mot(text))):
             return trials
         raise ValueError(
-            f"nobody is clearly seen, {_LEAST_HEIGHT} px tall, with {_LEAST_FRAMES} frames to go"
+            f"nobody is clearly seen, {_MIN_HEIGHT} px tall, with {_MIN_FRAMES} frames to go"
         )
     except ValueError as error:
         raise ValueError(f"{path}: {error}") from None

@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from csrdcf_ros.core.box import Box
-from csrdcf_ros.evaluation.labels.marks import corners
+from csrdcf_ros.evaluation.labels.annotations import corners
 from csrdcf_ros.kernels.interface import Array
 
 Points = list[tuple[float, float]]

@@ -10,9 +10,9 @@ import numpy as np
 
 from csrdcf_ros.core.box import Box
 from csrdcf_ros.core.result import TrackState
-from csrdcf_ros.evaluation.contenders import AnyTracker, Contender
 from csrdcf_ros.evaluation.overlap import region_overlap
 from csrdcf_ros.evaluation.sequence import Sequence
+from csrdcf_ros.evaluation.trackers import AnyTracker, TrackerSpec
 from csrdcf_ros.evaluation.trajectory import Event, Trajectory
 from csrdcf_ros.kernels.interface import Array
 
@@ -58,10 +58,10 @@ def jittered(box: Box, sequence_name: str, seed: int) -> Box:
 class Run:
     """One tracker under one protocol. It is fed frames, so that many runs share one decoding."""
 
-    def __init__(self, contender: Contender, sequence: Sequence, protocol: Protocol) -> None:
+    def __init__(self, spec: TrackerSpec, sequence: Sequence, protocol: Protocol) -> None:
         self.trajectory = Trajectory.empty(len(sequence))
         self.trajectory.states[:] = TrackState.LOST
-        self._contender, self._sequence, self._protocol = contender, sequence, protocol
+        self._spec, self._sequence, self._protocol = spec, sequence, protocol
         self._tracker: AnyTracker | None = None
         self._next_start = protocol.first
 
@@ -85,7 +85,7 @@ class Run:
         box = Box(*self._sequence.boxes[index])
         if self._protocol.jitter:
             box = jittered(box, self._sequence.name, self._protocol.jitter)
-        tracker = self._contender.create()
+        tracker = self._spec.create()
         try:
             tracker.init(frame, self._sequence.regions[index] if self._protocol.rotated else box)
         except ValueError:

@@ -16,9 +16,9 @@ from urllib.parse import quote
 import cv2
 from tqdm import tqdm
 
-from csrdcf_ros.evaluation.contenders import Contender
 from csrdcf_ros.evaluation.protocols import Protocol, Run
 from csrdcf_ros.evaluation.sequence import Sequence
+from csrdcf_ros.evaluation.trackers import TrackerSpec
 from csrdcf_ros.evaluation.trajectory import Trajectory
 
 Runs = dict[Protocol, Trajectory]
@@ -36,24 +36,24 @@ def _code_digest() -> str:
     return hashlib.sha256(b"".join(contents)).hexdigest()
 
 
-def _fingerprint(contender: Contender, sequence: Sequence) -> str:
+def _fingerprint(spec: TrackerSpec, sequence: Sequence) -> str:
     media = sequence.media if isinstance(sequence.media, list) else [sequence.media]
     inputs = (
-        contender,
-        cv2.__version__ if contender.config is None else _code_digest(),
+        spec,
+        cv2.__version__ if spec.config is None else _code_digest(),
         [(path.name, path.stat().st_size) for path in media],
         sequence.part,
-        [(path.name, path.stat().st_size) for path in contender.models],
+        [(path.name, path.stat().st_size) for path in spec.models],
     )
     return hashlib.sha256(repr(inputs).encode() + sequence.regions.tobytes()).hexdigest()[:16]
 
 
-def _run(contender: Contender, sequence: Sequence, protocols: list[Protocol], out: Path) -> Runs:
-    folder = out / "runs" / quote(contender.name, safe="", errors="replace").replace("..", "%2E%2E")
+def _run(spec: TrackerSpec, sequence: Sequence, protocols: list[Protocol], out: Path) -> Runs:
+    folder = out / "runs" / quote(spec.name, safe="", errors="replace").replace("..", "%2E%2E")
     paths = {each: folder / f"{sequence.name}.{each.name}.csv" for each in protocols}
-    fingerprint = _fingerprint(contender, sequence)
+    fingerprint = _fingerprint(spec, sequence)
     stored = {each: Trajectory.load(paths[each], fingerprint, len(sequence)) for each in protocols}
-    pending = {each: Run(contender, sequence, each) for each in protocols if stored[each] is None}
+    pending = {each: Run(spec, sequence, each) for each in protocols if stored[each] is None}
     for index, frame in enumerate(sequence.frames() if pending else ()):
         for run in pending.values():
             run.step(index, frame)
@@ -69,17 +69,17 @@ def _prepare_worker() -> None:
 
 
 def run_all(
-    contenders: list[Contender],
+    specs: list[TrackerSpec],
     sequences: list[Sequence],
     protocols: Callable[[Sequence], list[Protocol]],
     output: Path,
     jobs: int | None = None,
 ) -> Results:
     """Run every tracker on every sequence, except where `output` holds the result already."""
-    results: Results = {contender.name: {} for contender in contenders}
-    if len(results) < len(contenders):
+    results: Results = {spec.name: {} for spec in specs}
+    if len(results) < len(specs):
         raise ValueError("two trackers have the same name; rename a parameter file")
-    work = [(c, s) for s in sorted(sequences, key=len, reverse=True) for c in contenders]
+    work = [(c, s) for s in sorted(sequences, key=len, reverse=True) for c in specs]
     # One thread for each worker: the cores are shared out by process.
     os.environ.setdefault("OPENCV_FFMPEG_THREADS", "1")
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
@@ -92,8 +92,8 @@ def run_all(
         try:
             futures = {pool.submit(_run, c, s, protocols(s), output): (c, s) for c, s in work}
             for future in as_completed(futures):
-                contender, sequence = futures[future]
-                results[contender.name][sequence.name] = future.result()
+                spec, sequence = futures[future]
+                results[spec.name][sequence.name] = future.result()
                 progress.update(len(sequence))
         except BrokenProcessPool as error:
             raise ValueError("a worker died, perhaps for lack of memory; try --jobs 1") from error

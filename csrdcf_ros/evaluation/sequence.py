@@ -14,7 +14,7 @@ from csrdcf_ros.evaluation.labels.footage import Media, source_of
 from csrdcf_ros.evaluation.overlap import upright
 from csrdcf_ros.kernels.interface import Array
 
-_LEAST_START_AREA = 50  # pixels; a smaller box is a sliver of a target that is going
+_MIN_START_AREA = 50  # pixels; a smaller box is a sliver of a target that is going
 
 
 def _backwards(frames: Iterable[Array]) -> Iterator[Array]:
@@ -64,16 +64,16 @@ class Sequence:
 
     @functools.cached_property
     def visible(self) -> Array:
-        return np.isfinite(self.regions).all(axis=1) & self.judged
+        return np.isfinite(self.regions).all(axis=1) & self.scored
 
     @functools.cached_property
-    def judged(self) -> Array:
+    def scored(self) -> Array:
         """The frames where LOST is plainly right or plainly wrong."""
         return np.ones(len(self), bool) if self.hidden is None else ~self.hidden
 
     def starts(self, count: int) -> list[Sequence]:
         """Itself, and trials from evenly spread frames that run toward the farther end."""
-        usable = np.flatnonzero(self.visible & (self.boxes[:, 2:].prod(1) >= _LEAST_START_AREA))
+        usable = np.flatnonzero(self.visible & (self.boxes[:, 2:].prod(1) >= _MIN_START_AREA))
         if self.part is not None or not len(usable):
             return [self]
         firsts = usable[np.linspace(0, len(usable) - 1, count).astype(int)[1:]]
@@ -102,13 +102,15 @@ class Sequence:
 
     def _read(self, media: Media, first: int = 0, last: int | None = None) -> Iterator[Array]:
         """A video's header may lie, so its frames are counted as they come."""
-        shots = itertools.islice(source_of(media).read(), first, None if last is None else last + 1)
+        timed_frames = itertools.islice(
+            source_of(media).read(), first, None if last is None else last + 1
+        )
         count = 0
-        for count, shot in enumerate(shots, start=1):
-            if shot.frame is None:
-                raise ValueError(f"{self.name}: frame {first + count}: {shot.fault}")
+        for count, timed in enumerate(timed_frames, start=1):
+            if timed.frame is None:
+                raise ValueError(f"{self.name}: frame {first + count}: {timed.fault}")
             if count <= len(self):
-                yield shot.frame.pixels
+                yield timed.frame.pixels
         self._check_count(count)
 
     def _check_count(self, frames: int) -> None:

@@ -41,7 +41,7 @@ def sequence_scores(sequence: Sequence, runs: Runs) -> dict[str, float]:
         "auc": float(success.mean()),
         "precision": float(precision[20]),
         "silent_wrong": measures.mean(~lost & (overlaps == 0)),
-        "false_lost": measures.mean((lost & (overlaps > 0.5))[sequence.judged]),
+        "false_lost": measures.mean((lost & (overlaps > 0.5))[sequence.scored]),
         "milliseconds": measures.mean(run.seconds[run.events == Event.TRACKED]) * 1000,
         "held": measures.mean((~lost & (overlaps > measures.HELD))[sequence.visible]),
     }
@@ -75,7 +75,7 @@ def _confidence_figures(passes: list[tuple[Sequence, Trajectory]]) -> tuple[Summ
     best = curves[:, curves[2].argmax()].tolist()
     figures = dict(zip(("tracking_precision", "tracking_recall", "f_score"), best, strict=True))
     figures["auroc"] = measures.auroc(confidence, on_target)
-    figures["sure_right"] = measures.mean(on_target[confidence >= measures.SURE])
+    figures["sure_right"] = measures.mean(on_target[confidence >= measures.HIGH_CONFIDENCE])
     calibration = measures.calibration(confidence, on_target)
     return figures, {"long_term": curves.tolist(), "calibration": calibration.tolist()}
 

@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from csrdcf_ros.core.config import TrackerConfig
-from csrdcf_ros.media.images import read_image
+from csrdcf_ros.media.sources.images import read_image
 from csrdcf_ros.tracker import Tracker
 
 

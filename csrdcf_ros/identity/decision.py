@@ -9,12 +9,12 @@ from csrdcf_ros.core.result import TrackState
 from csrdcf_ros.dcf.model import Peak
 from csrdcf_ros.dcf.region import Sample
 from csrdcf_ros.dcf.scale_filter import Sizes
-from csrdcf_ros.identity.clues import Verdict
-from csrdcf_ros.identity.keyframes import Keyframe
+from csrdcf_ros.identity.appearance.checkpoints import Checkpoint
+from csrdcf_ros.identity.confidence.identity_score import Score
 from csrdcf_ros.kernels.interface import Array
 
 
-class Choice(NamedTuple):
+class SelectedPeak(NamedTuple):
     """The peak that is taken for the target, before it is judged."""
 
     peak: Peak
@@ -31,6 +31,8 @@ class Decision(NamedTuple):
     sample: Sample  # what to learn from
     sizes: Sizes | None
     possible: Array | None  # the sample's cells that can be the target, by depth and the margins
-    trust: float  # how many usual frames' worth of learning it deserves
-    verdict: Verdict
-    undo: Keyframe | None  # what to go back to, if the model has been learning the wrong place
+    update_weight: float  # how many usual frames' worth of learning it deserves
+    score: Score
+    rollback: (
+        Checkpoint | None
+    )  # what to go back to, if the model has been learning the wrong place

@@ -6,11 +6,11 @@ import math
 from collections import deque
 
 from csrdcf_ros.core.box import Pose
-from csrdcf_ros.core.pace import over
-from csrdcf_ros.scene.camera_motion import Shift
+from csrdcf_ros.core.timebase import over
+from csrdcf_ros.scene.camera_motion import Similarity
 from csrdcf_ros.scene.resize import Resize
 
-_LEAST_SIZE = 8.0
+_MIN_SIZE = 8.0
 _ASPECT_RETURN = 0.03  # the part of the way back to the first aspect ratio, each frame
 _RIGHTING, _LEANING = 0.02, 0.35  # radians: each frame, and up to which that applies
 _VELOCITY_RATE = 0.5
@@ -36,7 +36,7 @@ class Motion:
     def __init__(self, pose: Pose, image_size: tuple[int, int]) -> None:
         self.pose = self._first = pose
         self.image_size = image_size
-        self.unjolted, self._velocity = pose, 0j
+        self.unwarped, self._velocity = pose, 0j
         self._last_frames, self._turn = 1.0, 0.0
         self._growths = deque([0.0], _GROWTH_FRAMES)
 
@@ -45,9 +45,9 @@ class Motion:
         """Whether the size or the angle must be fitted in every frame."""
         return abs(self._growths[-1]) > _GROWTH_NOISE or abs(self._turn) > _TURNING
 
-    def carry(self, jolt: Shift) -> None:
-        """Move with the background, and keep the pose `unjolted` in case the target did not."""
-        self.unjolted, self.pose = self.pose, jolt.carry(self.pose)
+    def warp_pose(self, ego_motion: Similarity) -> None:
+        """Move with the background, and keep the pose `unwarped` in case the target did not."""
+        self.unwarped, self.pose = self.pose, ego_motion.warp_pose(self.pose)
 
     def predict(self, frames: float, kept: float = 1.0) -> Pose:
         """Go on, with only a part of the usual step `kept`: skipped frames count in full."""
@@ -63,7 +63,7 @@ class Motion:
 
         What most of the picture does may be a passing lorry, or the target may ride along.
         """
-        ahead, jolted, last = self.predict(frames, kept), self.pose, self.unjolted
+        ahead, jolted, last = self.predict(frames, kept), self.pose, self.unwarped
         if jolted is last or (
             jolted.distance(last) <= _FAR and abs(jolted.size / last.size - 1) <= 0.01
         ):
@@ -73,18 +73,18 @@ class Motion:
     def move(self, pose: Pose, frames: float, fitted_over: float = math.inf) -> None:
         """A change of size counts as growth if it was surely `fitted_over` so many frames."""
         last, growth = self.pose, _growth(self.pose, pose)
-        if last is not self.unjolted:
-            last = min(last, self.unjolted, key=pose.distance)
-            growth = min(growth, _growth(self.unjolted, pose), key=abs)
+        if last is not self.unwarped:
+            last = min(last, self.unwarped, key=pose.distance)
+            growth = min(growth, _growth(self.unwarped, pose), key=abs)
         step = complex(pose.x - last.x, pose.y - last.y) / frames
         self._velocity += over(_VELOCITY_RATE, frames) * (step - self._velocity)
         self._growths.append(growth / fitted_over)
-        self._turn = pose.angle - self.unjolted.angle
+        self._turn = pose.angle - self.unwarped.angle
         self.pose, self._last_frames = pose, frames
 
     def place(self, pose: Pose) -> None:
         """Put the target somewhere that it did not travel to."""
-        self.pose, self.unjolted, self._velocity = pose, pose, 0j
+        self.pose, self.unwarped, self._velocity = pose, pose, 0j
         self._growths.append(0.0)
 
     def resize(self, resize: Resize) -> None:
@@ -103,6 +103,6 @@ class Motion:
         """The same, and the size, aspect ratio and angle sane."""
         first, size = self._first, pose.size
         stretch = (first.width * pose.height / (first.height * pose.width)) ** (_ASPECT_RETURN / 2)
-        zoom = min(max(size, min(_LEAST_SIZE, first.size)), max(self.image_size)) / size
+        zoom = min(max(size, min(_MIN_SIZE, first.size)), max(self.image_size)) / size
         sides = pose.width * zoom * stretch, pose.height * zoom / stretch
         return self.inside(Pose(pose.x, pose.y, *sides, _righted(pose.angle)))

@@ -33,7 +33,7 @@ COLOURS = 1 << 15
 BINS = 1 << 12
 BLOCK = 8
 STRIPES, LEVELS, HUES = 3, 12, 64
-LEAST_SHARE = 1e-6
+MIN_SHARE = 1e-6
 SHAPE_REGULARISATION = 0.01
 COLOUR_FLOOR = 0.05  # colours may weaken a peak, but never rule it out
 GRIDS = (24, 32, 36, 40, 48, 50, 64)
@@ -82,7 +82,7 @@ class Kernels(Protocol):
     def correlate(self, spectrum: Array, filter: Array, weights: Array, out: Array, /) -> None:
         """Sum the channels' weighted responses. Zero displacement is at (grid / 2, grid / 2)."""
 
-    def lead(self, spectrum: Array, filter: Array, weights: Array, /) -> tuple[float, ...]:
+    def centre_peak(self, spectrum: Array, filter: Array, weights: Array, /) -> tuple[float, ...]:
         """Compare the middle of that response with the rest.
 
         Give the highest of the middle 3x3 cells; x, y and height of the highest peak without
@@ -160,7 +160,7 @@ class Kernels(Protocol):
         """Describe a box of colours by the roots of STRIPES blurred histograms, as a unit vector.
 
         `bins` maps colours to LEVELS x HUES bins, and `across` weights the box's columns, with a
-        sum of one. Each bin loses LEAST_SHARE, so that most are zero.
+        sum of one. Each bin loses MIN_SHARE, so that most are zero.
         """
 
     def dots(self, vectors: Array, vector: Array, out: Array, /) -> None:
@@ -248,15 +248,17 @@ class Kernels(Protocol):
         the image, and for a pixel that is not positive, not finite, or 65535 millimetres.
         """
 
-    def tally(self, metres: Array, rim: int, near: float, far: float, /) -> tuple[float, ...]:
-        """Count the points of a square that are known, and those that are before a layer.
+    def depth_counts(
+        self, metres: Array, rim: int, near: float, far: float, /
+    ) -> tuple[float, ...]:
+        """Count the points of a square that are known, and those that are nearer than a depth gate.
 
-        Then, within the `rim`: count those that are known and those in the layer, and give the
+        Then, within the `rim`: count those that are known and those in the gate, and give the
         middle one of these, or NaN.
         """
 
-    def layer_map(self, metres: Array, near: float, far: float, out: Array, /) -> None:
-        """Mark a square's points with 1 in a layer, and else with 0.
+    def depth_gate(self, metres: Array, near: float, far: float, out: Array, /) -> None:
+        """Mark a square's points with 1 in a depth gate, and else with 0.
 
-        A hole gets 0 only if more of its neighbours are outside the layer than in it.
+        A hole gets 0 only if more of its neighbours are outside the gate than in it.
         """

@@ -1,4 +1,4 @@
-"""Pictures of frames, tracks and the tracker's insides."""
+"""Pictures of frames, tracks and the tracker's working data."""
 
 from __future__ import annotations
 
@@ -9,7 +9,7 @@ import numpy as np
 
 from csrdcf_ros.core.box import Pose
 from csrdcf_ros.core.frame import Frame
-from csrdcf_ros.core.levels import Levels
+from csrdcf_ros.core.normalisation import Normalisation
 from csrdcf_ros.core.result import TrackResult, TrackState
 from csrdcf_ros.kernels import load_kernels
 from csrdcf_ros.kernels.interface import GREY, Array
@@ -23,7 +23,7 @@ _TILE = 512
 _MAP_SIDE = 256
 
 
-def render(frame: Frame, levels: Levels, size: tuple[int, int] | None = None) -> Array:
+def render(frame: Frame, levels: Normalisation, size: tuple[int, int] | None = None) -> Array:
     """A new 8-bit BGR image of any frame, at its own size or at (width, height)."""
     width, height = size or (frame.width, frame.height)
     if size is None and type(frame) is Frame and frame.pixels.dtype == np.uint8:

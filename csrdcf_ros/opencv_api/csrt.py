@@ -12,8 +12,8 @@ import numpy as np
 from csrdcf_ros.core.box import Box, Pose
 from csrdcf_ros.core.config import TrackerConfig
 from csrdcf_ros.core.frame import Frame
+from csrdcf_ros.core.init_region import MIN_AREA, MIN_SIDE, read_start
 from csrdcf_ros.core.result import TrackResult, TrackState
-from csrdcf_ros.core.start import MIN_AREA, MIN_SIDE, read_start
 from csrdcf_ros.kernels.interface import Array
 from csrdcf_ros.opencv_api.params import TrackerCSRT_Params, config_from
 from csrdcf_ros.tracker import Tracker

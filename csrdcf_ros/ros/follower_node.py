@@ -12,16 +12,16 @@ from rclpy.node import Node
 from std_srvs.srv import SetBool
 
 from csrdcf_ros.msg import TrackArray
-from csrdcf_ros.robot.follower import Follower
-from csrdcf_ros.robot.follower_settings import FollowerSettings
-from csrdcf_ros.robot.frame_buffer import SECOND
-from csrdcf_ros.robot.steering import STOP, Command
-from csrdcf_ros.ros import parameters
-from csrdcf_ros.ros.cautions_input import CautionsInput
-from csrdcf_ros.ros.follower_status import FollowerStatus
-from csrdcf_ros.ros.messages import from_track, nanoseconds, to_header
-from csrdcf_ros.ros.process import run, steady_timer
-from csrdcf_ros.ros.qos import publisher
+from csrdcf_ros.robot.follower.control_law import STOP, Command
+from csrdcf_ros.robot.follower.controller import Follower
+from csrdcf_ros.robot.follower.settings import FollowerSettings
+from csrdcf_ros.robot.tracking.frame_buffer import SECOND
+from csrdcf_ros.ros.conversions.messages import from_track, nanoseconds, to_header
+from csrdcf_ros.ros.diagnostics.follower_status import FollowerStatus
+from csrdcf_ros.ros.runtime import parameters
+from csrdcf_ros.ros.runtime.process import run, steady_timer
+from csrdcf_ros.ros.transport.cautions_input import CautionsInput
+from csrdcf_ros.ros.transport.qos import publisher
 
 _PERIOD = 0.025
 _CLOCK_LAG = 3 * SECOND  # /clock is a topic too, and may come after the tracks of its time

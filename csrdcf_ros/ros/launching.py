@@ -13,10 +13,10 @@ from launch_ros.actions import Node
 from launch_ros.parameter_descriptions import ParameterValue
 
 from csrdcf_ros.core.text import read_text
-from csrdcf_ros.robot.node_settings import ViewerSettings
-from csrdcf_ros.robot.parameter_files import MAX_FILE_BYTES, parse_parameters
-from csrdcf_ros.ros.dds_profile import profile_environment
-from csrdcf_ros.ros.qt_environment import undo_opencv
+from csrdcf_ros.robot.tracking.parameter_files import MAX_FILE_BYTES, parse_parameters
+from csrdcf_ros.robot.tracking.settings import ViewerSettings
+from csrdcf_ros.ros.runtime.qt_environment import undo_opencv
+from csrdcf_ros.ros.transport.dds_profile import profile_environment
 
 Arguments = dict[str, str]
 _COMMON = {

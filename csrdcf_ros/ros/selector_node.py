@@ -16,22 +16,23 @@ from visualization_msgs.msg import Marker, MarkerArray
 
 from csrdcf_ros.core.box import Box
 from csrdcf_ros.core.frame import Frame
-from csrdcf_ros.core.levels import Levels
+from csrdcf_ros.core.init_region import check_box
+from csrdcf_ros.core.normalisation import Normalisation
 from csrdcf_ros.core.settings import setting
-from csrdcf_ros.core.start import check_box
 from csrdcf_ros.media.drawing import render
 from csrdcf_ros.msg import TargetBox
 from csrdcf_ros.robot.canvas import Canvas, Clicks, Point
-from csrdcf_ros.robot.health import Throttle
-from csrdcf_ros.robot.node_settings import ViewerSettings
-from csrdcf_ros.ros import markers, parameters
-from csrdcf_ros.ros.drag_surface import DragSurface
-from csrdcf_ros.ros.image_input import ImageInput
-from csrdcf_ros.ros.messages import to_box, to_header
-from csrdcf_ros.ros.poses import announce_frame
-from csrdcf_ros.ros.process import run, steady_timer
-from csrdcf_ros.ros.qos import MATCH_SECONDS, publisher
-from csrdcf_ros.ros.seen_tracks import SeenTracks
+from csrdcf_ros.robot.tracking.health import Throttle
+from csrdcf_ros.robot.tracking.settings import ViewerSettings
+from csrdcf_ros.ros.conversions import markers
+from csrdcf_ros.ros.conversions.messages import to_box, to_header
+from csrdcf_ros.ros.conversions.poses import announce_frame
+from csrdcf_ros.ros.runtime import parameters
+from csrdcf_ros.ros.runtime.process import run, steady_timer
+from csrdcf_ros.ros.transport.image_input import ImageInput
+from csrdcf_ros.ros.transport.qos import MATCH_SECONDS, publisher
+from csrdcf_ros.ros.ui.drag_surface import DragSurface
+from csrdcf_ros.ros.ui.latest_tracks import LatestTracks
 
 
 @dataclass(frozen=True)
@@ -47,11 +48,11 @@ class SelectorNode(Node):
         self._settings = parameters.set_up(self, SelectorSettings)
         settings = self._settings.values
         self._throttle, self._clicks = Throttle(self.get_logger()), Clicks()
-        self._levels = Levels(settings)
+        self._levels = Normalisation(settings)
         self._arrived: tuple[int, str, Callable[[], Frame]] | None = None
         self._canvas: Canvas | None = None
         self._header = to_header(0, "")  # of the frame on show
-        self._tracks = SeenTracks(self, settings.tracker)
+        self._tracks = LatestTracks(self, settings.tracker)
         self._band: Box | None = None
         self._drawn: set[tuple[str, int]] = set()
         self._gone: set[tuple[str, int]] = set()

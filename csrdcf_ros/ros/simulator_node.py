@@ -11,14 +11,14 @@ from sensor_msgs.msg import CameraInfo, Image
 
 from csrdcf_ros.core.settings import setting
 from csrdcf_ros.msg import TargetBox, TrackArray
-from csrdcf_ros.robot.frame_buffer import SECOND
-from csrdcf_ros.robot.simulated_depth import DepthCamera, DepthFaults
-from csrdcf_ros.robot.simulation import FOCAL_LENGTH, HEIGHT, WIDTH, Crossing, Simulation
-from csrdcf_ros.robot.steering import Command
-from csrdcf_ros.ros import parameters
-from csrdcf_ros.ros.messages import to_box, to_header, to_image
-from csrdcf_ros.ros.process import run, steady_timer
-from csrdcf_ros.ros.qos import publisher
+from csrdcf_ros.robot.follower.control_law import Command
+from csrdcf_ros.robot.simulation.depth_noise import DepthCamera, DepthFaults
+from csrdcf_ros.robot.simulation.world import FOCAL_LENGTH, HEIGHT, WIDTH, Crossing, World
+from csrdcf_ros.robot.tracking.frame_buffer import SECOND
+from csrdcf_ros.ros.conversions.messages import to_box, to_header, to_image
+from csrdcf_ros.ros.runtime import parameters
+from csrdcf_ros.ros.runtime.process import run, steady_timer
+from csrdcf_ros.ros.transport.qos import publisher
 
 _STEP, _FRAME = 1 / 30, "camera_optical_frame"
 _MATRIX = [FOCAL_LENGTH, 0.0, (WIDTH - 1) / 2, 0.0, FOCAL_LENGTH, (HEIGHT - 1) / 2, 0.0, 0.0, 1.0]
@@ -28,7 +28,9 @@ _MATRIX = [FOCAL_LENGTH, 0.0, (WIDTH - 1) / 2, 0.0, FOCAL_LENGTH, (HEIGHT - 1) /
 class SimulatorSettings(DepthFaults):
     speed: float = setting(1.0, "Simulated seconds in a real one.", (0.01, 10))
     target_visible: bool = setting(True, "Turn it off to hide the target.", live=True)
-    twin_seed: int = setting(0, "Above 0, a twin crosses the target in a way of its own.", (0, 1e9))
+    twin_seed: int = setting(
+        0, "Above 0, an identical distractor crosses the target; the seed sets its path.", (0, 1e9)
+    )
     camera_on: bool = setting(True, "Turn it off to kill the camera.", live=True)
     base_lag: float = setting(0.0, "The time constant of the base's speeds, in seconds.", (0, 10))
     walk_up: float = setting(0.0, "Metres a second at which the target comes at us.", (0, 10))
@@ -42,7 +44,7 @@ class SimulatorNode(Node):
         self._settings = parameters.set_up(self, SimulatorSettings)
         settings = self._settings.values
         crossing = Crossing.seeded(settings.twin_seed) if settings.twin_seed else None
-        self._world = Simulation(crossing, settings.base_lag, settings.walk_up)
+        self._world = World(crossing, settings.base_lag, settings.walk_up)
         self._depth_camera, self._steps, self._tracked = DepthCamera(settings), 0, False
         self._clock_out = publisher(self, Clock, "/clock")
         self._images, self._depths = (

@@ -10,19 +10,19 @@ from rclpy.node import Node
 from sensor_msgs.msg import CompressedImage, Image
 
 from csrdcf_ros.core.frame import Frame, PlanarFrame
-from csrdcf_ros.core.levels import Levels
+from csrdcf_ros.core.normalisation import Normalisation
 from csrdcf_ros.core.settings import setting
 from csrdcf_ros.media.drawing import render
-from csrdcf_ros.media.network import is_address
-from csrdcf_ros.media.sources import open_source
-from csrdcf_ros.media.stream import Shot
-from csrdcf_ros.robot.frame_buffer import SECOND
-from csrdcf_ros.robot.health import Throttle
-from csrdcf_ros.robot.node_settings import LevelSettings
-from csrdcf_ros.ros import parameters
-from csrdcf_ros.ros.messages import to_bytes, to_header, to_image
-from csrdcf_ros.ros.process import run, steady_timer
-from csrdcf_ros.ros.qos import publisher
+from csrdcf_ros.media.sources.network import is_address
+from csrdcf_ros.media.sources.opening import open_source
+from csrdcf_ros.media.sources.source import TimedFrame
+from csrdcf_ros.robot.tracking.frame_buffer import SECOND
+from csrdcf_ros.robot.tracking.health import Throttle
+from csrdcf_ros.robot.tracking.settings import LevelSettings
+from csrdcf_ros.ros.conversions.messages import to_bytes, to_header, to_image
+from csrdcf_ros.ros.runtime import parameters
+from csrdcf_ros.ros.runtime.process import run, steady_timer
+from csrdcf_ros.ros.transport.qos import publisher
 
 _LIVE_RATE = 250.0
 
@@ -48,7 +48,7 @@ class SourceNode(Node):
         self._settings = parameters.set_up(self, SourceSettings)
         settings = self._settings.values
         self._source = open_source(settings.source, settings.topic)
-        self._shots, self._levels = self._source.read(), Levels(settings)
+        self._timed_frames, self._levels = self._source.read(), Normalisation(settings)
         self._throttle, self._started = (
             Throttle(self.get_logger()),
             not settings.wait_for_subscriber,
@@ -69,25 +69,25 @@ class SourceNode(Node):
             # Begin a tick later, when the subscriber has most likely matched us too.
             self._started = self._images.get_subscription_count() > 0
             return
-        shot = self._next_shot()
-        if shot.frame is None:
-            self._throttle.warning(f"skipped a broken frame: {shot.fault}")
+        timed = self._next_frame()
+        if timed.frame is None:
+            self._throttle.warning(f"skipped a broken frame: {timed.fault}")
         else:
-            self._publish(shot.frame, shot.time)
+            self._publish(timed.frame, timed.time)
 
-    def _next_shot(self) -> Shot:
+    def _next_frame(self) -> TimedFrame:
         try:
-            shot = next(self._shots, None)
-            if shot is None and (self._settings.values.loop or self._source.length is None):
-                self._shots = self._source.read()  # a camera may have been plugged in again
-                shot = next(self._shots, Shot(None, 0, "the source gives no frames"))
+            timed = next(self._timed_frames, None)
+            if timed is None and (self._settings.values.loop or self._source.length is None):
+                self._timed_frames = self._source.read()  # a camera may have been plugged in again
+                timed = next(self._timed_frames, TimedFrame(None, 0, "the source gives no frames"))
         except ValueError as error:
-            return Shot(None, 0, str(error))
-        if shot is None:
+            return TimedFrame(None, 0, str(error))
+        if timed is None:
             self._images.wait_for_all_acked(Duration(seconds=2))
             self.get_logger().info("the source has ended")
             raise SystemExit(0)
-        return shot
+        return timed
 
     def _publish(self, frame: Frame, time: float) -> None:
         settings = self._settings.values

@@ -6,12 +6,12 @@ from typing import Any
 
 from rclpy.lifecycle import LifecycleNode, TransitionCallbackReturn
 
-from csrdcf_ros.robot.node_settings import NodeSettings
-from csrdcf_ros.robot.parameter_files import NODE_NAME
-from csrdcf_ros.ros.connections import Connections
-from csrdcf_ros.ros.executor import QuickExecutor
-from csrdcf_ros.ros.parameters import Parameters
-from csrdcf_ros.ros.process import run
+from csrdcf_ros.robot.tracking.parameter_files import NODE_NAME
+from csrdcf_ros.robot.tracking.settings import NodeSettings
+from csrdcf_ros.ros.runtime.executor import QuickExecutor
+from csrdcf_ros.ros.runtime.parameters import Parameters
+from csrdcf_ros.ros.runtime.process import run
+from csrdcf_ros.ros.tracker.connections import Connections
 
 
 class TrackerNode(LifecycleNode):

@@ -14,24 +14,24 @@ import numpy as np
 from rclpy.node import Node
 
 from csrdcf_ros.core.frame import Frame
-from csrdcf_ros.core.levels import Levels
+from csrdcf_ros.core.init_region import check_box
+from csrdcf_ros.core.normalisation import Normalisation
 from csrdcf_ros.core.settings import setting
-from csrdcf_ros.core.start import check_box
-from csrdcf_ros.robot.frame_buffer import TOO_OLD
-from csrdcf_ros.robot.health import Throttle
-from csrdcf_ros.robot.node_settings import ViewerSettings
-from csrdcf_ros.robot.target import Report
-from csrdcf_ros.ros import parameters
-from csrdcf_ros.ros.image_input import ImageInput
-from csrdcf_ros.ros.process import run, steady_timer
-from csrdcf_ros.ros.qos import MATCH_SECONDS
-from csrdcf_ros.ros.seen_tracks import STALE_SECONDS, SeenTracks
-from csrdcf_ros.ros.tracker_link import TrackerLink
-from csrdcf_ros.ros.web_feeds import InsideViews, Statuses
-from csrdcf_ros.web import orders
+from csrdcf_ros.robot.tracking.frame_buffer import TOO_OLD
+from csrdcf_ros.robot.tracking.health import Throttle
+from csrdcf_ros.robot.tracking.settings import ViewerSettings
+from csrdcf_ros.robot.tracking.track import Report
+from csrdcf_ros.ros.runtime import parameters
+from csrdcf_ros.ros.runtime.process import run, steady_timer
+from csrdcf_ros.ros.transport.image_input import ImageInput
+from csrdcf_ros.ros.transport.qos import MATCH_SECONDS
+from csrdcf_ros.ros.ui.latest_tracks import STALE_SECONDS, LatestTracks
+from csrdcf_ros.ros.ui.tracker_client import TrackerClient
+from csrdcf_ros.ros.ui.web_feeds import DebugFeeds, Statuses
+from csrdcf_ros.web import commands
 from csrdcf_ros.web.access import Access
-from csrdcf_ros.web.board import Board
-from csrdcf_ros.web.film import Film
+from csrdcf_ros.web.frame_history import FrameHistory
+from csrdcf_ros.web.latest_messages import LatestMessages
 
 _REPORT_SECONDS = 1.0
 
@@ -67,20 +67,26 @@ class WebNode(Node):
         super().__init__("csrdcf_web")
         self._settings = parameters.set_up(self, WebSettings)
         settings = self._settings.values
-        self._board, self._film = Board(), Film(Levels(settings))
+        self._latest, self._history = LatestMessages(), FrameHistory(Normalisation(settings))
         self._throttle = Throttle(self.get_logger())
         self._images: ImageInput | None = None
         self._arrived: deque[tuple[int, Callable[[], Frame]]] = deque(maxlen=3)
-        self._tracks, self._picture_time, self._fault = SeenTracks(self, settings.tracker), 0.0, ""
-        self._link = TrackerLink(self, settings.tracker)
+        self._tracks, self._picture_time, self._fault = (
+            LatestTracks(self, settings.tracker),
+            0.0,
+            "",
+        )
+        self._link = TrackerClient(self, settings.tracker)
         self._statuses = Statuses(self, settings.tracker)
-        self._insides = InsideViews(self, settings.tracker, self._board)
+        self._debug = DebugFeeds(self, settings.tracker, self._latest)
         self._asker = ThreadPoolExecutor(1, "csrdcf_controls")
         self._asked: Future[None] | None = None
         token = os.environ.get("CSRDCF_WEB_TOKEN", "")
         names, origins = settings.allowed_hosts.split(","), settings.allowed_origins.split(",")
         access, warn = Access(settings.host, names, token, origins), self._throttle.warning
-        self._server = Server(settings.host, settings.port, access, self._board, self._obey, warn)
+        self._server = Server(
+            settings.host, settings.port, access, self._latest, self._execute, warn
+        )
         steady_timer(self, 1 / settings.display_rate, self._show)
         steady_timer(self, MATCH_SECONDS, self._match)
         steady_timer(self, _REPORT_SECONDS, self._report)
@@ -100,8 +106,8 @@ class WebNode(Node):
         self._throttle.warning(self._fault)
 
     def _match(self) -> None:
-        self._insides.match()
-        if self._board.viewers:
+        self._debug.match()
+        if self._latest.viewers:
             if self._images is None:
                 self._picture_time = time.monotonic()
                 self._images = ImageInput(
@@ -112,7 +118,7 @@ class WebNode(Node):
             self._images.subscription.close()
             self._images = None
             self._arrived.clear()
-            self._board.clear()
+            self._latest.clear()
 
     def _targets(self) -> list[dict[str, Any]]:
         return list(map(_shown, self._tracks.reports()))
@@ -125,13 +131,13 @@ class WebNode(Node):
             self._arrived.popleft()
         stamp, decode = self._arrived.popleft()
         try:
-            picture = self._film.add(decode(), stamp, time.monotonic())
+            picture = self._history.add(decode(), stamp, time.monotonic())
         except ValueError as error:
             self._drop(str(error))
             return
         self._picture_time, self._fault = picture.time, ""
         content = {"number": picture.number, "size": picture.size, "targets": self._targets()}
-        self._board.post("picture", content, picture.jpeg)
+        self._latest.post("picture", content, picture.jpeg)
 
     def _report(self) -> None:
         if self._images is None:
@@ -139,7 +145,7 @@ class WebNode(Node):
         silent = time.monotonic() - self._picture_time > STALE_SECONDS
         silence = (self._fault or self._images.explain_silence()) if silent else ""
         statuses = self._statuses.current()
-        self._board.post(
+        self._latest.post(
             "report", {"statuses": statuses, "silence": silence, "targets": self._targets()}
         )
         if self._asked is None or self._asked.done():
@@ -147,25 +153,25 @@ class WebNode(Node):
 
     def _post_controls(self) -> None:
         try:
-            self._board.post("controls", {"controls": self._link.controls(), "fault": ""})
+            self._latest.post("controls", {"controls": self._link.controls(), "fault": ""})
         except ValueError as error:
-            self._board.post("controls", {"controls": [], "fault": str(error)})
+            self._latest.post("controls", {"controls": [], "fault": str(error)})
 
-    def _obey(self, order: orders.Order) -> str:
-        if isinstance(order, orders.Stop):
-            self._link.stop(order.id)
-            return f"stopped {order.id}"
-        if isinstance(order, orders.Tune):
-            return self._link.tune(*order)
-        picture, box = self._film.find(order.picture), order.box
+    def _execute(self, command: commands.Command) -> str:
+        if isinstance(command, commands.Stop):
+            self._link.stop(command.id)
+            return f"stopped {command.id}"
+        if isinstance(command, commands.Tune):
+            return self._link.tune(*command)
+        picture, box = self._history.find(command.picture), command.box
         check_box(box, *picture.size)
-        id = self._tracks.new_id() if order.add else ""
+        id = self._tracks.new_id() if command.add else ""
         try:
             return self._link.start(id, box, picture.stamp)
         except ValueError as error:
             if TOO_OLD not in str(error):
                 raise
-        picture, box = self._film.bring_forward(picture, box)
+        picture, box = self._history.bring_forward(picture, box)
         return self._link.start(id, box, picture.stamp)
 
 

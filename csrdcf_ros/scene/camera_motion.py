@@ -21,23 +21,23 @@ _MATCHES = np.array(
     ],
     np.float32,
 )
-_LEAST_TEXTURE = 1e-5
+_MIN_TEXTURE = 1e-5
 _TOLERANCE = 0.6  # pixels of the thumbnail
-_LEAST_POINTS, _MOST_POINTS = 6, 0.5
+_MIN_POINTS, _MAJORITY = 6, 0.5
 _SMALL_STEP, _CLEAR_PEAK = 2.0, 0.35
-_LEAST_LEAP = 0.01  # the difference between two pictures that a leap makes
+_MIN_LEAP = 0.01  # the difference between two pictures that a leap makes
 _BOLD = 0.03  # detail is cut to this contrast, or one bold target would outweigh the background
-_MOST_CHANGE = 0.35  # of size and angle together, in one frame
+_MAX_CHANGE = 0.35  # of size and angle together, in one frame
 _TAPER = cv2.createHanningWindow((COLUMNS // 2, ROWS // 2), cv2.CV_32F) ** 0.5
 
 
-class Shift(NamedTuple):
+class Similarity(NamedTuple):
     """A point x + iy of the last frame's background is now at `factor * point + offset`."""
 
     factor: complex = 1
     offset: complex = 0
 
-    def carry(self, pose: Pose) -> Pose:
+    def warp_pose(self, pose: Pose) -> Pose:
         """Where a thing that stands still is now."""
         if self.factor == 1 and not self.offset:
             return pose
@@ -47,11 +47,11 @@ class Shift(NamedTuple):
             centre.real, centre.imag, pose.width * zoom, pose.height * zoom, pose.angle + angle
         )
 
-    def then(self, later: Shift) -> Shift:
-        return Shift(later.factor * self.factor, later.factor * self.offset + later.offset)
+    def then(self, later: Similarity) -> Similarity:
+        return Similarity(later.factor * self.factor, later.factor * self.offset + later.offset)
 
 
-STILL = Shift()
+STILL = Similarity()
 
 
 @functools.lru_cache(maxsize=4)
@@ -59,7 +59,7 @@ def _matches(across: float, down: float) -> Array:
     return _MATCHES * np.array([across, down, 0, 0, 0], np.float32)
 
 
-def _fit(old: Thumbnail, new: Thumbnail, guess: complex) -> tuple[int, int, Shift]:
+def _fit(old: Thumbnail, new: Thumbnail, guess: complex) -> tuple[int, int, Similarity]:
     """Follow a grid of points. Give how many agree, how many could, and on what."""
     kernels, (across, down) = new.kernels, new.step
     matches = _matches(across, down).copy()
@@ -68,10 +68,10 @@ def _fit(old: Thumbnail, new: Thumbnail, guess: complex) -> tuple[int, int, Shif
     kernels.flow(old.coarse, new.coarse, 2 * across, 2 * down, matches)
     kernels.flow(old.fine, new.fine, across, down, matches)
     tolerance = _TOLERANCE * max(across, down)
-    agree, could, cos, sin, x, y = kernels.consensus(matches, _LEAST_TEXTURE, tolerance)
+    agree, could, cos, sin, x, y = kernels.consensus(matches, _MIN_TEXTURE, tolerance)
     factor = complex(cos, sin)
-    shift = Shift(factor, complex(x, y) + (1 - factor) * new.origin)
-    return int(agree) * (abs(factor - 1) < _MOST_CHANGE), int(could), shift
+    shift = Similarity(factor, complex(x, y) + (1 - factor) * new.origin)
+    return int(agree) * (abs(factor - 1) < _MAX_CHANGE), int(could), shift
 
 
 def _leap(old: Thumbnail, new: Thumbnail) -> tuple[complex, float]:
@@ -81,17 +81,17 @@ def _leap(old: Thumbnail, new: Thumbnail) -> tuple[complex, float]:
     return complex(2 * x * new.step[0], 2 * y * new.step[1]), peak
 
 
-def camera_motion(old: Thumbnail, new: Thumbnail, difference: float) -> Shift | None:
+def camera_motion(old: Thumbnail, new: Thumbnail, difference: float) -> Similarity | None:
     """None if the pictures have too little in common: a cut, a cover, or no texture."""
     agree, could, shift = _fit(old, new, 0)
-    if agree >= max(_MOST_POINTS * could, _LEAST_POINTS):
+    if agree >= max(_MAJORITY * could, _MIN_POINTS):
         return shift
-    if difference < _LEAST_LEAP:
-        return shift if agree >= _LEAST_POINTS else None
+    if difference < _MIN_LEAP:
+        return shift if agree >= _MIN_POINTS else None
     step, peak = _leap(old, new)
     if abs(step) > _SMALL_STEP * min(new.step) and (again := _fit(old, new, step))[0] > agree:
         agree, _, shift = again
-    if agree >= _LEAST_POINTS:
+    if agree >= _MIN_POINTS:
         return shift
     # Stripes, such as waves or a horizon, mislead each point and still fix the whole.
-    return Shift(1, step) if peak > _CLEAR_PEAK else None
+    return Similarity(1, step) if peak > _CLEAR_PEAK else None

@@ -52,7 +52,7 @@ class Access:
         return f"http://{host}:{port}/" + (f"?token={quote(self.token)}" if self.token else "")
 
     def refusal(self, host: str, origin: str | None) -> str:
-        """Judge a request's headers. Another site can point a name at us, but not an address."""
+        """Check a request's headers. Another site can point a name at us, but not an address."""
         try:
             name = urlsplit(f"//{host}").hostname or ""
             is_ours = origin is None or urlsplit(origin).netloc.lower() == host.lower()

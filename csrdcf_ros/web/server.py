@@ -12,8 +12,8 @@ from typing import Any
 from aiohttp import web
 
 from csrdcf_ros.web.access import Access
-from csrdcf_ros.web.board import Board
-from csrdcf_ros.web.orders import Order
+from csrdcf_ros.web.commands import Command
+from csrdcf_ros.web.latest_messages import LatestMessages
 from csrdcf_ros.web.viewer import Viewer
 
 MAX_VIEWERS, MAX_MESSAGE_BYTES = 16, 4096
@@ -33,7 +33,7 @@ _HEADERS = {
 
 
 class Server:
-    """`obey` carries out an order on another thread. It gives a message, or raises ValueError.
+    """`execute` carries out an order on another thread. It gives a message, or raises ValueError.
 
     `warn` is told why a host or an origin was refused.
     """
@@ -43,23 +43,23 @@ class Server:
         host: str,
         port: int,
         access: Access,
-        board: Board,
-        obey: Callable[[Order], str],
+        latest: LatestMessages,
+        execute: Callable[[Command], str],
         warn: Callable[[str], None] = lambda _: None,
     ) -> None:
-        self._access, self._board, self._obey, self._warn = access, board, obey, warn
+        self._access, self._latest, self._execute, self._warn = access, latest, execute, warn
         static = (Path(__file__).parent / "static").iterdir()
         self._files = {path.name: path.read_bytes() for path in static if path.suffix in _TYPES}
         self._viewers: set[Viewer] = set()
         self._loop, self._workers = asyncio.new_event_loop(), ThreadPoolExecutor(2, "csrdcf_order")
         self._runner = self._loop.run_until_complete(self._listen(host, port))
         self.port: int = self._runner.addresses[0][1]
-        board.on_post = lambda: self._loop.call_soon_threadsafe(self._wake)
+        latest.on_post = lambda: self._loop.call_soon_threadsafe(self._wake)
         self._thread = threading.Thread(target=self._loop.run_forever, name="web", daemon=True)
         self._thread.start()
 
     def close(self) -> None:
-        self._board.on_post = lambda: None
+        self._latest.on_post = lambda: None
         asyncio.run_coroutine_threadsafe(self._shut(), self._loop).result()
         self._loop.call_soon_threadsafe(self._loop.stop)
         self._thread.join()
@@ -91,8 +91,8 @@ class Server:
             viewer.wake.set()
 
     def _count(self) -> None:
-        self._board.viewers = len(self._viewers)
-        self._board.inside_viewers = sum(viewer.insides for viewer in self._viewers)
+        self._latest.viewers = len(self._viewers)
+        self._latest.debug_viewers = sum(viewer.debug for viewer in self._viewers)
 
     async def _on_request(self, request: web.Request) -> Any:
         # A reverse proxy may leave its sub-path in front.
@@ -120,8 +120,8 @@ class Server:
             return socket
         viewer = Viewer(
             socket,
-            self._board,
-            lambda order: self._loop.run_in_executor(self._workers, self._obey, order),
+            self._latest,
+            lambda command: self._loop.run_in_executor(self._workers, self._execute, command),
         )
         self._viewers.add(viewer)
         try:

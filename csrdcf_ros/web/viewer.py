@@ -8,21 +8,24 @@ from collections.abc import Awaitable, Callable
 
 from aiohttp import WSMsgType, web
 
-from csrdcf_ros.web.board import INSIDES, Board, packet
-from csrdcf_ros.web.orders import Order, Watch, read_order
+from csrdcf_ros.web.commands import Command, Watch, read_command
+from csrdcf_ros.web.latest_messages import DEBUG_VIEWS, LatestMessages, packet
 
-_UNCONFIRMED, _WAITING_ORDERS = 4, 4
-_PAUSE = 0.002  # seconds after each message, which bounds what a flood can cost
+_UNCONFIRMED, _MAX_WAITING_COMMANDS = 4, 4
+_INTERVAL = 0.002  # seconds after each message, which bounds what a flood can cost
 
 
 class Viewer:
     def __init__(
-        self, socket: web.WebSocketResponse, board: Board, obey: Callable[[Order], Awaitable[str]]
+        self,
+        socket: web.WebSocketResponse,
+        latest: LatestMessages,
+        execute: Callable[[Command], Awaitable[str]],
     ) -> None:
-        self.socket, self.insides, self.wake = socket, False, asyncio.Event()
-        self._board, self._obey, self._credit = board, obey, _UNCONFIRMED
+        self.socket, self.debug, self.wake = socket, False, asyncio.Event()
+        self._latest, self._execute, self._credit = latest, execute, _UNCONFIRMED
         self._sent: dict[str, bytes] = {}  # the kind that has waited longest comes first
-        self._orders: asyncio.Queue[Order] = asyncio.Queue(_WAITING_ORDERS)
+        self._commands: asyncio.Queue[Command] = asyncio.Queue(_MAX_WAITING_COMMANDS)
         self._reply = b""
 
     async def serve(self, on_watch: Callable[[], None]) -> None:
@@ -32,7 +35,7 @@ class Viewer:
                 if message.type == WSMsgType.TEXT:
                     self._take(message.data)
                     on_watch()
-                await asyncio.sleep(_PAUSE)
+                await asyncio.sleep(_INTERVAL)
         finally:
             for task in tasks:
                 task.cancel()
@@ -43,11 +46,11 @@ class Viewer:
             self._credit = min(self._credit + 1, _UNCONFIRMED)
             return
         try:
-            order = read_order(text)
-            if isinstance(order, Watch):
-                self.insides = order.insides
+            command = read_command(text)
+            if isinstance(command, Watch):
+                self.debug = command.debug
             else:
-                self._orders.put_nowait(order)
+                self._commands.put_nowait(command)
         except ValueError as error:
             self._answer(False, str(error))
         except asyncio.QueueFull:
@@ -60,7 +63,7 @@ class Viewer:
     async def _carry_out(self) -> None:
         while True:
             try:
-                self._answer(True, await self._obey(await self._orders.get()))
+                self._answer(True, await self._execute(await self._commands.get()))
             except ValueError as error:
                 self._answer(False, str(error))
 
@@ -68,10 +71,10 @@ class Viewer:
         if self._reply:
             reply, self._reply = self._reply, b""
             return reply
-        packets, sent = self._board.packets, self._sent
+        packets, sent = self._latest.packets, self._sent
         for kind in (*(packets.keys() - sent.keys()), *sent):
             newest = packets.get(kind)
-            if newest and newest is not sent.get(kind) and (self.insides or kind not in INSIDES):
+            if newest and newest is not sent.get(kind) and (self.debug or kind not in DEBUG_VIEWS):
                 sent.pop(kind, None)
                 sent[kind] = newest
                 return newest

@@ -13,7 +13,7 @@ from planted import START, moved, scene
 from rcl_interfaces.srv import GetParameters
 from rig import address
 
-from csrdcf_ros.ros.messages import from_box
+from csrdcf_ros.ros.conversions.messages import from_box
 
 IMAGE = scene(START)
 LEFT, TOP, RIGHT, BOTTOM = START.x, START.y, START.x + START.width, START.y + START.height
@@ -109,9 +109,9 @@ def test_html_in_an_id_is_text_and_the_insides_are_drawn_only_while_shown(ros, o
     assert not operator.page.locator("#targets img").count() and not operator.errors
     topic = f"{ros.namespace}/csrdcf_tracker/debug/response"
     assert not ros.node.count_subscribers(topic)
-    operator.page.locator("#insides summary").click()
+    operator.page.locator("#debug summary").click()
     operator.until(lambda: operator.page.locator("#response").get_attribute("width") == "256")
-    operator.page.locator("#insides summary").click()
+    operator.page.locator("#debug summary").click()
     operator.until(lambda: not ros.node.count_subscribers(topic))
 
 

@@ -13,7 +13,7 @@ import pytest
 from planted import START, read_regions, track, walk, write_bag, write_boxes, write_images
 
 from csrdcf_ros.cli.main import main
-from csrdcf_ros.media.sources import open_source
+from csrdcf_ros.media.sources.opening import open_source
 
 IMAGES, BOXES = walk(12)
 BOX = "200,180,56,64"

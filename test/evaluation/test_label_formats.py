@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 from planted import TEXT_ENCODINGS, write_images
 
 from csrdcf_ros.evaluation.labels.footage import Footage
-from csrdcf_ros.evaluation.labels.truth import Choice, read_truth
+from csrdcf_ros.evaluation.labels.truth import LabelOptions, read_truth
 
 NAN = [np.nan] * 4
 CUP = {0: (10, 20, 30, 40), 1: (14, 20, 30, 40), 2: (18, 20, 30, 40), 4: (50, 10, 20, 10)}
@@ -32,7 +32,7 @@ def read(tmp_path, footage):
             (tmp_path / name).parent.mkdir(exist_ok=True)
             (tmp_path / name).write_bytes(text.encode(encoding))
         path = tmp_path if isinstance(files, dict) else tmp_path / "file"
-        return read_truth(path, footage, Choice(*choice))
+        return read_truth(path, footage, LabelOptions(*choice))
 
     return read
 

@@ -11,11 +11,11 @@ from scripted import run_scripted
 
 from csrdcf_ros import Box, TrackResult, TrackState
 from csrdcf_ros.evaluation import measures
-from csrdcf_ros.evaluation.contenders import Contender
 from csrdcf_ros.evaluation.datasets import find_trials
 from csrdcf_ros.evaluation.labels.mot_rows import parse_mot
 from csrdcf_ros.evaluation.protocols import ONE_PASS
 from csrdcf_ros.evaluation.summary import sequence_scores
+from csrdcf_ros.evaluation.trackers import TrackerSpec
 from csrdcf_ros.media.writers import VideoWriter
 
 CLEAN = "1,7,10.5,20,30,40,1,1,0.5\n2,7,11,21,30,40,1,1,1\n"
@@ -147,11 +147,11 @@ def test_any_text_is_read_as_mot_rows_or_refused(text):
 def test_nano_names_the_models_that_it_needs(tmp_path):
     for folder in (None, tmp_path):
         with pytest.raises(ValueError, match=r"--nano-models.*nanotrack_head_sim\.onnx"):
-            Contender.named("nano", folder)
+            TrackerSpec.named("nano", folder)
     for part in ("backbone", "head"):
         (tmp_path / f"nanotrack_{part}_sim.onnx").write_text("no model")
     with pytest.raises(ValueError, match="cannot load the models"):
-        Contender.named("Nano", tmp_path).create()
+        TrackerSpec.named("Nano", tmp_path).create()
 
 
 def test_a_place_in_the_world_is_not_read_as_a_class():

@@ -12,13 +12,14 @@ from rig import address
 from sensor_msgs.msg import PointCloud2
 
 from csrdcf_ros.msg import TrackArray
-from csrdcf_ros.ros.messages import to_box
+from csrdcf_ros.ros.conversions.messages import to_box
 from csrdcf_ros.srv import Start
 
 IMAGE = scene(START)
 DRIVER = """#!{python}
 import cv2, rclpy, sensor_msgs.msg
-from csrdcf_ros.ros import messages, process
+from csrdcf_ros.ros.conversions import messages
+from csrdcf_ros.ros.runtime import process
 
 def driver():
     node = rclpy.create_node("camera")

@@ -4,7 +4,7 @@ import cv_bridge
 import pytest
 from planted import GROUND, encode
 
-from csrdcf_ros.media.bridge import decode_image
+from csrdcf_ros.media.decoding.bridge import decode_image
 
 
 def test_cv_bridge_decodes_what_we_do_not_know():

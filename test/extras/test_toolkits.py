@@ -23,15 +23,15 @@ from vot.region.io import read_trajectory
 
 from csrdcf_ros import Box, TrackerConfig, TrackResult
 from csrdcf_ros.evaluation import measures
-from csrdcf_ros.evaluation.contenders import Contender
 from csrdcf_ros.evaluation.datasets import find_sequences
 from csrdcf_ros.evaluation.overlap import region_overlap
 from csrdcf_ros.evaluation.protocols import ONE_PASS, RESETS, Protocol
 from csrdcf_ros.evaluation.runner import run_all
 from csrdcf_ros.evaluation.summary import sequence_scores, summarise
+from csrdcf_ros.evaluation.trackers import TrackerSpec
 from csrdcf_ros.evaluation.trajectory import Event
 
-DEFAULT = Contender("default", TrackerConfig())
+DEFAULT = TrackerSpec("default", TrackerConfig())
 
 
 def test_one_pass_equals_got10k(sequences, tmp_path):

@@ -5,7 +5,7 @@ import pytest
 from planted import GROUND, START, moved, overlaps, scene, track, walk
 
 from csrdcf_ros import Box, Tracker, TrackState
-from csrdcf_ros.media.scenes import paste, sprite
+from csrdcf_ros.media.synthetic import paste, sprite
 
 
 def depth_of(*things, wall=7.0, seed=0, holes=0.2, noise=0.02):

@@ -9,17 +9,19 @@ from hypothesis import strategies as st
 
 from csrdcf_ros import TrackerConfig, TrackState
 from csrdcf_ros.core.box import Pose
-from csrdcf_ros.identity.margins import Margins
-from csrdcf_ros.identity.states import StateMachine
-from csrdcf_ros.identity.sweep import Sweep
-from csrdcf_ros.identity.whereabouts import Whereabouts
+from csrdcf_ros.identity.box_refinement import BoxRefinement
+from csrdcf_ros.identity.confidence.position_prior import PositionPrior
+from csrdcf_ros.identity.redetection.sliding_window import SlidingWindow
+from csrdcf_ros.identity.state_machine import StateMachine
+from csrdcf_ros.scene.analyser import SceneChange
 from csrdcf_ros.scene.camera_motion import STILL
-from csrdcf_ros.scene.watcher import Outlook
 
 
 @given(st.floats(0, 640), st.floats(0, 480), st.floats(15, 400), st.floats(15, 400))
 def test_tiles_cover_the_image(x, y, width, height):
-    found = list(iter(Sweep(Pose(x, y, width, height), (3, 3), (640, 480), 10**6).next, None))
+    found = list(
+        iter(SlidingWindow(Pose(x, y, width, height), (3, 3), (640, 480), 10**6).next, None)
+    )
     assert (
         len(set(found))
         == len(found)
@@ -42,7 +44,7 @@ def test_states_have_hysteresis():
 
 
 def test_margins_cut_off_the_cells_whose_centres_they_cover():
-    margins = Margins()
+    margins = BoxRefinement()
     assert margins.within(32, (8, 12)) is None
     margins._shown = [0.25, 0.0, 0.1, 0.01]
     rows, columns = np.nonzero(margins.within(32, (8, 12)))
@@ -52,11 +54,11 @@ def test_margins_cut_off_the_cells_whose_centres_they_cover():
 @pytest.mark.parametrize(("before", "frames"), [("tracking", 345), ("lost", 70), ("cut", 70)])
 def test_the_doubt_after_a_jump_lasts_unless_a_loss_or_a_cut_explains_it(before, frames):
     size, here, there = (640, 480), Pose(100, 100, 50, 50), Pose(500, 100, 50, 50)
-    whereabouts, doubts = Whereabouts(here, size), []
+    position_prior, doubts = PositionPrior(here, size), []
     for frame in range(frames):
-        whereabouts.begin(Outlook(cut=before == "cut" and not frame), STILL, 1)
-        place = whereabouts.place(there, size, unbroken=frame > 0)
-        whereabouts.settle(place, held=True, lost=False, was_lost=before == "lost", frames=1)
+        position_prior.begin(SceneChange(cut=before == "cut" and not frame), STILL, 1)
+        place = position_prior.place(there, size, unbroken=frame > 0)
+        position_prior.settle(place, held=True, lost=False, was_lost=before == "lost", frames=1)
         doubts.append(-place.nearness)
     assert doubts[0] > 2
     assert doubts[-1] == pytest.approx(doubts[0] / 2, rel=0.02)

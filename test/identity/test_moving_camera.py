@@ -9,7 +9,7 @@ import pytest
 from planted import GROUND, START, TARGET, grey, moved, overlaps, scene, track, walk
 
 from csrdcf_ros import Box, Tracker, TrackState
-from csrdcf_ros.media.scenes import backdrop, sprite
+from csrdcf_ros.media.synthetic import backdrop, sprite
 
 
 def filmed(image, box, zoom=1.0, degrees=0.0, step=(0, 0)):

@@ -5,7 +5,7 @@ import pytest
 from planted import GROUND, START, grey, moved, overlaps, scene, track, walk
 
 from csrdcf_ros import Box, Tracker, TrackerConfig, TrackState
-from csrdcf_ros.media.scenes import backdrop, paste, sprite
+from csrdcf_ros.media.synthetic import backdrop, paste, sprite
 
 BEFORE, BOXES = walk(30, step=(1, 0.5))
 LAST = BOXES[-1]

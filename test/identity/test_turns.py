@@ -9,12 +9,12 @@ from csrdcf_ros.core.box import Pose
 from csrdcf_ros.core.frame import Frame, View
 from csrdcf_ros.dcf.model import Model, Peak
 from csrdcf_ros.dcf.region import Sample
-from csrdcf_ros.identity.clues import Witness
-from csrdcf_ros.identity.precedent import Precedent
-from csrdcf_ros.identity.turns import Turns
-from csrdcf_ros.identity.whereabouts import Place
+from csrdcf_ros.identity.cached_score import CachedScore
+from csrdcf_ros.identity.confidence.identity_score import IdentityScorer
+from csrdcf_ros.identity.confidence.position_prior import Place
+from csrdcf_ros.identity.scheduler import Scheduler
 from csrdcf_ros.kernels import load_kernels
-from csrdcf_ros.media.scenes import sprite
+from csrdcf_ros.media.synthetic import sprite
 
 
 @pytest.mark.parametrize(
@@ -29,7 +29,7 @@ from csrdcf_ros.media.scenes import sprite
     ],
 )
 def test_both_jobs_get_their_turns_and_no_time_is_lost(period, frames, urgent, full, spare):
-    turns, learnt = Turns(), 0
+    turns, learnt = Scheduler(), 0
     for expected in zip(full, spare, strict=True):
         turns.begin(frames, period, urgent)
         assert (".x"[turns.full], ".x"[turns.spare]) == expected
@@ -94,7 +94,7 @@ def test_any_news_is_judged_at_once(preset, image, stands):
 
 
 @pytest.mark.parametrize(
-    ("heights", "place", "verdict", "stands"),
+    ("heights", "place", "score", "stands"),
     [
         ((0.9, 0.2), {}, {}, True),
         ((0.8, 0.2), {}, {}, False),
@@ -105,12 +105,14 @@ def test_any_news_is_judged_at_once(preset, image, stands):
     ],
     ids=["calm", "a fall", "a rival", "depth or a hint objects", "it leaves", "it was in doubt"],
 )
-def test_what_a_precedent_covers(heights, place, verdict, stands):
+def test_what_a_precedent_covers(heights, place, score, stands):
     pose, here = Pose.of(START), Place(0, 0, 0, 0)
     model = Model(TrackerConfig(), View(Frame(scene(START)), load_kernels(), 1.0, 0.0), pose, None)
-    precedent = Precedent(Witness(model).examine(model.first.sample, here)._replace(**verdict), 1)
+    cached_score = CachedScore(
+        IdentityScorer(model).examine(model.first.sample, here)._replace(**score), 1
+    )
     peaks = [Peak(height, pose) for height in heights]
-    assert (precedent.covers(peaks) and precedent.holds_at(here._replace(**place))) == stands
+    assert (cached_score.covers(peaks) and cached_score.holds_at(here._replace(**place))) == stands
 
 
 @pytest.mark.parametrize(("preset", "is_own"), [("paper", True), ("default", False)])

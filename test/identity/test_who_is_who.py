@@ -6,7 +6,7 @@ import pytest
 from planted import GROUND, START, TARGET, moved, overlaps, scene, track, walk
 
 from csrdcf_ros import Box, Tracker, TrackState
-from csrdcf_ros.media.scenes import backdrop, paste, sprite
+from csrdcf_ros.media.synthetic import backdrop, paste, sprite
 
 TALL = Box(200, 170, 44, 110)
 BLUE, WHITE, RED, GREEN = (130, 50, 20), (235, 235, 235), (40, 40, 190), (50, 150, 40)
@@ -91,7 +91,7 @@ def test_what_was_learnt_from_the_wrong_place_is_undone():
     """The box stays with a stranger who takes the target's place, until the target shows again."""
     tracker, away = Tracker(), moved(TALL, 150)
     tracker.init(street((TALL, BLUE)), TALL)
-    colours = tracker._track.palettes.track.model.colours.histograms[0]
+    colours = tracker._track.colour_modes.track.model.colours.histograms[0]
     first = colours.copy()
     for shirt in [BLUE] * 30 + [(110, 50, 70)] * 30:
         tracker.update(street((TALL, shirt)))

@@ -56,8 +56,8 @@ int main() {
     print("correlate", map);
     const Peaks best = run.peaks(grid, map.data());
     print("peaks", {best.x, best.y, best.height});
-    const Lead ahead = run.lead(grid, spectrum.data(), filter.data(), noise(kChannels).data());
-    print("lead", {ahead.middle, ahead.other, ahead.mean, ahead.deviation});
+    const CentrePeak ahead = run.centre_peak(grid, spectrum.data(), filter.data(), noise(kChannels).data());
+    print("centre_peak", {ahead.middle, ahead.other, ahead.mean, ahead.deviation});
     run.weigh(grid, map.data(), noise(cells).data(), 6, 10, 1.5f, map.data());
     print("weigh", map);
     Values looks(kStripes * kLevels * kHues);
@@ -99,9 +99,9 @@ int main() {
     const double turned[] = {3.25, 2.5, 1.125, 1.75, 0.25, 0.5};
     Values metres(cells);
     run.depths({pixels.data(), Pixel::u16, 300, 300, 1, 900, 2, 0}, turned, grid, metres.data());
-    const Tally counts = run.tally(grid, metres.data(), 2, 20, 40);
-    print("tally", {float(counts.nearer), float(counts.core), float(counts.own), counts.middle});
-    run.layer_map(grid, metres.data(), 20, 40, map.data());
-    print("layer_map", map);
+    const DepthCounts counts = run.depth_counts(grid, metres.data(), 2, 20, 40);
+    print("depth_counts", {float(counts.nearer), float(counts.core), float(counts.own), counts.middle});
+    run.depth_gate(grid, metres.data(), 20, 40, map.data());
+    print("depth_gate", map);
   }
 }

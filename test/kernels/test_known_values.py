@@ -113,7 +113,7 @@ def test_a_peak_at_the_origin_is_not_its_own_second_peak(kernels):
 def test_the_middle_is_compared_with_the_best_peak_elsewhere(kernels):
     maps = buffer(32, 32, CHANNELS)
     maps[1, -1], maps[5, -7] = 0.6, 0.9
-    found = kernels.lead(spectrum_of(kernels, maps), impulse(kernels, 32), FIRST_CHANNEL)
+    found = kernels.centre_peak(spectrum_of(kernels, maps), impulse(kernels, 32), FIRST_CHANNEL)
     assert found == pytest.approx((0.6, -7, 5, 0.9, maps.mean(), maps.std()), abs=1e-4)
 
 
@@ -238,12 +238,12 @@ def test_a_tally_counts_the_whole_and_the_core(kernels):
     metres = np.full((5, 5), 9, np.float32)
     metres[0] = 1, 1, 2, np.nan, np.nan
     metres[1:4, 1:4] = [[2.25, 2.5, 1.75], [2.25, 2, 1], [np.nan, 9, 9]]
-    assert kernels.tally(metres, 1, 1.5, 3) == (22, 3, 8, 5, 2.25)
-    assert np.isnan(kernels.tally(metres, 1, 4, 5)[-1])
+    assert kernels.depth_counts(metres, 1, 1.5, 3) == (22, 3, 8, 5, 2.25)
+    assert np.isnan(kernels.depth_counts(metres, 1, 4, 5)[-1])
 
 
 def test_a_hole_goes_with_most_of_its_neighbours(kernels):
     metres, cells = np.float32([[2] * 3 + [1] * 3 + [np.nan] * 3] * 9), buffer(9, 9)
     metres[[1, 4], [2, 3]] = np.nan
-    kernels.layer_map(metres, 1.5, 3, cells)
+    kernels.depth_gate(metres, 1.5, 3, cells)
     assert cells.tolist() == [[1, 1, 1, 0, 0, 0, 0, 1, 1]] * 9

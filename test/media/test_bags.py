@@ -18,7 +18,7 @@ from recordings import IMAGES, numbers, packets, shots
 from rosbags import rosbag1
 from rosbags.typesys import Stores, get_types_from_msg, get_typestore
 
-from csrdcf_ros.media.sources import open_source
+from csrdcf_ros.media.sources.opening import open_source
 
 ALL, IMAGE = list(range(12)), "sensor_msgs/msg/Image"
 FFMPEG, FOXGLOVE = (

@@ -10,17 +10,17 @@ from hypothesis import given
 from hypothesis import strategies as st
 from planted import COLOUR_ENCODINGS, GREY_ENCODINGS, START, encode, grey, png_bomb, scene
 
-from csrdcf_ros.core.levels import Levels
-from csrdcf_ros.media.compressed import decode_compressed
+from csrdcf_ros.core.normalisation import Normalisation
+from csrdcf_ros.media.decoding.compressed import decode_compressed
+from csrdcf_ros.media.decoding.raw import decode_raw
 from csrdcf_ros.media.drawing import render
-from csrdcf_ros.media.encodings import decode_raw
 
 IMAGE = cv2.GaussianBlur(scene(START)[150:270, 160:320], (0, 0), 3)
 ENCODINGS = COLOUR_ENCODINGS + GREY_ENCODINGS
 
 
 def shown(frame):
-    return render(frame, Levels(), (frame.width, frame.height)).astype(int)
+    return render(frame, Normalisation(), (frame.width, frame.height)).astype(int)
 
 
 @pytest.mark.parametrize("encoding", ENCODINGS)

@@ -11,8 +11,8 @@ from hypothesis import strategies as st
 from planted import write_bag, write_images
 from recordings import IMAGES, numbers, shots, write_video
 
-from csrdcf_ros.media.folders import files_in
-from csrdcf_ros.media.sources import open_source
+from csrdcf_ros.media.sources.folders import files_in
+from csrdcf_ros.media.sources.opening import open_source
 from csrdcf_ros.media.writers import VideoWriter
 
 

@@ -16,9 +16,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 from recordings import IMAGES, numbers, packets, shots, write_video
 
-from csrdcf_ros.media.ffmpeg_stream import length_of
-from csrdcf_ros.media.mjpeg import split_jpegs
-from csrdcf_ros.media.sources import open_source
+from csrdcf_ros.media.decoding.mjpeg import split_jpegs
+from csrdcf_ros.media.sources.ffmpeg_stream import length_of
+from csrdcf_ros.media.sources.opening import open_source
 
 
 @pytest.fixture

@@ -10,7 +10,7 @@ from planted import COLOUR_ENCODINGS, GREY_ENCODINGS, START, encode, grey, png_b
 from rig import compressed_message, image_message
 
 from csrdcf_ros.msg import Track
-from csrdcf_ros.ros.messages import from_box
+from csrdcf_ros.ros.conversions.messages import from_box
 
 IMAGES, BOXES = walk(6)
 

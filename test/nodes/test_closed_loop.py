@@ -5,8 +5,8 @@ from rosgraph_msgs.msg import Clock
 
 from csrdcf_ros.msg import TargetBox, Track, TrackArray
 from csrdcf_ros.robot.reasons import Reason
-from csrdcf_ros.robot.simulation import WIDTH
-from csrdcf_ros.ros.messages import from_box, nanoseconds
+from csrdcf_ros.robot.simulation.world import WIDTH
+from csrdcf_ros.ros.conversions.messages import from_box, nanoseconds
 
 TRACKS = "tracks:=csrdcf_tracker/tracks"
 

@@ -6,7 +6,7 @@ import sys
 
 from planted import walk, write_images
 
-from csrdcf_ros.media.sources import open_source
+from csrdcf_ros.media.sources.opening import open_source
 
 
 def demo(folder, *options):

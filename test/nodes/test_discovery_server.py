@@ -13,7 +13,7 @@ from planted import START, compressed_depth, scene
 from rig import FRAME_GAP, Ros, compressed_message
 from sensor_msgs.msg import CompressedImage
 
-from csrdcf_ros.ros.messages import to_header
+from csrdcf_ros.ros.conversions.messages import to_header
 
 PROFILE = """<profiles xmlns="http://www.eprosima.com/XMLSchemas/fastRTPS_Profiles">
 <transport_descriptors><transport_descriptor><transport_id>loopback</transport_id><type>UDPv4</type>

@@ -5,11 +5,11 @@ import subprocess
 import sys
 from unittest import mock
 
-from csrdcf_ros.ros.loopback import stay_on_loopback
+from csrdcf_ros.ros.transport.loopback import stay_on_loopback
 
 AS_OPENCV_DOES = """
 import os
-from csrdcf_ros.ros.qt_environment import undo_opencv
+from csrdcf_ros.ros.runtime.qt_environment import undo_opencv
 os.environ["QT_QPA_PLATFORM_PLUGIN_PATH"] = "/site/cv2/qt/plugins"
 os.environ["QT_QPA_FONTDIR"] = "/site/cv2/qt/fonts"
 os.environ["LD_LIBRARY_PATH"] = "/site/cv2/../../lib64:/mine"

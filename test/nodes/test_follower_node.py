@@ -11,9 +11,9 @@ from rosgraph_msgs.msg import Clock
 from std_srvs.srv import SetBool
 
 from csrdcf_ros.msg import Track, TrackArray
-from csrdcf_ros.robot.frame_buffer import SECOND
 from csrdcf_ros.robot.reasons import Reason
-from csrdcf_ros.ros.messages import to_box, to_time
+from csrdcf_ros.robot.tracking.frame_buffer import SECOND
+from csrdcf_ros.ros.conversions.messages import to_box, to_time
 
 FAILING = """
 from csrdcf_ros.ros import follower_node as node

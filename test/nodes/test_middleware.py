@@ -15,11 +15,16 @@ from rclpy.qos import qos_profile_sensor_data
 from rclpy.utilities import get_rmw_implementation_identifier
 from sensor_msgs.msg import CompressedImage, Image
 
-from csrdcf_ros.media.encodings import decode_raw
-from csrdcf_ros.media.scenes import backdrop
+from csrdcf_ros.media.decoding.raw import decode_raw
+from csrdcf_ros.media.synthetic import backdrop
 from csrdcf_ros.msg import Track, TrackArray
-from csrdcf_ros.ros.dds_profile import NEW_VARIABLE, OLD_VARIABLE, PROFILE, profile_environment
-from csrdcf_ros.ros.messages import from_box, nanoseconds
+from csrdcf_ros.ros.conversions.messages import from_box, nanoseconds
+from csrdcf_ros.ros.transport.dds_profile import (
+    NEW_VARIABLE,
+    OLD_VARIABLE,
+    PROFILE,
+    profile_environment,
+)
 
 SMALL = GROUND[:90, :120]
 IMAGES, BOXES = walk(12)

@@ -11,7 +11,7 @@ from scipy.spatial.transform import Rotation
 from sensor_msgs.msg import CompressedImage, Image
 
 from csrdcf_ros.robot.reasons import Reason
-from csrdcf_ros.ros.messages import to_header, to_image
+from csrdcf_ros.ros.conversions.messages import to_header, to_image
 
 IMAGE = scene(START)
 

@@ -17,8 +17,8 @@ from visualization_msgs.msg import (
 from visualization_msgs.msg import InteractiveMarkerFeedback as Feedback
 from visualization_msgs.srv import GetInteractiveMarkers
 
-from csrdcf_ros.ros.demo import node_command
-from csrdcf_ros.ros.messages import from_box
+from csrdcf_ros.ros.conversions.messages import from_box
+from csrdcf_ros.ros.runtime.demo import node_command
 
 IMAGE = scene(START)
 LEFT, TOP, RIGHT, BOTTOM = 200, 180, 256, 244

@@ -13,9 +13,9 @@ from sensor_msgs.msg import CameraInfo, Image, RegionOfInterest
 from std_msgs.msg import Float32
 
 from csrdcf_ros import Box, TrackerConfig
-from csrdcf_ros.media.encodings import decode_raw
+from csrdcf_ros.media.decoding.raw import decode_raw
 from csrdcf_ros.msg import TargetBox, Track
-from csrdcf_ros.ros.messages import from_box, to_box, to_header, to_image, to_roi
+from csrdcf_ros.ros.conversions.messages import from_box, to_box, to_header, to_image, to_roi
 
 IMAGES, BOXES = walk(40, step=(4, 0))
 

@@ -16,7 +16,7 @@ from rclpy.serialization import deserialize_message
 import csrdcf_ros
 from csrdcf_ros import Tracker, msg
 from csrdcf_ros.cli.main import main
-from csrdcf_ros.robot.parameter_files import load_config
+from csrdcf_ros.robot.tracking.parameter_files import load_config
 from csrdcf_ros.srv import _start, _stop
 
 

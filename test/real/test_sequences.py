@@ -10,8 +10,8 @@ from planted import COLOUR_ENCODINGS, encode, grey, moved, overlaps, track
 from csrdcf_ros import Box, Tracker, TrackState
 from csrdcf_ros.cli.main import main
 from csrdcf_ros.evaluation.datasets import find_sequences
-from csrdcf_ros.media.encodings import decode_raw
-from csrdcf_ros.ros.messages import from_box
+from csrdcf_ros.media.decoding.raw import decode_raw
+from csrdcf_ros.ros.conversions.messages import from_box
 
 
 @pytest.fixture(scope="module")

@@ -5,16 +5,16 @@ import pytest
 from episodes import SETTINGS, Episode, outcome, play
 
 from csrdcf_ros import TrackState
-from csrdcf_ros.robot.simulated_depth import DepthCamera, DepthFaults
-from csrdcf_ros.robot.simulation import Crossing, Simulation
-from csrdcf_ros.robot.steering import Command
+from csrdcf_ros.robot.follower.control_law import Command
+from csrdcf_ros.robot.simulation.depth_noise import DepthCamera, DepthFaults
+from csrdcf_ros.robot.simulation.world import Crossing, World
 
 
 @pytest.mark.parametrize("seed", range(1, 21))
 def test_the_robot_never_follows_a_twin(seed):
     closest = 0
     for world, report, _ in play(Episode(crossing=Crossing.seeded(seed)), seconds=6):
-        result, truth, twin = report.result, world.target()[0], world.twin()[0]
+        result, truth, twin = report.result, world.target()[0], world.distractor()[0]
         closest = max(closest, truth.overlap(twin))
         assert result.state == TrackState.LOST or result.box.overlap(truth) > 0.2, world.time
     assert closest > 0.25 and truth.overlap(twin) == 0
@@ -45,7 +45,7 @@ def test_the_depth_camera_has_the_faults_that_it_is_given():
 
 
 def test_the_base_lags():
-    world = Simulation(base_lag=0.5)
+    world = World(base_lag=0.5)
     world.command = Command(1, 0)
     world.step(0.5)
     assert world.speeds.forward == pytest.approx(0.632, abs=0.001)

@@ -10,11 +10,11 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from csrdcf_ros import Box, TrackResult, TrackState
-from csrdcf_ros.robot.follower import Follower
-from csrdcf_ros.robot.follower_settings import FollowerSettings
+from csrdcf_ros.robot.follower.control_law import STOP
+from csrdcf_ros.robot.follower.controller import Follower
+from csrdcf_ros.robot.follower.settings import FollowerSettings
 from csrdcf_ros.robot.reasons import Reason
-from csrdcf_ros.robot.steering import STOP
-from csrdcf_ros.robot.target import Report
+from csrdcf_ros.robot.tracking.track import Report
 
 SIZE, SMALL, EPOCH, NAN = (640, 480), Box(300, 220, 40, 40), 1e6, math.nan
 
@@ -73,7 +73,7 @@ def test_it_gathers_speed_gently_and_stops_at_once():
 def test_in_doubt_it_does_not_advance_and_says_why(target, caution, reason, turns):
     drive = Drive()
     assert drive.run(report()).forward > 0
-    assert bool(drive.run(target, caution=caution).turn) == turns and drive.stands(reason)
+    assert bool(drive.run(target, caution=caution).yaw_rate) == turns and drive.stands(reason)
     assert drive.run(report()).forward > 0
 
 
@@ -120,10 +120,10 @@ def test_it_stops_without_tracks_and_without_a_clock():
 def test_it_stays_with_its_target_and_then_waits_for_a_new_choice():
     drive, first, second = Drive(), report(left=0.3), report(left=-0.3, id="b")
     drive.run(first)
-    assert drive.run(first, second).turn > 0
+    assert drive.run(first, second).yaw_rate > 0
     assert drive.run(second) == STOP and drive.stands(Reason.ENDED)
-    assert drive.run(report(left=-0.3, id="b", started=5)).turn < 0
-    assert Drive(target_id="b").run(second, first).turn < 0
+    assert drive.run(report(left=-0.3, id="b", started=5)).yaw_rate < 0
+    assert Drive(target_id="b").run(second, first).yaw_rate < 0
 
 
 def test_a_pause_holds_it_and_resuming_accepts_the_lack_of_depth():
@@ -141,7 +141,7 @@ def test_a_pause_holds_it_and_resuming_accepts_the_lack_of_depth():
 def test_a_steady_offset_gets_a_warning_and_a_delay_on_top_of_it_stops(offset, words):
     drive = Drive()
     assert drive.run(report(), seconds=2, age=lambda now: offset).forward > 0
-    assert words in drive.follower.timing.warning(1.0)
+    assert words in drive.follower.latency.warning(1.0)
     assert drive.run(report(), seconds=4, age=lambda now: offset + (now - 2) / 3) == STOP
     assert drive.follower.reason == Reason.DELAY
 
@@ -163,27 +163,27 @@ def test_a_clock_that_starts_after_the_tracks_is_no_delay():
 def test_frozen_stamps_get_a_warning():
     drive = Drive()
     drive.run(report(), seconds=2, age=lambda now: EPOCH + now - EPOCH)
-    assert "do not advance" in drive.follower.timing.warning(1.0)
+    assert "do not advance" in drive.follower.latency.warning(1.0)
 
 
 @pytest.mark.parametrize(
-    ("mount", "bearing", "turn"),
+    ("mount", "bearing", "yaw_rate"),
     [
         ({"camera_roll": 180}, (0.1, 0, 1), 0.3),
         ({"camera_roll": 90}, (0, 0.1, 1), 0.3),
         ({"camera_yaw": -10}, (0, 0, 1), -0.52),
     ],
 )
-def test_the_cameras_mounting_is_allowed_for(mount, bearing, turn):
+def test_the_cameras_mounting_is_allowed_for(mount, bearing, yaw_rate):
     target = Report("a", report().result, 0, 0, bearing=bearing)
-    assert Drive(**mount).run(target).turn == pytest.approx(turn, abs=0.01)
+    assert Drive(**mount).run(target).yaw_rate == pytest.approx(yaw_rate, abs=0.01)
 
 
-@pytest.mark.parametrize(("search", "turn"), [(0, 0), (2, -0.5)])
-def test_on_request_it_turns_for_a_while_toward_where_the_target_left(search, turn):
+@pytest.mark.parametrize(("search", "yaw_rate"), [(0, 0), (2, -0.5)])
+def test_on_request_it_turns_for_a_while_toward_where_the_target_left(search, yaw_rate):
     drive, lost = Drive(search_seconds=search), report(NAN, NAN, TrackState.LOST)
     drive.run(report(left=-0.5))
-    assert drive.run(lost) == (0, turn) and drive.run(lost, seconds=1.1) == STOP
+    assert drive.run(lost) == (0, yaw_rate) and drive.run(lost, seconds=1.1) == STOP
 
 
 @pytest.mark.parametrize("rate", [3, 5, 10, 30, 60])
@@ -228,8 +228,8 @@ def test_no_reports_give_a_command_that_is_not_finite_or_past_the_limits(arrays,
     follower, now = Follower(limits), 0.0
     for reports, size, age, gap in arrays:
         follower.observe(reports, size, EPOCH + now - age, EPOCH + now, now)
-        forward, turn = follower.command(now)
-        assert abs(forward) <= limits.max_linear_speed and abs(turn) <= limits.max_angular_speed
+        forward, yaw_rate = follower.command(now)
+        assert abs(forward) <= limits.max_linear_speed and abs(yaw_rate) <= limits.max_angular_speed
         now += gap
 
 

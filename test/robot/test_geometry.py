@@ -10,10 +10,10 @@ from hypothesis import example, given
 from hypothesis import strategies as st
 
 from csrdcf_ros import Box
-from csrdcf_ros.robot.camera import Camera
 from csrdcf_ros.robot.canvas import Canvas, Clicks
-from csrdcf_ros.robot.frame_names import frame_name
-from csrdcf_ros.robot.velocity import Velocity
+from csrdcf_ros.robot.sensing.camera_model import Camera
+from csrdcf_ros.robot.tracking.frame_names import frame_name
+from csrdcf_ros.robot.tracking.velocity import Velocity
 
 MATRIX = np.array([[700.0, 0, 650], [0, 690, 470], [0, 0, 1]])
 SENSOR = Box(0, 0, 1280, 960)

@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 from planted import TEXT_ENCODINGS
 
 from csrdcf_ros import TrackerConfig
-from csrdcf_ros.robot.parameter_files import load_config, parse_parameters
+from csrdcf_ros.robot.tracking.parameter_files import load_config, parse_parameters
 
 
 @pytest.mark.parametrize("encoding", TEXT_ENCODINGS)

@@ -7,22 +7,22 @@ import aiohttp
 import pytest
 
 from csrdcf_ros.web.access import Access
-from csrdcf_ros.web.board import Board
+from csrdcf_ros.web.latest_messages import LatestMessages
 from csrdcf_ros.web.server import MAX_MESSAGE_BYTES, MAX_VIEWERS, Server
 
 
 def talk(script, token=""):
     """Run `script(session, url, board)` against a server that refuses to stop anything."""
 
-    def obey(order):
+    def execute(order):
         raise ValueError(f"there is no target {order.id!r}")
 
     async def client():
         async with aiohttp.ClientSession() as session:
-            await asyncio.wait_for(script(session, f"http://127.0.0.1:{server.port}", board), 40)
+            await asyncio.wait_for(script(session, f"http://127.0.0.1:{server.port}", latest), 40)
 
-    board = Board()
-    server = Server("127.0.0.1", 0, Access("127.0.0.1", token=token), board, obey)
+    latest = LatestMessages()
+    server = Server("127.0.0.1", 0, Access("127.0.0.1", token=token), latest, execute)
     try:
         asyncio.run(client())
     finally:
@@ -36,10 +36,10 @@ async def take(socket):
 
 
 def test_a_stalled_viewer_loses_frames_and_delays_nobody():
-    async def script(session, url, board):
+    async def script(session, url, latest):
         stalled, live = [await session.ws_connect(f"{url}/ws") for _ in range(2)]
         for number in range(100):
-            board.post("picture", {"number": number})
+            latest.post("picture", {"number": number})
             assert (await take(live))["number"] == number
         numbers = [(await take(stalled))["number"] for _ in range(5)]
         assert numbers == sorted(set(numbers)) and numbers[-1] == 99
@@ -48,19 +48,19 @@ def test_a_stalled_viewer_loses_frames_and_delays_nobody():
 
 
 def test_the_insides_go_only_to_those_who_watch_them():
-    async def script(session, url, board):
+    async def script(session, url, latest):
         socket = await session.ws_connect(f"{url}/ws")
-        board.post("response", {})
-        board.post("report", {})
-        assert (await take(socket))["kind"] == "report" and not board.inside_viewers
-        await socket.send_json({"do": "watch", "insides": True})
-        assert (await take(socket))["kind"] == "response" and board.inside_viewers == 1
+        latest.post("response", {})
+        latest.post("report", {})
+        assert (await take(socket))["kind"] == "report" and not latest.debug_viewers
+        await socket.send_json({"do": "watch", "debug": True})
+        assert (await take(socket))["kind"] == "response" and latest.debug_viewers == 1
 
     talk(script)
 
 
 def test_refusals_come_back_and_a_message_past_the_limit_ends_the_connection():
-    async def script(session, url, board):
+    async def script(session, url, latest):
         socket = await session.ws_connect(f"{url}/ws")
         for text, words in (("?", "no JSON"), ('{"do": "stop", "id": "a"}', "no target 'a'")):
             await socket.send_str(text)
@@ -73,10 +73,10 @@ def test_refusals_come_back_and_a_message_past_the_limit_ends_the_connection():
 
 
 def test_a_viewer_past_the_limit_is_told_so():
-    async def script(session, url, board):
+    async def script(session, url, latest):
         sockets = [await session.ws_connect(f"{url}/ws") for _ in range(MAX_VIEWERS + 1)]
         assert f"limit of {MAX_VIEWERS} viewers" in (await sockets[-1].receive()).extra
-        assert board.viewers == MAX_VIEWERS
+        assert latest.viewers == MAX_VIEWERS
 
     talk(script)
 
@@ -91,7 +91,7 @@ def test_a_viewer_past_the_limit_is_told_so():
     ],
 )
 def test_strangers_get_neither_the_page_nor_the_socket(query, headers):
-    async def script(session, url, board):
+    async def script(session, url, latest):
         assert (await session.get(f"{url}/?token=right")).status == 200
         assert (await session.get(f"{url}/{query}", headers=headers)).status == 403
         with pytest.raises(aiohttp.WSServerHandshakeError, match="403"):
@@ -101,11 +101,11 @@ def test_strangers_get_neither_the_page_nor_the_socket(query, headers):
 
 
 def test_only_the_pages_files_are_served_and_a_taken_port_is_named():
-    async def script(session, url, board):
+    async def script(session, url, latest):
         assert (await session.get(f"{url}/page.js")).content_type == "text/javascript"
         assert (await session.get(f"{url}/..%2fserver.py")).status == 404
         port = int(url.rpartition(":")[2])
         with pytest.raises(ValueError, match="set another host or port"):
-            await asyncio.to_thread(Server, "127.0.0.1", port, Access("::1"), Board(), str)
+            await asyncio.to_thread(Server, "127.0.0.1", port, Access("::1"), LatestMessages(), str)
 
     talk(script)

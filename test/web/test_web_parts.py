@@ -10,8 +10,8 @@ from planted import GROUND, START, walk
 
 from csrdcf_ros.core.frame import Frame
 from csrdcf_ros.web.access import Access
-from csrdcf_ros.web.film import Film
-from csrdcf_ros.web.orders import Start, Stop, Tune, Watch, read_order
+from csrdcf_ros.web.commands import Start, Stop, Tune, Watch, read_command
+from csrdcf_ros.web.frame_history import FrameHistory
 
 
 @pytest.mark.parametrize("host", ["0.0.0.0", "::", "", "192.0.2.7", "robot.example"])
@@ -57,7 +57,7 @@ def test_a_proxys_origin_must_be_listed_exactly_and_needs_a_known_host():
 
 def test_orders_are_read_and_bad_ones_named():
     start = {"do": "start", "picture": 3, "add": False, **START._asdict()}
-    assert read_order(json.dumps(start)) == Start(3, START, False)
+    assert read_command(json.dumps(start)) == Start(3, START, False)
     for bad, words in [
         ({**start, "x": float("nan")}, "x is no float"),
         ({**start, "picture": True}, "picture is no int"),
@@ -66,25 +66,25 @@ def test_orders_are_read_and_bad_ones_named():
         ([], "no JSON object"),
     ]:
         with pytest.raises(ValueError, match=words):
-            read_order(json.dumps(bad))
+            read_command(json.dumps(bad))
     with pytest.raises(ValueError, match="no JSON object"):
-        read_order("[" * 4000)
+        read_command("[" * 4000)
 
 
 VALUES = st.one_of(st.none(), st.booleans(), st.integers(), st.floats(), st.text(max_size=3))
-NAMES = "picture x y width height add id name value insides".split()
+NAMES = "picture x y width height add id name value debug".split()
 KINDS = st.sampled_from(["start", "stop", "tune", "watch", [], {}])
 
 
 @given(st.fixed_dictionaries({"do": KINDS}, optional=dict.fromkeys(NAMES, VALUES)))
 def test_any_message_gives_an_order_or_a_value_error(fields):
     with contextlib.suppress(ValueError):
-        assert isinstance(read_order(json.dumps(fields)), Start | Stop | Tune | Watch)
+        assert isinstance(read_command(json.dumps(fields)), Start | Stop | Tune | Watch)
 
 
 @pytest.mark.parametrize("zoom", [1, 3])
 def test_a_box_on_an_old_picture_is_brought_to_the_newest(zoom):
-    film, (images, boxes) = Film(), walk(20)
+    film, (images, boxes) = FrameHistory(), walk(20)
     frames = [Frame(image.repeat(zoom, 0).repeat(zoom, 1)) for image in images]
     pictures = [film.add(frame, n, n / 15) for n, frame in enumerate(frames)]
     newest, box = film.bring_forward(film.find(pictures[2].number), boxes[2].scaled(zoom, zoom))
@@ -92,11 +92,11 @@ def test_a_box_on_an_old_picture_is_brought_to_the_newest(zoom):
 
 
 def test_a_target_that_has_gone_and_a_forgotten_picture_are_refused():
-    film = Film()
+    film = FrameHistory()
     first = film.add(Frame(walk(1)[0][0]), 0, 0)
     for n in range(1, 9):
         film.add(Frame(GROUND), n, n / 15)
-    with pytest.raises(ValueError, match="not in plain sight"):
+    with pytest.raises(ValueError, match="not followed"):
         film.bring_forward(first, START)
     film.add(Frame(GROUND), 9, 31)
     with pytest.raises(ValueError, match="too old"):

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import Any
 
-from csrdcf_ros.evaluation.labels.marks import Labels, Mark, bounds, coordinate, turned
+from csrdcf_ros.evaluation.labels.annotations import Annotation, Labels, bounds, coordinate, turned
 
 _TRACK_KEYS = "track_id", "instance_id", "object_id"
 
@@ -30,7 +30,7 @@ def _region(annotation: dict[str, Any], attributes: dict[str, Any]) -> list[floa
     return turned(box, coordinate(attributes.get("rotation", 0), "its rotation"), 0.5)
 
 
-def _mark(annotation: dict[str, Any], files: dict[str, str], classes: dict[str, str]) -> Mark:
+def _mark(annotation: dict[str, Any], files: dict[str, str], classes: dict[str, str]) -> Annotation:
     if (image := _key(annotation.get("image_id"))) not in files:
         raise ValueError(f"its image_id {image} is not among the images")
     attributes = annotation.get("attributes")
@@ -38,7 +38,9 @@ def _mark(annotation: dict[str, Any], files: dict[str, str], classes: dict[str, 
     fields = attributes | annotation
     id = next((_key(fields[key]) for key in _TRACK_KEYS if fields.get(key) is not None), "")
     category = _key(annotation.get("category_id", ""))
-    return Mark(files[image], _region(annotation, attributes), id, classes.get(category, category))
+    return Annotation(
+        files[image], _region(annotation, attributes), id, classes.get(category, category)
+    )
 
 
 def _add(tree: dict[str, Any], labels: Labels) -> None:
@@ -49,7 +51,7 @@ def _add(tree: dict[str, Any], labels: Labels) -> None:
     if len(files) < len(images):
         raise ValueError("two of its images have the same id")
     classes = {_key(each["id"]): _key(each["name"]) for each in tree.get("categories") or ()}
-    labels.add(Mark(name, []) for name in files.values())
+    labels.add(Annotation(name, []) for name in files.values())
     for image in images:
         labels.note_size(image.get("width"), image.get("height"))
     for number, annotation in enumerate(tree["annotations"], start=1):

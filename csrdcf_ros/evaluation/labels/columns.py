@@ -6,8 +6,13 @@ import csv
 import re
 
 from csrdcf_ros.core.box import Box
+from csrdcf_ros.evaluation.labels.annotations import (
+    MAX_COORDINATE,
+    Annotation,
+    between,
+    frame_number,
+)
 from csrdcf_ros.evaluation.labels.fields import is_number, split_fields
-from csrdcf_ros.evaluation.labels.marks import MAX_COORDINATE, Mark, between, frame_number
 
 MISSING = {"", "nan", "-nan", "na", "n/a", "#n/a", "null", "none"}
 EXPECTED = "expected x,y,width,height or the eight numbers of four corners"
@@ -103,7 +108,7 @@ class Columns:
     def has(self, name: str) -> bool:
         return name in self._places
 
-    def mark(self, fields: list[str], row: int) -> Mark:
+    def mark(self, fields: list[str], row: int) -> Annotation:
         if len(fields) <= max(self._box):
             raise ValueError("the row is shorter than the header")
 
@@ -121,4 +126,4 @@ class Columns:
         frame: int | str = cell("frame") if self.has("frame") else cell("file") or row
         if self.has("frame") and (is_number(cell("frame")) or not cell("frame")):
             frame = frame_number(frame)
-        return Mark(frame, region, cell("id").removesuffix(".0"), cell("label"))
+        return Annotation(frame, region, cell("id").removesuffix(".0"), cell("label"))

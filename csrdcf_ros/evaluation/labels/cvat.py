@@ -6,10 +6,10 @@ import re
 from collections.abc import Iterator
 from xml.etree.ElementTree import Element
 
-from csrdcf_ros.evaluation.labels.marks import (
+from csrdcf_ros.evaluation.labels.annotations import (
+    Annotation,
     Key,
     Labels,
-    Mark,
     between,
     bounds,
     coordinate,
@@ -30,22 +30,22 @@ def _key(shape: Element, frame: int) -> Key:
     return Key(frame, box, coordinate(shape.get("rotation", 0), "rotation"), inside)
 
 
-def _track(track: Element, length: int) -> Iterator[Mark]:
+def _track(track: Element, length: int) -> Iterator[Annotation]:
     keys = [_key(each, frame_number(each.get("frame"))) for each in track if each.tag in _SHAPES]
     if any(key.goes_on and key.frame >= length for key in keys):
         raise ValueError(f"it names frame {max(keys).frame}, but there are {length} frames")
     for key in tweened([key._replace(frame=min(key.frame, length)) for key in keys]):
         if key.goes_on:
             region = turned(key.box, key.degrees, 0.5)
-            yield Mark(key.frame, region, track.get("id", ""), track.get("label", ""))
+            yield Annotation(key.frame, region, track.get("id", ""), track.get("label", ""))
 
 
-def _image(image: Element) -> Iterator[Mark]:
+def _image(image: Element) -> Iterator[Annotation]:
     name = image.get("name") or frame_number(image.get("id"))
-    yield Mark(name, [])
+    yield Annotation(name, [])
     for shape in (each for each in image if each.tag in _SHAPES):
         key = _key(shape, 0)
-        yield Mark(name, turned(key.box, key.degrees, 0.5), label=shape.get("label", ""))
+        yield Annotation(name, turned(key.box, key.degrees, 0.5), label=shape.get("label", ""))
 
 
 def read_cvat(root: Element, length: int) -> Labels:

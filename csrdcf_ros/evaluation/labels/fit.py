@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from csrdcf_ros.evaluation.labels.marks import Labels
+from csrdcf_ros.evaluation.labels.annotations import Labels
 from csrdcf_ros.evaluation.overlap import upright
 from csrdcf_ros.kernels.interface import Array
 

@@ -5,9 +5,9 @@ from __future__ import annotations
 import functools
 from pathlib import Path
 
-from csrdcf_ros.media.images import image_source
-from csrdcf_ros.media.sources import open_source
-from csrdcf_ros.media.stream import Source
+from csrdcf_ros.media.sources.images import image_source
+from csrdcf_ros.media.sources.opening import open_source
+from csrdcf_ros.media.sources.source import Source
 
 Media = list[Path] | Path
 """The image files, or the one video or bag."""
@@ -28,9 +28,9 @@ class Footage:
 
     @functools.cached_property
     def size(self) -> tuple[int, int]:
-        for shot in self._source.read():
-            if shot.frame:
-                return shot.frame.width, shot.frame.height
+        for timed in self._source.read():
+            if timed.frame:
+                return timed.frame.width, timed.frame.height
         raise ValueError("none of its frames can be read")
 
     @functools.cached_property

@@ -8,16 +8,16 @@ from pathlib import Path
 from typing import Any
 from urllib.parse import unquote
 
-from csrdcf_ros.evaluation.labels.footage import Footage
-from csrdcf_ros.evaluation.labels.marks import (
+from csrdcf_ros.evaluation.labels.annotations import (
+    Annotation,
     Key,
     Labels,
-    Mark,
     coordinate,
     frame_number,
     turned,
     tweened,
 )
+from csrdcf_ros.evaluation.labels.footage import Footage
 from csrdcf_ros.evaluation.labels.numbering import without_upload_prefix
 
 _SLACK = 2  # frames; it works out their number from the duration
@@ -56,7 +56,9 @@ def _key(shape: dict[str, Any], frame: int, size: tuple[int, int]) -> Key:
     return Key(frame, box, coordinate(shape.get("rotation", 0)), bool(shape.get("enabled", True)))
 
 
-def _track(region: dict[str, Any], id: str, footage: Footage, notes: list[str]) -> Iterator[Mark]:
+def _track(
+    region: dict[str, Any], id: str, footage: Footage, notes: list[str]
+) -> Iterator[Annotation]:
     length, stretch = footage.length, 1.0
     counted = coordinate(region.get("framescount") or length, "framesCount")
     if abs(counted - length) > _SLACK and counted >= 1:
@@ -78,7 +80,7 @@ def _track(region: dict[str, Any], id: str, footage: Footage, notes: list[str]) 
         keys.append(last._replace(frame=length))
     for key in tweened(keys):
         if key.frame < length:
-            yield Mark(key.frame, turned(key.box, key.degrees, 0), id, _label(region))
+            yield Annotation(key.frame, turned(key.box, key.degrees, 0), id, _label(region))
 
 
 def _read(tasks: list[dict[str, Any]], footage: Footage) -> Labels:
@@ -87,10 +89,12 @@ def _read(tasks: list[dict[str, Any]], footage: Footage) -> Labels:
     if not any("sequence" in region for _, found in regions for region in found):
         labels.first, labels.complete = None, False
         for name, found in regions:
-            labels.marks.append(Mark(name, []))
+            labels.marks.append(Annotation(name, []))
             for region in found:
                 key = _key(region, 0, footage.size)
-                labels.marks.append(Mark(name, turned(key.box, key.degrees, 0), "", _label(region)))
+                labels.marks.append(
+                    Annotation(name, turned(key.box, key.degrees, 0), "", _label(region))
+                )
         return labels
     video = footage.media.stem.lower().replace(" ", "_") if isinstance(footage.media, Path) else ""
     ours = [each for each in regions if Path(each[0]).stem.lower().replace(" ", "_") == video]

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import numpy as np
 
+from csrdcf_ros.evaluation.labels.annotations import MAX_COORDINATE, Annotation, Labels
 from csrdcf_ros.evaluation.labels.fields import is_number, split_fields
-from csrdcf_ros.evaluation.labels.marks import MAX_COORDINATE, Labels, Mark
 from csrdcf_ros.kernels.interface import Array
 
 FRAME, ID, BOX, COUNTS, CLASS, VISIBLE = 0, 1, slice(2, 6), 6, 7, 8
@@ -74,7 +74,7 @@ def looks_like_mot(rows: list[list[str]]) -> bool:
 def read_mot(text: str) -> Labels:
     """A row that does not count, or is mostly covered, is hidden."""
     marks = [
-        Mark(
+        Annotation(
             int(row[FRAME]),
             row[BOX],
             f"{row[ID]:.0f}",

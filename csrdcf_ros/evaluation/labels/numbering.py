@@ -5,8 +5,8 @@ from __future__ import annotations
 import re
 from pathlib import PureWindowsPath
 
+from csrdcf_ros.evaluation.labels.annotations import Labels
 from csrdcf_ros.evaluation.labels.footage import Footage
-from csrdcf_ros.evaluation.labels.marks import Labels
 
 
 def without_upload_prefix(name: str) -> str:
@@ -43,9 +43,9 @@ def frame_indices(labels: Labels, footage: Footage, first: int | None) -> dict[i
     stems = {n: s if s in places else without_upload_prefix(s) for n, s in stems.items()}
     places = {name.replace(" ", "_"): index for name, index in places.items()} | places
     if known := {name for name, stem in stems.items() if stem in places}:
-        if strangers := frames - known:
+        if unmatched := frames - known:
             labels.notes.append(
-                f"{len(strangers)} names match no image, such as {min(map(str, strangers))!r:.80}"
+                f"{len(unmatched)} names match no image, such as {min(map(str, unmatched))!r:.80}"
             )
         return {name: places[stems[name]] for name in known}
     numbers = {each: _number_in(each) if isinstance(each, str) else each for each in frames}

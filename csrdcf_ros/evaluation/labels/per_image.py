@@ -7,7 +7,7 @@ from pathlib import Path
 from xml.etree.ElementTree import Element
 
 from csrdcf_ros.core.text import read_text
-from csrdcf_ros.evaluation.labels.marks import Labels, Mark, between, coordinate
+from csrdcf_ros.evaluation.labels.annotations import Annotation, Labels, between, coordinate
 from csrdcf_ros.evaluation.labels.trees import parse_xml
 
 MAX_FILE_BYTES = 1 << 20
@@ -35,17 +35,17 @@ def label_files(folder: Path, suffix: str) -> list[Path]:
     )
 
 
-def _voc_marks(root: Element, name: str) -> Iterator[Mark]:
+def _voc_marks(root: Element, name: str) -> Iterator[Annotation]:
     if root.tag != "annotation":
         raise ValueError(f"the XML begins with <{root.tag[:40]}>; Pascal VOC has <annotation>")
-    yield Mark(name, [])
+    yield Annotation(name, [])
     for thing in root.findall("object"):
         edges = ("xmin", "ymin", "xmax", "ymax")
         box = between(*(coordinate(thing.findtext(f"bndbox/{edge}"), edge) for edge in edges))
         id = thing.findtext("attributes/attribute[name='track_id']/value") or thing.findtext(
             "trackid"
         )
-        yield Mark(name, box, (id or "").strip(), thing.findtext("name", "").strip())
+        yield Annotation(name, box, (id or "").strip(), thing.findtext("name", "").strip())
 
 
 def read_voc(files: list[Path]) -> Labels:

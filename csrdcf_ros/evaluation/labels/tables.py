@@ -5,15 +5,15 @@ from __future__ import annotations
 import re
 from collections.abc import Iterator
 
+from csrdcf_ros.evaluation.labels.annotations import Annotation, Labels
 from csrdcf_ros.evaluation.labels.columns import EXPECTED, MISSING, Columns, is_header, region_of
 from csrdcf_ros.evaluation.labels.fields import is_number, split_fields
-from csrdcf_ros.evaluation.labels.marks import Labels, Mark
 from csrdcf_ros.evaluation.labels.mot_rows import looks_like_mot, read_mot
 
 _SPREADSHEET_ERROR = re.compile(r"#(n/a|[a-z/0]+[!?])$")  # it only looks like a comment
 _COMMENTS = "#", "%", "//"
 _OPEN_CELL = re.compile(r'(^|[,;|\t])"[^"]*$')
-_SAMPLE, _LONGEST_CELL = 1000, 10_000  # rows, and characters
+_SAMPLE, _MAX_CELL = 1000, 10_000  # rows, and characters
 
 Lines = list[tuple[int, str]]
 
@@ -32,7 +32,7 @@ def _trimmed(line: str) -> list[str]:
     return fields
 
 
-def _rows(lines: Lines, columns: Columns | None, notes: list[str]) -> Iterator[Mark]:
+def _rows(lines: Lines, columns: Columns | None, notes: list[str]) -> Iterator[Annotation]:
     count = 0
     for number, line in lines:
         fields = columns.split(line) if columns else _trimmed(line)
@@ -49,7 +49,7 @@ def _rows(lines: Lines, columns: Columns | None, notes: list[str]) -> Iterator[M
                 raise ValueError(
                     "the row is longer than the header; quote a label that holds its separator"
                 )
-            yield columns.mark(fields, count) if columns else Mark(count, region_of(fields))
+            yield columns.mark(fields, count) if columns else Annotation(count, region_of(fields))
         except ValueError as error:
             raise ValueError(f"line {number}: {error}") from None
         count += 1
@@ -60,7 +60,7 @@ def _unbroken(lines: Lines) -> Lines:
     joined: Lines = []
     is_open = False
     for number, line in lines:
-        if is_open and len(joined[-1][1]) < _LONGEST_CELL:
+        if is_open and len(joined[-1][1]) < _MAX_CELL:
             number, line = joined[-1][0], f"{joined.pop()[1]} {line}"
         joined.append((number, line))
         is_open = line.count('"') % 2 == 1 and _OPEN_CELL.search(line) is not None

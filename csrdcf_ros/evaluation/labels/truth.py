@@ -10,12 +10,12 @@ from unicodedata import normalize
 import numpy as np
 
 from csrdcf_ros.core.text import read_text, warn
+from csrdcf_ros.evaluation.labels.annotations import Annotation, Labels, corners
 from csrdcf_ros.evaluation.labels.coco import is_coco, read_coco
 from csrdcf_ros.evaluation.labels.cvat import read_cvat
 from csrdcf_ros.evaluation.labels.fit import fitted
 from csrdcf_ros.evaluation.labels.footage import Footage
 from csrdcf_ros.evaluation.labels.label_studio import read_label_studio
-from csrdcf_ros.evaluation.labels.marks import Labels, Mark, corners
 from csrdcf_ros.evaluation.labels.numbering import frame_indices
 from csrdcf_ros.evaluation.labels.per_image import label_files, read_voc
 from csrdcf_ros.evaluation.labels.tables import read_table
@@ -28,7 +28,7 @@ _FEW = 0.5  # of the frames; with fewer boxes, the labels may well be of a sampl
 _WHOLE_FILES = "annotations.xml", "gt/gt.txt", "gt.txt"
 
 
-class Choice(NamedTuple):
+class LabelOptions(NamedTuple):
     """What the user may have to say of a file."""
 
     object: str = ""  # an id or a label
@@ -71,7 +71,7 @@ def _read_labels(path: Path, footage: Footage) -> Labels:
     return read_cvat(root, footage.length)
 
 
-def _chosen(marks: list[Mark], wanted: str) -> list[Mark]:
+def _chosen(marks: list[Annotation], wanted: str) -> list[Annotation]:
     """Labels alone tell objects apart only where a frame has several."""
     present = [mark for mark in marks if len(mark.region)]
     objects = {(mark.id, "" if mark.id else mark.label): mark.label for mark in present}
@@ -92,7 +92,7 @@ def _chosen(marks: list[Mark], wanted: str) -> list[Mark]:
         ]
         if not present:
             raise ValueError(f"it has no object {wanted[:40]!r}; choose --object from: {listing}")
-    seen: dict[int | str, Mark] = {}
+    seen: dict[int | str, Annotation] = {}
     twice = [m for m in present if list(seen.setdefault(m.frame, m).region) != list(m.region)]
     if twice and len({(mark.id, mark.label) for mark in present}) == 1:
         raise ValueError(f"frame {twice[0].frame} has two boxes, and no id tells them apart")
@@ -103,7 +103,7 @@ def _chosen(marks: list[Mark], wanted: str) -> list[Mark]:
     return present
 
 
-def as_array(marks: list[Mark], places: dict[int | str, int], length: int) -> Array:
+def as_array(marks: list[Annotation], places: dict[int | str, int], length: int) -> Array:
     """A box of no size is an absence."""
     regions = np.full((length, max([4, *(len(mark.region) for mark in marks)])), np.nan)
     for frame, region, *_ in marks:
@@ -112,7 +112,7 @@ def as_array(marks: list[Mark], places: dict[int | str, int], length: int) -> Ar
     return regions
 
 
-def _truth(labels: Labels, footage: Footage, choice: Choice) -> Truth:
+def _truth(labels: Labels, footage: Footage, choice: LabelOptions) -> Truth:
     marks = _chosen(labels.marks, choice.object)
     if labels.in_rows:
         rows = [m for m in labels.marks if not (choice.object and len(m.region))]
@@ -141,11 +141,11 @@ def _truth(labels: Labels, footage: Footage, choice: Choice) -> Truth:
     return Truth(fitted(regions, labels, footage.size), None if known.all() else ~known)
 
 
-def read_truth(path: Path, footage: Footage, choice: Choice | None = None) -> Truth:
+def read_truth(path: Path, footage: Footage, choice: LabelOptions | None = None) -> Truth:
     """Whatever had to be guessed, or was left out, gets a warning."""
     try:
         labels = _read_labels(path, footage)
-        truth = _truth(labels, footage, choice or Choice())
+        truth = _truth(labels, footage, choice or LabelOptions())
     except ValueError as error:
         raise ValueError(str(error) if str(path) in str(error) else f"{path}: {error}") from None
     notes = list(dict.fromkeys(labels.notes))

@@ -11,9 +11,15 @@ import numpy as np
 from csrdcf_ros.core.box import Box
 from csrdcf_ros.core.plain_yaml import load_yaml
 from csrdcf_ros.core.text import read_text
+from csrdcf_ros.evaluation.labels.annotations import (
+    Annotation,
+    Labels,
+    bounds,
+    check_count,
+    coordinate,
+)
 from csrdcf_ros.evaluation.labels.fields import is_number, split_fields
 from csrdcf_ros.evaluation.labels.footage import Footage
-from csrdcf_ros.evaluation.labels.marks import Labels, Mark, bounds, check_count, coordinate
 from csrdcf_ros.evaluation.labels.per_image import MAX_FILE_BYTES
 
 _CLASS_LISTS = "classes.txt", "obj.names", "labels.txt"
@@ -84,7 +90,7 @@ def _key_point_values(shape: Any, rows: list[_Row], notes: list[str]) -> int:
     return 0
 
 
-def _mark(row: _Row, size: tuple[int, int], classes: dict[str, str], key_points: int) -> Mark:
+def _mark(row: _Row, size: tuple[int, int], classes: dict[str, str], key_points: int) -> Annotation:
     """After the shape may come a confidence and a track's id."""
     fields = row.fields
     if key_points:
@@ -101,7 +107,7 @@ def _mark(row: _Row, size: tuple[int, int], classes: dict[str, str], key_points:
     if count == 4:
         region[:4] = Box.around(*region[:4])
     id = fields[-1] if len(fields) > count and fields[-1].isdigit() else ""
-    return Mark(
+    return Annotation(
         row.file, region if count in (4, 8) else bounds(region), id, classes.get(row.kind, row.kind)
     )
 
@@ -109,7 +115,7 @@ def _mark(row: _Row, size: tuple[int, int], classes: dict[str, str], key_points:
 def read_yolo(files: list[Path], folder: Path, footage: Footage) -> Labels:
     # The user may name the export, or its labels/train.
     described = _description([files[0].parent, folder, *files[0].parents[1:3], folder.parent])
-    labels = Labels([Mark(path.name, []) for path in files])
+    labels = Labels([Annotation(path.name, []) for path in files])
     rows: list[_Row] = []
     for path in files:
         rows += _rows(path)

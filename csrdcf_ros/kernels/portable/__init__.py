@@ -1,10 +1,9 @@
 """The kernels on NumPy, SciPy and OpenCV alone. `kernels.interface` documents each."""
 
-from csrdcf_ros.kernels.portable.depth import depths, layer_map, tally
+from csrdcf_ros.kernels.portable.depth import depth_counts, depth_gate, depths
 from csrdcf_ros.kernels.portable.filters import blend, learn_filter, shift, transform
-from csrdcf_ros.kernels.portable.likeness import dots, match, stripes
 from csrdcf_ros.kernels.portable.patches import features, quantise, sample
-from csrdcf_ros.kernels.portable.response import channel_peaks, correlate, lead, peaks
+from csrdcf_ros.kernels.portable.response import centre_peak, channel_peaks, correlate, peaks
 from csrdcf_ros.kernels.portable.scene import consensus, flow, shrink
 from csrdcf_ros.kernels.portable.segmentation import histograms, infer, likelihood, segment, weigh
 from csrdcf_ros.kernels.portable.shape import (
@@ -13,20 +12,22 @@ from csrdcf_ros.kernels.portable.shape import (
     shape_learn,
     shape_peaks,
 )
+from csrdcf_ros.kernels.portable.similarity import dots, match, stripes
 
 __all__ = [
     "blend",
+    "centre_peak",
     "channel_peaks",
     "consensus",
     "correlate",
+    "depth_counts",
+    "depth_gate",
     "depths",
     "dots",
     "features",
     "flow",
     "histograms",
     "infer",
-    "layer_map",
-    "lead",
     "learn_filter",
     "likelihood",
     "match",
@@ -41,7 +42,6 @@ __all__ = [
     "shift",
     "shrink",
     "stripes",
-    "tally",
     "transform",
     "weigh",
 ]

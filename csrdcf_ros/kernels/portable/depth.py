@@ -1,4 +1,4 @@
-"""Reads a depth image on a grid, and sorts the points by a layer of depths."""
+"""Reads a depth image on a grid, and sorts the points by a range of depths."""
 
 from __future__ import annotations
 
@@ -22,14 +22,14 @@ def depths(image: Array, warp: Warp, out: Array) -> None:
     out[:] = np.where((out > 0) & (out < most), out * np.float32(unit), np.nan)
 
 
-def tally(metres: Array, rim: int, near: float, far: float) -> tuple[float, ...]:
+def depth_counts(metres: Array, rim: int, near: float, far: float) -> tuple[float, ...]:
     core = metres[rim : len(metres) - rim, rim : len(metres) - rim]
     own = np.sort(core[(core > near) & (core < far)])
     counts = (int(np.count_nonzero(each)) for each in (metres > 0, metres <= near, core > 0))
     return *counts, len(own), float(own[len(own) // 2]) if len(own) else math.nan
 
 
-def layer_map(metres: Array, near: float, far: float, out: Array) -> None:
+def depth_gate(metres: Array, near: float, far: float, out: Array) -> None:
     own = (metres > near) & (metres < far)
     votes = np.subtract(own, (metres > 0) & ~own, dtype=np.float32)
     around = cv2.boxFilter(votes, -1, (3, 3), normalize=False, borderType=cv2.BORDER_CONSTANT)

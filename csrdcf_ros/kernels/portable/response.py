@@ -58,7 +58,7 @@ def peaks(response: Array) -> tuple[float, ...]:
     return tuple(found)
 
 
-def lead(spectrum: Array, filter: Array, weights: Array) -> tuple[float, ...]:
+def centre_peak(spectrum: Array, filter: Array, weights: Array) -> tuple[float, ...]:
     response = np.empty((len(spectrum),) * 2, np.float32)
     correlate(spectrum, filter, weights, response)
     mean, deviation = (each.item() for each in cv2.meanStdDev(response))

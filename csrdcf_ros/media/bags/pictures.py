@@ -8,11 +8,11 @@ from typing import Any
 
 from csrdcf_ros.core.frame import Frame
 from csrdcf_ros.media.bags.storage import Channel
-from csrdcf_ros.media.compressed import decode_compressed
-from csrdcf_ros.media.compressed_depth import decode_compressed_depth
-from csrdcf_ros.media.encodings import decode_raw
-from csrdcf_ros.media.packets import Packets, codec_in
-from csrdcf_ros.media.stream import Shot
+from csrdcf_ros.media.decoding.compressed import decode_compressed
+from csrdcf_ros.media.decoding.compressed_depth import decode_compressed_depth
+from csrdcf_ros.media.decoding.raw import decode_raw
+from csrdcf_ros.media.decoding.video_packets import Packets, codec_in
+from csrdcf_ros.media.sources.source import TimedFrame
 
 _RAW, _COMPRESSED = "sensor_msgs/msg/Image", "sensor_msgs/msg/CompressedImage"
 _FOXGLOVE = "builtin_interfaces/Time timestamp,string frame_id,uint8[] data,string format"
@@ -51,20 +51,20 @@ def _decode(kind: str, message: Any) -> Frame:
     return decode_compressed(message.data, message.format)
 
 
-def shots_of(messages: Iterable[tuple[Channel, int, bytes]]) -> Iterator[Shot]:
+def frames_in(messages: Iterable[tuple[Channel, int, bytes]]) -> Iterator[TimedFrame]:
     packets: Packets | None = None
     for (_, kind, serialisation), recorded, data in messages:
         deserialise = deserialiser(serialisation)
         try:
             message = deserialise(data, kind)
         except Exception:  # it raises many kinds on damaged bytes
-            yield Shot(None, recorded * 1e-9, f"the {kind} is damaged")
+            yield TimedFrame(None, recorded * 1e-9, f"the {kind} is damaged")
             continue
         stamp = message.header.stamp if hasattr(message, "header") else message.timestamp
         time = stamp.sec + stamp.nanosec * 1e-9 or recorded * 1e-9
         label = message.format if hasattr(message, "format") else message.encoding
         if kind.endswith("Image") and (kind == _RAW or not codec_in(label)):
-            yield Shot(functools.partial(_decode, kind, message), time)
+            yield TimedFrame(functools.partial(_decode, kind, message), time)
         else:
             packets = packets or Packets(label)
             yield from packets.decode(bytes(message.data), time)

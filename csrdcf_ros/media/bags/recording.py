@@ -9,15 +9,15 @@ from pathlib import Path
 from csrdcf_ros.core.text import warn
 from csrdcf_ros.media.bags import metadata
 from csrdcf_ros.media.bags.part import Part
-from csrdcf_ros.media.bags.pictures import has_pictures, shots_of
-from csrdcf_ros.media.folders import files_in
-from csrdcf_ros.media.stream import Shot, Source, plausible_rate
+from csrdcf_ros.media.bags.pictures import frames_in, has_pictures
+from csrdcf_ros.media.sources.folders import files_in
+from csrdcf_ros.media.sources.source import Source, TimedFrame, plausible_rate
 
 BAG_SUFFIXES = {".bag", ".active", ".db3", ".mcap", ".zstd", ".zst"}
 
 
 def bag_files(folder: Path) -> list[Path]:
-    """Less the packed twin of a file that was being compressed, and the backup of a reindex."""
+    """Less the packed copy of a file that was being compressed, and the backup of a reindex."""
     files = [path for path in files_in(folder, BAG_SUFFIXES) if path.is_file()]
     return [
         path for path in files if path.with_suffix("") not in files and ".orig." not in path.name
@@ -57,8 +57,8 @@ def bag_source(path: Path, topic: str = "") -> Source:
         if span != before or span.first == span.last:
             kept.append((span, part))
 
-    def read() -> Iterator[Shot]:
-        return shots_of(message for _, part in kept for message in part.messages(chosen))
+    def read() -> Iterator[TimedFrame]:
+        return frames_in(message for _, part in kept for message in part.messages(chosen))
 
     count = sum(span.count for span, _ in kept)
     seconds = sum(span.last - span.first for span, _ in kept) * 1e-9

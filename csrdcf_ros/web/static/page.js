@@ -42,7 +42,7 @@ function pause(paused) {
 }
 
 function watch() {
-  link.send({ do: "watch", insides: element("insides").open && !document.hidden });
+  link.send({ do: "watch", debug: element("debug").open && !document.hidden });
 }
 
 function onPacket(head, image) {
@@ -70,9 +70,9 @@ function condition() {
     const token = location.search ? " If web_node was restarted, it has printed a new address." : "";
     return ["bad", "Reconnecting", `No connection${state.reason && `: ${state.reason}`}.${token}`];
   }
-  if (state.pictureTime === null) return ["doubt", "No picture", state.silence || "Waiting for the camera"];
+  if (state.pictureTime === null) return ["warning", "No picture", state.silence || "Waiting for the camera"];
   if (age > STALE_MS) return ["bad", "Stale", `This picture is ${Math.round(age / 1000)} s old. ${state.silence}`];
-  if (view.paused) return ["doubt", "Paused", "Paused. Draw a box within 30 seconds."];
+  if (view.paused) return ["warning", "Paused", "Paused. Draw a box within 30 seconds."];
   return ["good", "Live", ""];
 }
 
@@ -85,5 +85,5 @@ function showState() {
 }
 
 element("pause").onclick = () => pause(!view.paused);
-element("insides").ontoggle = document.onvisibilitychange = watch;
+element("debug").ontoggle = document.onvisibilitychange = watch;
 setInterval(showState, 250);

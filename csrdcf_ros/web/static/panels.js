@@ -3,7 +3,7 @@
 import { TONES } from "./view.js";
 
 const PLOT_SECONDS = 20;
-const LEVELS = ["good", "doubt", "bad"];
+const LEVELS = ["good", "warning", "bad"];
 
 const sentence = (words) => words.charAt(0).toUpperCase() + words.slice(1).replaceAll("_", " ");
 

@@ -1,8 +1,8 @@
 // The picture with its boxes, and the drag. Boxes are in the pixels of the camera's image.
 
-export const TONES = { TRACKING: "good", UNCERTAIN: "doubt", LOST: "bad" };
-const LEAST_DRAG = 4; // screen pixels; less is a click
-const LONGEST_LABEL = 24;
+export const TONES = { TRACKING: "good", UNCERTAIN: "warning", LOST: "bad" };
+const MIN_DRAG = 4; // screen pixels; less is a click
+const MAX_LABEL = 24;
 
 const colour = (tone) => getComputedStyle(document.body).getPropertyValue(`--${tone}`);
 const within = (value, most) => Math.min(Math.max(value, 0), most);
@@ -54,7 +54,7 @@ export class View {
     const [x, y, width, height] = this.band();
     const zoom = this.canvas.clientWidth / this.picture.size[0];
     this.cancel();
-    if (Math.max(width, height) * zoom < LEAST_DRAG) return;
+    if (Math.max(width, height) * zoom < MIN_DRAG) return;
     this.onBox({ picture: this.picture.number, x, y, width, height });
   }
 
@@ -81,7 +81,7 @@ export class View {
     Object.assign(pen, { lineWidth: 2.5, font: "600 12px system-ui, sans-serif" });
     for (const { id, state, box, confidence } of picture.targets) {
       const [x, y, ...sides] = onScreen(box);
-      const label = `${id.slice(0, LONGEST_LABEL)} ${Math.round(100 * confidence)}%`;
+      const label = `${id.slice(0, MAX_LABEL)} ${Math.round(100 * confidence)}%`;
       const span = pen.measureText(label).width + 10;
       const [left, top] = [within(x - 1, width - span), within(y - 19, height - 18)];
       pen.strokeStyle = pen.fillStyle = colour(TONES[state]);

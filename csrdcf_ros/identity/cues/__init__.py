@@ -1,0 +1,1 @@
+"""Evidence from outside the image: a detector's boxes and depth."""

@@ -1,0 +1,1 @@
+"""Proposes other places for the target, and finds distractors."""

@@ -1,0 +1,52 @@
+"""A part of a recording, by frames or by seconds."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterable, Iterator
+from typing import NamedTuple
+
+from csrdcf_ros.media.sources.source import TimedFrame
+
+_SLACK = 0.001  # seconds; a container rounds its times
+_CLOCK = re.compile(r"(?:(?:(\d+):)?(\d+):)?(\d+\.?\d*|\.\d+)\s*s?", re.ASCII)
+
+
+class Place(NamedTuple):
+    """A frame's number from 0, or the seconds since the first frame."""
+
+    value: float
+    in_seconds: bool
+
+    @classmethod
+    def parse(cls, text: str) -> Place:
+        plain = text.strip().lower().replace(",", ".")
+        if not (match := _CLOCK.fullmatch(plain)):
+            raise ValueError(
+                f"{text[:40]!r} is no frame such as 120, nor a time such as 4.5s or 1:30"
+            )
+        hours, minutes, seconds = (float(part or 0) for part in match.groups())
+        return cls(3600 * hours + 60 * minutes + seconds, not plain.isdigit())
+
+    def passed_by(self, index: int, seconds: float) -> float:
+        return (seconds if self.in_seconds else index) - self.value
+
+
+def excerpt(
+    timed_frames: Iterable[TimedFrame], start: Place | None, end: Place | None
+) -> Iterator[tuple[int, TimedFrame]]:
+    """The frames from `start` to `end`, both included, with their numbers in the whole."""
+    index, origin, seconds, begun = -1, None, 0.0, False
+    for index, timed in enumerate(timed_frames):
+        origin = timed.time if origin is None else origin
+        seconds = timed.time - origin
+        if end and end.passed_by(index, seconds) > _SLACK:
+            if not begun:
+                raise ValueError("no frame lies between the start and the end")
+            return
+        if begun := begun or not start or start.passed_by(index, seconds) > -_SLACK:
+            yield index, timed
+            if end and not end.in_seconds and index == end.value:  # wait for no further frame
+                return
+    if start and not begun:
+        raise ValueError(f"the start is past the last frame, number {index} at {seconds:.2f} s")

@@ -1,0 +1,1 @@
+"""What every controller shares: target selection, latency and cautions."""

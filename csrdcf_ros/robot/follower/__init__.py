@@ -1,0 +1,1 @@
+"""Drives a wheeled robot after a target."""

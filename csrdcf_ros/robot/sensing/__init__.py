@@ -1,0 +1,1 @@
+"""Pairs each frame with depth, detections and a calibration, and checks them."""

@@ -1,0 +1,91 @@
+"""How far a target is: by an aligned depth image, or by its real size."""
+
+from __future__ import annotations
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from csrdcf_ros.core.box import Box, Pose
+from csrdcf_ros.core.depth import Depth
+from csrdcf_ros.kernels.interface import Array, Kernels
+from csrdcf_ros.robot.sensing.camera_model import Camera
+
+_POINTS, _RIM = 20, 5  # along the side of the box, and beyond each of its sides
+_BIN, _MIN_DEPTH, _BINS = 0.06, 0.02, 170  # a surface is three bins of the logarithm of depth
+_MIN_SHARE = 0.12  # of the box, for a surface: two thin legs have more, and specks less
+_MAX_HOLES, _MORE_HOLES = 0.6, 0.15  # of the box, and beyond those of its surroundings
+_BEHIND = 0.3  # of the surroundings, for a surface to count as background
+_RING = np.pad(np.zeros((_POINTS + 4,) * 2, bool), _RIM - 2, constant_values=True)
+
+
+class Surface(NamedTuple):
+    metres: float = math.nan
+    stands_out: bool = False  # it is clearly nearer than what surrounds the box
+
+
+def _surfaces(metres: Array, count: int) -> tuple[Array, Array]:
+    """Each depth's bin, and the share of so many points in the surface around each bin."""
+    bins = (np.log(metres / _MIN_DEPTH) / _BIN).clip(0, _BINS - 1).astype(int)
+    return bins, np.convolve(np.bincount(bins, None, _BINS), (1, 1, 1), "same") / max(count, 1)
+
+
+def _without_specks(metres: Array) -> Array:
+    """A surface has a neighbour at about its own depth. What has none is as good as a hole."""
+    padded = np.pad(metres, 1, constant_values=np.nan)
+    neighbours = np.array(
+        [padded[:-2, 1:-1], padded[2:, 1:-1], padded[1:-1, :-2], padded[1:-1, 2:]]
+    )
+    return np.where((abs(neighbours - metres) < _BIN * metres).any(axis=0), metres, np.nan)
+
+
+def depth_of(
+    kernels: Kernels, depth: Depth, box: Box, size: tuple[int, int], last: float = math.nan
+) -> Surface:
+    """The nearest surface that fills a fair part of the box, or NaN if that may not be the target.
+
+    A sensor shows what is too near as holes, with the wall behind in the gaps. The surface of the
+    `last` depth stays while it stands out and is the larger, so a pole in front does not count.
+    """
+    seen, side = box.intersection(Box(0, 0, *size)), _POINTS + 2 * _RIM
+    area = Pose.of(seen).scaled(side / _POINTS, side / _POINTS)
+    values = _without_specks(depth.over(kernels, area, side))
+    steps = (np.arange(side) + 0.5) / side - 0.5
+    across, down = area.x + steps * area.width, area.y + steps[:, None] * area.height
+    ring = _RING & (across >= 0) & (across < size[0]) & (down >= 0) & (down < size[1])
+    inside, around = values[_RIM:-_RIM, _RIM:-_RIM], values[ring]
+    known, others = inside[inside > 0], around[around > 0]
+    holes = 1 - len(known) / inside.size
+    bins, shares = _surfaces(known, inside.size)
+    if not seen.area or holes > _MAX_HOLES or shares.max() < _MIN_SHARE:
+        return Surface()
+    behind = _surfaces(others, len(others))[1] > _BEHIND
+    first = int((shares >= _MIN_SHARE).argmax())
+    surface = first + int(shares[first : first + 3].argmax())
+    if last > 0:
+        own = int(_surfaces(np.array([last]), 1)[0][0])
+        surface = own if shares[own] > shares[surface] and not behind[own] else surface
+    usual_holes = 1 - len(others) / len(around) if len(around) else 0.0
+    metres = float(np.median(known[abs(bins - surface) <= 1]))
+    stands_out = len(others) > 0 and metres < 0.85 * float(np.median(others))
+    suspect = holes > min(usual_holes + _MORE_HOLES, 0.4) and holes > shares[surface] * stands_out
+    return Surface() if suspect else Surface(metres, stands_out)
+
+
+def depth_by_size(
+    camera: Camera, box: Box, size: tuple[int, int], real: tuple[float, float]
+) -> float:
+    """From the `real` width or height, where it is given and the image's edge does not cut it."""
+    (x, y), depths = box.centre, []
+    ends = ((box.x, y), (box.x + box.width, y)), ((x, box.y), (x, box.y + box.height))
+    for axis, (low, high) in enumerate(ends):
+        if real[axis] and low[axis] >= 1 and high[axis] <= size[axis] - 1:
+            one, other = camera.bearing(*low, *size), camera.bearing(*high, *size)
+            if (
+                one[2] > 0
+                and other[2] > 0
+                and (span := other[axis] / other[2] - one[axis] / one[2]) > 0
+            ):
+                depths.append(real[axis] / span)
+    return min(depths, default=math.nan)

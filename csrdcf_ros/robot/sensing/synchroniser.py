@@ -1,0 +1,85 @@
+"""Gathers what goes with a frame (depth, hints and the calibration), and names its faults."""
+
+from __future__ import annotations
+
+from csrdcf_ros.core.depth import Depth
+from csrdcf_ros.core.frame import Frame
+from csrdcf_ros.robot.reasons import Reason
+from csrdcf_ros.robot.sensing.camera_faults import CameraFaults
+from csrdcf_ros.robot.sensing.camera_model import Camera
+from csrdcf_ros.robot.sensing.depth_buffer import DepthBuffer, Pair
+from csrdcf_ros.robot.sensing.detection_buffer import (
+    Detection,
+    DetectionBuffer,
+    StampedHints,
+    in_image,
+    wanted,
+)
+from csrdcf_ros.robot.sensing.detection_checks import DetectionChecks
+from csrdcf_ros.robot.tracking.frame_buffer import Stamped
+from csrdcf_ros.robot.tracking.health import Health
+from csrdcf_ros.robot.tracking.settings import NodeSettings
+from csrdcf_ros.robot.tracking.track import Cues, Ranging
+
+_IN_STEP = 0.02  # seconds; depth from another moment shows a moving target in another place
+
+
+class Synchroniser:
+    def __init__(self, health: Health) -> None:
+        self.camera: Camera | None = None
+        self.depth, self._hints = DepthBuffer(), DetectionBuffer()
+        self.hint_checks = DetectionChecks(lambda text: health.notice("hints", text))
+        self._notice, self._checks = health.notice, CameraFaults()
+
+    def add_hints(self, detections: list[Detection], stamp: int, settings: NodeSettings) -> None:
+        try:
+            boxes = wanted(detections, settings)
+        except ValueError as error:
+            self.hint_checks.dropped(error)
+            return
+        self.hint_checks.received(detections, len(boxes))
+        self._hints.add(boxes, stamp)
+
+    def read(self, stamped: Stamped, frame: Frame, settings: NodeSettings) -> tuple[Cues, Ranging]:
+        size, camera, has_depth = (frame.width, frame.height), self.camera, self.depth.in_use
+        pair, depth = self._depth(stamped, size, settings) if has_depth else (None, None)
+        age, real_size = pair.age if pair else 0.0, (settings.real_width, settings.real_height)
+        caution = self.watch(stamped, frame, size)
+        if not camera and (pair or any(real_size)):
+            self._notice("camera_info", "there is no position without a camera_info; remap it")
+        hints = self._take_hints(stamped, size, settings)
+        cues = Cues(hints, depth if abs(age) <= _IN_STEP else None)
+        is_aligned = pair is None or pair.is_aligned
+        return cues, Ranging(camera, has_depth, depth, age, real_size, caution, is_aligned)
+
+    def watch(self, stamped: Stamped, frame: Frame | None, size: tuple[int, int]) -> Reason | None:
+        """The checks that need no target, and no pixels if there are none."""
+        caution, warning = self._checks.check(frame, stamped.frame_id, stamped.arrival, size)
+        self._notice("picture", warning)
+        if camera := self.camera:
+            self._notice("camera_info", camera.misfit(*size))
+            if not stamped.frame_id:
+                self._notice("frame_id", "the images have no frame_id for tf; set it in the driver")
+        return caution
+
+    def _depth(
+        self, stamped: Stamped, size: tuple[int, int], settings: NodeSettings
+    ) -> tuple[Pair | None, Depth | None]:
+        try:
+            pair = self.depth.pair(stamped, settings.depth_max_age)
+            depth = Depth(pair.pixels, size)
+        except ValueError as error:
+            self._notice("depth", f"no depth is used: {error}")
+            return None, None
+        self._notice("depth", pair.warning)
+        return pair, depth
+
+    def _take_hints(
+        self, stamped: Stamped, size: tuple[int, int], settings: NodeSettings
+    ) -> StampedHints | None:
+        try:
+            hints = self._hints.take(stamped.stamp)
+        except ValueError as error:
+            self.hint_checks.dropped(error)
+            return None
+        return hints and hints._replace(boxes=[in_image(b, size, settings) for b in hints.boxes])

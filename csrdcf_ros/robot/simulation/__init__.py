@@ -1,0 +1,1 @@
+"""A flat world with a robot, its camera and a target."""

@@ -1,0 +1,1 @@
+"""What the tracker node decides: from arriving frames to reports of its targets."""

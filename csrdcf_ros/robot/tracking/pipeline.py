@@ -1,0 +1,199 @@
+"""From arriving frames to reports, on a worker thread. The newest frame wins."""
+
+from __future__ import annotations
+
+import dataclasses
+import threading
+import time
+import traceback
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+from csrdcf_ros.core.box import Box
+from csrdcf_ros.core.config import TrackerConfig
+from csrdcf_ros.core.frame import Frame
+from csrdcf_ros.core.result import TrackState
+from csrdcf_ros.robot.sensing.synchroniser import Synchroniser
+from csrdcf_ros.robot.tracking.frame_buffer import SECOND, FrameBuffer, Stamped
+from csrdcf_ros.robot.tracking.health import Health
+from csrdcf_ros.robot.tracking.lazy_decoder import LazyDecoder
+from csrdcf_ros.robot.tracking.settings import NodeSettings
+from csrdcf_ros.robot.tracking.track import Report
+from csrdcf_ros.robot.tracking.track_manager import TrackManager
+from csrdcf_ros.tracker import Tracker
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """All targets in one frame.
+
+    `frame` is None if no target needed it, and in the notice that the camera has stopped.
+    `newest` is the last target's tracker, whose working data stays valid only during `publish`.
+    With `newest_has_ended`, the last report is of a target that the user chose before another.
+    """
+
+    stamp: int
+    frame_id: str
+    size: tuple[int, int]
+    reports: list[Report]
+    frame: Frame | None = None
+    newest: Tracker | None = None
+    newest_has_ended: bool = False
+
+
+class Pipeline:
+    """Everything that the tracker node does between its messages. Thread-safe.
+
+    Args:
+        is_watched: whether someone wants to see the whole picture.
+    """
+
+    def __init__(
+        self,
+        config: TrackerConfig,
+        settings: NodeSettings,
+        publish: Callable[[Outcome], None],
+        log: Any,
+        is_watched: Callable[[], bool] = bool,
+    ) -> None:
+        self.health = Health(log)
+        self.sensors = Synchroniser(self.health)
+        self.last: Outcome | None = None
+        self.stamp = 0  # of the last frame that was processed
+        self._settings, self._publish, self._log = settings, publish, log
+        self._frames = FrameBuffer(
+            settings.buffer_seconds, settings.buffer_frames, settings.buffer_megabytes
+        )
+        self._targets = TrackManager(config, settings, self._frames, log)
+        self._is_watched = is_watched
+        self._decoder = LazyDecoder(
+            lambda stamped, frame: self.sensors.watch(stamped, frame, (frame.width, frame.height))
+        )
+        self._lock, self._arrived = threading.Lock(), threading.Event()
+        self._taken, self._closed = 0, False
+        self._worker = threading.Thread(target=self._work, name="csrdcf", daemon=True)
+        self._worker.start()
+
+    def submit(self, stamp: int, frame_id: str, size: int, decode: Callable[[], Frame]) -> None:
+        self.health.received()
+        self.sensors.depth.note_frame(stamp)
+        self._frames.add(stamp, frame_id, size, decode)
+        self._arrived.set()
+
+    def start(self, id: str, box: Box, stamp: int) -> str:
+        with self._lock:
+            message = self._targets.start(id, box, stamp)
+        self._arrived.set()  # it may have more catching up to do
+        return message
+
+    def stop(self, id: str) -> str:
+        with self._lock:
+            return self._targets.stop(id)
+
+    def reconfigure(self, config: TrackerConfig, settings: NodeSettings) -> None:
+        with self._lock:
+            self._settings = settings
+            self._targets.reconfigure(config, settings)
+
+    def close(self) -> None:
+        self._closed = True
+        self._arrived.set()
+        self._worker.join()
+        self._targets.close()
+
+    def _work(self) -> None:
+        while not self._closed:
+            arrived = self._arrived.wait(min(self._settings.camera_timeout / 4, 0.25))
+            try:
+                if arrived:
+                    self._arrived.clear()
+                    self._take_newest()
+                    self._catch_up()
+                self._announce_silence()
+            except Exception:  # a fault of ours must not leave a live node that answers nothing
+                self.health.dropped(f"internal error: {traceback.format_exc()}")
+
+    def _take_newest(self) -> None:
+        waiting = self._frames.after(self._taken)
+        if not waiting:
+            return
+        before, self._taken = self._taken, waiting[-1].number
+        with self._lock:
+            spacing = 1.0 if self._is_watched() else self._targets.spacing()
+        for stamped in reversed(waiting):
+            try:
+                frame, size = self._decoder.unpack(stamped, spacing)
+                is_idle = self._pass_over(stamped, frame, size)
+                frame = None if is_idle else frame or stamped.decode()  # a target has just begun
+            except ValueError as error:
+                self.health.dropped(str(error))
+                continue
+            self.health.skipped += stamped.number - before - 1
+            if frame is not None:
+                self._track(stamped, frame)
+            return
+
+    def _pass_over(self, stamped: Stamped, frame: Frame | None, size: tuple[int, int]) -> bool:
+        """Answer with no tracks, unless there is a target."""
+        began = time.perf_counter()
+        with self._lock:
+            if is_idle := self._targets.pass_over(stamped):
+                self.sensors.watch(stamped, frame, size)
+                self._answer(Outcome(stamped.stamp, stamped.frame_id, size, [], frame), began)
+        return is_idle
+
+    def _catch_up(self) -> None:
+        behind = True
+        while behind and not self._arrived.is_set():
+            with self._lock:
+                behind = self._targets.catch_up(0)
+
+    def _track(self, stamped: Stamped, frame: Frame) -> None:
+        self.sensors.depth.wait_for(stamped.stamp)
+        began, size = time.perf_counter(), (frame.width, frame.height)
+        cues, ranging = self.sensors.read(stamped, frame, self._settings)
+        with self._lock:
+            targets, reports, newest = self._targets, [], None
+            for target in targets.advance(stamped, frame, cues):
+                try:
+                    reports.append(target.report(ranging))
+                    newest = target.tracker
+                except Exception as error:
+                    targets.fail(target, error)
+            if cues.hints:
+                held = [r.result.box for r in reports if r.result.state == TrackState.TRACKING]
+                self.sensors.hint_checks.compare(cues.hints.boxes, held)
+            self.health.notice("targets", targets.failure)
+            targets.failure, ended = "", targets.newest_has_ended
+            outcome = Outcome(stamped.stamp, stamped.frame_id, size, reports, frame, newest, ended)
+            self._answer(outcome, began)
+
+    def _answer(self, outcome: Outcome, began: float) -> None:
+        self.last, self.stamp = outcome, outcome.stamp
+        self.health.processed(time.perf_counter() - began)
+        self._publish(outcome)
+
+    def _announce_silence(self) -> None:
+        """Report every target LOST, once. The tracks themselves go on when frames return."""
+        last, silence = self.last, self.health.since_processed()
+        if (
+            last is None
+            or last.frame is None
+            or silence < self.health.timeout(self._settings.camera_timeout)
+        ):
+            return
+        reports = [
+            Report(
+                each.id,
+                dataclasses.replace(each.result, state=TrackState.LOST, confidence=0.0),
+                each.started,
+                each.last_seen,
+            )
+            for each in last.reports
+            if each.id in self._targets.active
+        ]
+        stamp = last.stamp + round(silence * SECOND)
+        self.last = Outcome(stamp, last.frame_id, last.size, reports)
+        if reports:
+            self._publish(self.last)

@@ -1,0 +1,106 @@
+"""The tracker node's own settings, which share a parameter file with those of `TrackerConfig`."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+from csrdcf_ros.core import normalisation
+from csrdcf_ros.core.frame import MAX_SIDE
+from csrdcf_ros.core.settings import Settings, setting
+from csrdcf_ros.media.decoding.raw import is_known
+
+MAX_ID_LENGTH = 256
+
+
+def check_id(id: str) -> None:
+    if len(id) > MAX_ID_LENGTH:
+        raise ValueError(f"the id has {len(id)} characters; the limit is {MAX_ID_LENGTH}")
+
+
+@dataclass(frozen=True)
+class ImageSettings(Settings):
+    image_transport: str = setting(
+        "raw", "Read `image`, or `image/compressed`.", choices=("raw", "compressed")
+    )
+    encoding: str = setting("", "Replaces the encoding that raw images claim.", live=True)
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if self.encoding and not is_known(self.encoding):
+            raise ValueError(
+                f"encoding is {self.encoding[:40]!r}; expected one such as bgr8 or nv12"
+            )
+
+
+@dataclass(frozen=True)
+class LevelSettings(Settings):
+    """For a node that shows 16-bit or float images."""
+
+    black_level: float = normalisation.black_level()
+    white_level: float = normalisation.white_level()
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        normalisation.check_levels(self)
+
+
+@dataclass(frozen=True)
+class ViewerSettings(LevelSettings, ImageSettings):
+    """What a viewer must share with the tracker."""
+
+
+@dataclass(frozen=True)
+class NodeSettings(ImageSettings):
+    autostart: bool = setting(True, "Configure and activate without a lifecycle manager.")
+    default_id: str = setting("target", "The id of a box that brings none.", live=True)
+    max_targets: int = setting(32, "Targets at once.", (1, 256), live=True)
+    threads: int = setting(2, "Threads that share the targets.", (1, 64))
+    buffer_seconds: float = setting(1.5, "How old a box's frame may be.", (0, 60))
+    buffer_frames: int = setting(62, "The most frames that are kept for that.", (1, 4000))
+    buffer_megabytes: int = setting(512, "The most memory that they may take.", (1, 16384))
+    camera_timeout: float = setting(
+        1.0, "Seconds without a usable frame before all are reported LOST.", (0.05, 3600), live=True
+    )
+    velocity_smoothing: float = setting(
+        0.15, "The velocity's time constant, in seconds.", (0, 10), live=True
+    )
+    depth_max_age: float = setting(
+        0.1,
+        "Seconds between depth and image. From 0.1, up to 0.5 pass with a warning.",
+        (0, 10),
+        live=True,
+    )
+    depth_transport: str = setting(
+        "auto",
+        "Read `depth`, or `depth/compressedDepth`.",
+        choices=("auto", "raw", "compressedDepth"),
+    )
+    real_height: float = setting(
+        0.0, "The targets' metres, for a position without depth.", (0, 1000), live=True
+    )
+    real_width: float = setting(0.0, "The same across; 0 means unknown.", (0, 1000), live=True)
+    publish_tf: bool = setting(False, "Publish a tf frame for each target with a position.")
+    hint_classes: str = setting(
+        "", "The `class_id`s, names or numbers, that count as hints; empty means all.", live=True
+    )
+    hint_min_score: float = setting(0.0, "The least score of a hint.", (0, 1), live=True)
+    hint_width: int = setting(
+        0,
+        "The width of the network input that hints refer to; 0 is the image's.",
+        (0, MAX_SIDE),
+        live=True,
+    )
+    hint_height: int = setting(
+        0, "Its height. Set both to 1 for boxes from 0 to 1.", (0, MAX_SIDE), live=True
+    )
+    hint_fit: str = setting(
+        "stretched",
+        "How the image was fitted to that input. `padded` has its bars at the right or bottom.",
+        choices=("stretched", "letterboxed", "padded", "cropped"),
+        live=True,
+    )
+    rectified: bool = setting(False, "The images are rectified: use P and no distortion.")
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        check_id(self.default_id)

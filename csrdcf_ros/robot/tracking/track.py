@@ -1,0 +1,138 @@
+"""One target: its tracker, and what a controller wants to know of it."""
+
+from __future__ import annotations
+
+import math
+from collections import deque
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from csrdcf_ros.core.box import Box
+from csrdcf_ros.core.config import TrackerConfig
+from csrdcf_ros.core.depth import Depth
+from csrdcf_ros.core.frame import Frame
+from csrdcf_ros.core.result import TrackResult, TrackState
+from csrdcf_ros.kernels import load_kernels
+from csrdcf_ros.robot.reasons import IMAGE_FAULTS, Reason
+from csrdcf_ros.robot.sensing.camera_model import UNKNOWN, Camera, Vector
+from csrdcf_ros.robot.sensing.detection_buffer import StampedHints
+from csrdcf_ros.robot.sensing.range_estimation import depth_by_size, depth_of
+from csrdcf_ros.robot.tracking.frame_buffer import SECOND, Stamped
+from csrdcf_ros.robot.tracking.velocity import Velocity
+from csrdcf_ros.tracker import Tracker
+
+
+@dataclass(frozen=True)
+class Report:
+    """The content of a `Track` message. Stamps are in nanoseconds."""
+
+    id: str
+    result: TrackResult
+    started: int
+    last_seen: int
+    velocity: Vector = UNKNOWN
+    bearing: Vector = UNKNOWN
+    position: Vector = UNKNOWN
+    caution: Reason | None = None  # why not to advance on it; this goes on a topic of its own
+
+    @property
+    def may_approach(self) -> bool:
+        """Whether the position may go to a reader that sees neither the state nor the caution."""
+        is_tracking = self.result.state == TrackState.TRACKING
+        return is_tracking and not self.caution and self.position[2] > 0
+
+    @property
+    def may_aim(self) -> bool:
+        """The same for the box and the bearing."""
+        return self.result.state != TrackState.LOST and self.caution not in IMAGE_FAULTS
+
+
+class Ranging(NamedTuple):
+    """What can give a frame's positions."""
+
+    camera: Camera | None = None
+    has_depth: bool = False  # a depth camera is, was or should be there
+    depth: Depth | None = None
+    age: float = 0.0  # of the depth, in seconds before the frame
+    real_size: tuple[float, float] = (0.0, 0.0)
+    caution: Reason | None = None  # against the whole picture
+    is_aligned: bool = True  # by its label
+
+
+class Cues(NamedTuple):
+    """What other sensors add to a frame."""
+
+    hints: StampedHints | None = None
+    depth: Depth | None = None
+
+
+NO_CUES = Cues()
+
+
+class Target:
+    def __init__(self, id: str, config: TrackerConfig, stamped: Stamped, box: Box) -> None:
+        frame = stamped.decode()
+        self.id = id
+        self.tracker, self._kernels = Tracker(config), load_kernels(config.backend)
+        self.result = self.tracker.init(frame, box, time=stamped.time / SECOND)
+        self.number = stamped.number
+        self._started = self._last_seen = stamped.stamp
+        self.size = frame.width, frame.height
+        self._boxes, self._metres = deque([(stamped.time, box)], 64), math.nan
+        self._velocity = Velocity()
+        self._velocity.update(stamped.time, box, 0)
+
+    def advance(
+        self, stamped: Stamped, frame: Frame, smoothing: float, cues: Cues = NO_CUES
+    ) -> None:
+        """Track into a frame, unless the target has seen it or a later one."""
+        if stamped.number <= self.number:
+            return
+        hints, self.number = cues.hints, stamped.number
+        self.result = self.tracker.update(
+            frame,
+            hints=hints.boxes if hints else None,
+            depth=cues.depth,
+            time=stamped.time / SECOND,
+            hints_time=(hints.stamp + stamped.correction) / SECOND if hints else None,
+        )
+        size, lost = (frame.width, frame.height), self.result.state == TrackState.LOST
+        if lost or size != self.size:  # the next box may jump, and that is no motion
+            self._velocity, self.size = Velocity(), size
+        self._boxes.append((stamped.time, self.result.box))
+        if not lost:
+            self._last_seen = stamped.stamp
+            self._velocity.update(stamped.time, self.result.box, smoothing)
+
+    def report(self, ranging: Ranging) -> Report:
+        bearing, place, caution = UNKNOWN, UNKNOWN, ranging.caution
+        if self.result.state != TrackState.LOST:
+            metres, warning = self._depth(ranging)
+            caution = caution or warning
+            if ranging.camera is not None:
+                x, y, z = bearing = ranging.camera.bearing(*self.result.box.centre, *self.size)
+                place = (x * metres / z, y * metres / z, metres) if z > 0 else UNKNOWN
+            if ranging.has_depth and not place[2] > 0:
+                caution = caution or Reason.NO_DEPTH
+        times = self._started, self._last_seen
+        return Report(self.id, self.result, *times, self._velocity.value, bearing, place, caution)
+
+    def _depth(self, ranging: Ranging) -> tuple[float, Reason | None]:
+        """The real size never stands in for depth: it could put the target farther away."""
+        now, box = self._boxes[-1]
+        if ranging.depth is not None:
+            when = now - ranging.age * SECOND
+            then = min(reversed(self._boxes), key=lambda each: abs(each[0] - when))[1]
+            self._metres, stands_out = depth_of(
+                self._kernels, ranging.depth, then, self.size, self._metres
+            )
+            # A box that has grown since then shows a target that has come nearer.
+            metres = self._metres * min(math.sqrt(then.area / box.area), 1)
+            warning = None if ranging.is_aligned or stands_out else Reason.NOT_ALIGNED
+            return metres, warning if metres > 0 else Reason.TOO_NEAR
+        if ranging.has_depth or not any(ranging.real_size):
+            return math.nan, None
+        if ranging.camera is None or math.isnan(ranging.camera.bearing(*box.centre, *self.size)[2]):
+            return math.nan, Reason.NO_CALIBRATION
+        metres = depth_by_size(ranging.camera, box, self.size, ranging.real_size)
+        return metres, None if metres > 0 else Reason.CUT_OFF

@@ -1,0 +1,221 @@
+"""The book-keeping of several targets by id."""
+
+from __future__ import annotations
+
+import contextlib
+import logging
+import math
+import time
+import traceback
+from collections import deque
+from concurrent.futures import ThreadPoolExecutor
+from typing import Any, NamedTuple
+
+from csrdcf_ros.core.box import Box
+from csrdcf_ros.core.config import TrackerConfig
+from csrdcf_ros.core.frame import MAX_SIDE, Frame
+from csrdcf_ros.core.init_region import check_box, corner_warning
+from csrdcf_ros.robot.tracking.frame_buffer import FrameBuffer, Stamped
+from csrdcf_ros.robot.tracking.settings import NodeSettings, check_id
+from csrdcf_ros.robot.tracking.track import NO_CUES, Cues, Target
+
+_EACH_FRAME = 0.02  # seconds that a late box may take to catch up, before a frame
+_MAX_FRAMES = 4  # frames after which it leaves out one more of those that it has to pass
+
+
+class _Waiting(NamedTuple):
+    """A box that came before its frame."""
+
+    box: Box
+    stamp: int
+    after: int  # the number of the newest frame at that time
+
+
+class TrackManager:
+    """Starts, advances and stops targets. One thread at a time may call it.
+
+    Args:
+        log: anything with `info` and `warning`, for what happens outside a request.
+
+    Attributes:
+        newest_has_ended: the newest target ended by itself, and the user has not chosen again.
+        failure: why a target last had to be ended.
+    """
+
+    def __init__(
+        self, config: TrackerConfig, settings: NodeSettings, frames: FrameBuffer, log: Any = None
+    ) -> None:
+        self.active: dict[str, Target] = {}
+        self.newest_has_ended, self.failure = False, ""
+        self._config, self._settings, self._frames = config, settings, frames
+        self._log = log or logging.getLogger("csrdcf_ros")
+        self._waiting: dict[str, _Waiting] = {}
+        self._late: dict[str, Target] = {}
+        self._reached = self._rounds = 0
+        self._helpers = ThreadPoolExecutor(max(settings.threads - 1, 1), "csrdcf")
+
+    def reconfigure(self, config: TrackerConfig, settings: NodeSettings) -> None:
+        """Live settings reach running targets; the others wait for the next start."""
+        self._config, self._settings = config, settings
+        for target in (*self.active.values(), *self._late.values()):
+            target.tracker.reconfigure(config)
+
+    def start(self, id: str, box: Box, stamp: int = 0) -> str:
+        """Start on the stamped frame, and begin to catch up. A refusal changes nothing."""
+        id = id or self._settings.default_id
+        check_id(id)
+        if (
+            len({id, *self.active, *self._late, *self._waiting}) > self._settings.max_targets
+            and id not in self.active
+        ):
+            raise ValueError(
+                f"the limit of {self._settings.max_targets} targets is reached; "
+                "stop one or raise max_targets"
+            )
+        stamped = self._frames.find(stamp)
+        if stamped is None:
+            check_box(box, *self._frame_size())
+            self._waiting[id] = _Waiting(box, stamp, self._frames.count)
+            return f"{id!r} will start when its frame arrives"
+        warning = corner_warning(box, *self._begin(id, box, stamped).size)
+        self._waiting.pop(id, None)
+        if not self.active:  # so nobody waits
+            self.catch_up(math.inf)
+        return f"{id!r} started at {box}{warning and ', but ' + warning}"
+
+    def stop(self, id: str = "") -> str:
+        """Forget a target, or all of them."""
+        known = list(self.active | self._late | dict.fromkeys(self._waiting))
+        if id and id not in known:
+            raise ValueError(f"there is no target {id[:80]!r}; the ids are {known}")
+        self.newest_has_ended &= bool(id)
+        for each in [id] if id else known:
+            self.active.pop(each, None)
+            self._late.pop(each, None)
+            self._waiting.pop(each, None)
+        return f"stopped {[id] if id else known}"
+
+    def advance(self, stamped: Stamped, frame: Frame, cues: Cues = NO_CUES) -> list[Target]:
+        """Track all targets into a frame, and give those that have a result for it."""
+        for id in [id for id, target in self.active.items() if target.result.ended]:
+            self._log.warning(f"{id!r} ended: it was LOST for end_after_lost_frames")
+            self._end(self.active[id])
+        self._start_waiting()
+        self._rounds = self._rounds + 1 if self._late else 0
+        self.catch_up(_EACH_FRAME)
+        queue = deque(self.active.values())
+        errors: list[tuple[Target, Exception]] = []
+
+        def work() -> None:
+            while True:
+                try:
+                    target = queue.popleft()
+                except IndexError:
+                    return
+                try:
+                    target.advance(stamped, frame, self._settings.velocity_smoothing, cues)
+                except Exception as error:
+                    errors.append((target, error))
+
+        helpers = min(self._settings.threads, len(queue)) - 1
+        shares = [self._helpers.submit(work) for _ in range(helpers)]
+        work()
+        for share in shares:
+            share.result()
+        for target, error in errors:
+            self.fail(target, error)
+        self._reached = stamped.number
+        return [target for target in self.active.values() if target.number == stamped.number]
+
+    def fail(self, target: Target, error: Exception) -> None:
+        """End a target whose tracker has raised an error, so that the others go on."""
+        self.failure = f"{target.id!r} ended on an internal error, {error!r:.200}; choose it again"
+        self._log.warning(f"{self.failure}\n{''.join(traceback.format_exception(error))}")
+        self._end(target)
+
+    def spacing(self) -> float:
+        """How far apart the next frame's pixels may be. With no target, that is infinite."""
+        if self._waiting or self._late:
+            return 1.0
+        return min((each.tracker.spacing() for each in self.active.values()), default=math.inf)
+
+    def pass_over(self, stamped: Stamped) -> bool:
+        """Let a frame go by, if no target has come to need it."""
+        if is_idle := not (self.active or self._waiting or self._late):
+            self._reached = stamped.number
+        return is_idle
+
+    def catch_up(self, seconds: float) -> bool:
+        """Bring late targets on by at least a frame. Tell whether any is still behind."""
+        deadline = time.monotonic() + seconds
+        while self._late:
+            target = next(iter(self._late.values()))
+            ahead = [f for f in self._frames.after(target.number) if f.number <= self._reached]
+            if ahead:
+                stamped = ahead[: 1 + self._rounds // _MAX_FRAMES][-1]
+                try:
+                    self._advance_late(target, stamped)
+                except Exception as error:
+                    self.fail(target, error)
+                    continue
+            if target.number >= self._reached or not ahead:
+                self._activate(target)
+            if time.monotonic() > deadline:
+                break
+        return bool(self._late)
+
+    def close(self) -> None:
+        self._helpers.shutdown()
+
+    def _advance_late(self, target: Target, stamped: Stamped) -> None:
+        try:
+            frame = stamped.decode()
+        except ValueError:  # a broken frame was counted when it came
+            target.number = stamped.number
+        else:
+            target.advance(stamped, frame, self._settings.velocity_smoothing)
+
+    def _end(self, target: Target) -> None:
+        if self._late.get(target.id) is target:
+            del self._late[target.id]
+        else:
+            self.newest_has_ended |= target.id == next(reversed(self.active))
+            del self.active[target.id]
+
+    def _frame_size(self) -> tuple[int, int]:
+        with contextlib.suppress(ValueError):
+            if newest := self._frames.find(0):
+                frame = newest.decode()
+                return frame.width, frame.height
+        return MAX_SIDE, MAX_SIDE
+
+    def _begin(self, id: str, box: Box, first: Stamped) -> Target:
+        try:
+            target = Target(id, self._config, first, box)
+        except ValueError:
+            raise
+        except Exception as error:
+            self._log.warning(traceback.format_exc())
+            raise ValueError(f"internal error: {error!r:.200}") from error
+        if first.number < self._reached:
+            self._late[id] = target
+        else:
+            self._activate(target)
+        return target
+
+    def _activate(self, target: Target) -> None:
+        self._late.pop(target.id, None)
+        self.active.pop(target.id, None)
+        self.active[target.id], self.newest_has_ended = target, False
+
+    def _start_waiting(self) -> None:
+        for id, (box, stamp, after) in list(self._waiting.items()):
+            try:
+                first = self._frames.find(stamp) if stamp else self._frames.after(after)[0]
+                if first is None:
+                    continue
+                self._begin(id, box, first)
+                self._log.info(f"{id!r} started at {box}")
+            except ValueError as error:
+                self._log.warning(f"{id!r} is refused: {error}")
+            del self._waiting[id]

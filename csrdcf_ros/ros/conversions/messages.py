@@ -1,0 +1,135 @@
+"""Conversions between messages and plain values."""
+
+from __future__ import annotations
+
+import array
+from typing import Any
+
+import numpy as np
+from builtin_interfaces.msg import Time
+from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus
+from geometry_msgs.msg import Point, Vector3
+from sensor_msgs.msg import CameraInfo, Image, RegionOfInterest
+from std_msgs.msg import Header
+
+from csrdcf_ros import msg
+from csrdcf_ros.core.box import Box
+from csrdcf_ros.core.result import TrackResult, TrackState
+from csrdcf_ros.kernels.interface import Array
+from csrdcf_ros.robot.reasons import Reason
+from csrdcf_ros.robot.sensing.camera_model import Camera
+from csrdcf_ros.robot.tracking.frame_buffer import SECOND
+from csrdcf_ros.robot.tracking.track import Report
+
+
+def nanoseconds(stamp: Time) -> int:
+    return int(stamp.sec * SECOND + stamp.nanosec)
+
+
+def to_time(stamp: int) -> Time:
+    seconds = min(stamp // SECOND, 2**31 - 1)
+    return Time(sec=seconds, nanosec=stamp % SECOND)
+
+
+def to_header(stamp: int, frame_id: str) -> Header:
+    return Header(stamp=to_time(stamp), frame_id=frame_id)
+
+
+def to_bytes(values: Array) -> array.array[int]:
+    """The one type that rclpy takes without looking at every item."""
+    data = array.array("B")
+    data.frombytes(np.ascontiguousarray(values).reshape(-1).view(np.uint8).data)
+    return data
+
+
+def to_image(pixels: Array, header: Header) -> Image:
+    """From a grey or BGR array; integers other than 8-bit and 16-bit are not expected."""
+    bits, colour = pixels.dtype.itemsize * 8, pixels.ndim == 3
+    encoding = f"{'bgr' if colour else 'mono'}{bits}"
+    if pixels.dtype.kind != "u":
+        encoding = f"{bits}{'F' if pixels.dtype.kind == 'f' else 'S'}C{3 if colour else 1}"
+    return Image(
+        header=header,
+        height=pixels.shape[0],
+        width=pixels.shape[1],
+        encoding=encoding,
+        is_bigendian=int(pixels.dtype.byteorder == ">"),
+        step=pixels[0].nbytes,
+        data=to_bytes(pixels),
+    )
+
+
+def from_box(box: msg.Box) -> Box:
+    return Box(box.x, box.y, box.width, box.height)
+
+
+def to_box(box: Box) -> msg.Box:
+    x, y, width, height = map(float, box)
+    return msg.Box(x=x, y=y, width=width, height=height)
+
+
+def from_roi(roi: RegionOfInterest) -> Box:
+    return Box(roi.x_offset, roi.y_offset, roi.width, roi.height)
+
+
+def to_roi(box: Box, size: tuple[int, int]) -> RegionOfInterest:
+    """The part inside the image, since the fields have no sign."""
+    seen = box.intersection(Box(0, 0, *size))
+    x, y = round(seen.x), round(seen.y)
+    width, height = round(seen.x + seen.width) - x, round(seen.y + seen.height) - y
+    return RegionOfInterest(x_offset=x, y_offset=y, width=width, height=height)
+
+
+def _xyz(kind: Any, values: tuple[float, float, float]) -> Any:
+    return kind(x=float(values[0]), y=float(values[1]), z=float(values[2]))
+
+
+def to_track(report: Report) -> msg.Track:
+    result = report.result
+    return msg.Track(
+        id=report.id,
+        state=int(result.state),
+        box=to_box(result.box),
+        confidence=result.confidence,
+        detection_reliability=result.detection_reliability,
+        velocity=_xyz(Vector3, report.velocity),
+        bearing=_xyz(Vector3, report.bearing),
+        position=_xyz(Point, report.position),
+        started=to_time(report.started),
+        last_seen=to_time(report.last_seen),
+    )
+
+
+def from_track(track: msg.Track) -> Report:
+    state = TrackState(min(track.state, TrackState.LOST))
+    result = TrackResult(from_box(track.box), state, track.confidence, track.detection_reliability)
+    vectors = track.velocity, track.bearing, track.position
+    velocity, bearing, position = ((v.x, v.y, v.z) for v in vectors)
+    started, last_seen = nanoseconds(track.started), nanoseconds(track.last_seen)
+    return Report(track.id, result, started, last_seen, velocity, bearing, position)
+
+
+def to_cautions(reports: list[Report], header: Header) -> DiagnosticArray:
+    statuses = [
+        DiagnosticStatus(level=DiagnosticStatus.WARN, name=each.id, message=each.caution.value)
+        for each in reports
+        if each.caution
+    ]
+    return DiagnosticArray(header=header, status=statuses)
+
+
+def from_cautions(cautions: DiagnosticArray) -> dict[str, Reason]:
+    """Words from another release still count as a caution."""
+    known = {reason.value: reason for reason in Reason}
+    return {each.name: known.get(each.message, Reason.BAD_TRACK) for each in cautions.status}
+
+
+def from_camera_info(info: CameraInfo, rectified: bool) -> Camera:
+    view = from_roi(info.roi)
+    sensor = Box(0, 0, info.width, info.height)
+    view = view if view.area else sensor
+    binning = max(info.binning_x, 1), max(info.binning_y, 1)
+    if rectified:
+        projection = np.reshape(info.p, (3, 4))[:, :3].ravel().tolist()
+        return Camera.calibrated(projection, "", [], view, binning, view == sensor)
+    return Camera.calibrated(info.k, info.distortion_model, info.d, view, binning, view == sensor)

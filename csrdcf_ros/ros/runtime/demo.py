@@ -1,0 +1,89 @@
+"""Plays a video through a source node and a tracker node, each in a process of its own."""
+
+from __future__ import annotations
+
+import contextlib
+import json
+import subprocess
+import sys
+import time
+from collections.abc import Callable, Iterator
+from typing import Any
+
+import rclpy
+from rclpy.signals import SignalHandlerOptions
+
+from csrdcf_ros.core.box import Box
+from csrdcf_ros.core.result import TrackResult
+from csrdcf_ros.msg import TrackArray
+from csrdcf_ros.ros.conversions.messages import from_track, nanoseconds, to_box
+from csrdcf_ros.ros.transport.loopback import stay_on_loopback
+from csrdcf_ros.srv import Start
+
+_TIMEOUT = 30.0
+
+
+def node_command(executable: str, **parameters: Any) -> list[str]:
+    """The command for one of our nodes. A value is quoted, so that YAML leaves a path as text."""
+    pairs = [
+        f"{name}:={json.dumps(value, ensure_ascii=False)}" for name, value in parameters.items()
+    ]
+    options = [word for pair in pairs for word in ("-p", pair)]
+    return [sys.executable, "-m", f"csrdcf_ros.ros.{executable}", "--ros-args", *options]
+
+
+@contextlib.contextmanager
+def _running(executable: str, **parameters: Any) -> Iterator[subprocess.Popen[bytes]]:
+    with subprocess.Popen(node_command(executable, **parameters)) as process:
+        try:
+            yield process
+        finally:
+            process.terminate()
+
+
+def serve_page(source: str, port: int) -> None:
+    """Run until a KeyboardInterrupt, or until a node ends."""
+    stay_on_loopback()
+    with (
+        contextlib.suppress(KeyboardInterrupt),
+        _running("web_node", port=port) as page,
+        _running("tracker_node") as tracker,
+        _running("source_node", source=source, loop=True) as player,
+    ):
+        while all(process.poll() is None for process in (page, tracker, player)):
+            time.sleep(0.2)
+        raise ValueError("a node has ended; see its message above")
+
+
+def track_over_ros(source: str, box: Box, progress: Callable[[], object]) -> dict[int, TrackResult]:
+    """Give the result of each frame that was tracked, by the source's stamp in nanoseconds."""
+    stay_on_loopback()
+    rclpy.init(args=[], signal_handler_options=SignalHandlerOptions.NO)
+    node, results = rclpy.create_node("csrdcf_demo"), {}
+
+    def on_tracks(tracks: TrackArray) -> None:
+        if tracks.tracks:
+            results[nanoseconds(tracks.header.stamp)] = from_track(tracks.tracks[0]).result
+            progress()
+
+    def spin_until(done: Callable[[], object], seconds: float) -> bool:
+        deadline = time.monotonic() + seconds
+        while not done() and time.monotonic() < deadline:
+            rclpy.spin_once(node, timeout_sec=0.05)
+        return bool(done())
+
+    node.create_subscription(TrackArray, "csrdcf_tracker/tracks", on_tracks, 100)
+    start = node.create_client(Start, "csrdcf_tracker/start")
+    try:
+        with _running("tracker_node", camera_timeout=_TIMEOUT):
+            spin_until(start.service_is_ready, _TIMEOUT)
+            reply = start.call_async(Start.Request(box=to_box(box)))
+            if not spin_until(reply.done, _TIMEOUT):
+                raise ValueError("the tracker node did not answer")
+            with _running("source_node", source=source, stamps="source") as player:
+                spin_until(lambda: player.poll() is not None, float("inf"))
+            spin_until(lambda: False, 0.3)
+    finally:
+        node.destroy_node()
+        rclpy.shutdown()
+    return results

@@ -1,0 +1,1 @@
+"""The tracker node's topics and services."""

@@ -1,0 +1,150 @@
+"""The topics and services of a configured tracker node, wired to its pipeline."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import Any
+
+from diagnostic_msgs.msg import DiagnosticArray
+from sensor_msgs.msg import CameraInfo, RegionOfInterest
+
+from csrdcf_ros.core.box import Box
+from csrdcf_ros.core.config import TrackerConfig
+from csrdcf_ros.core.frame import Frame
+from csrdcf_ros.core.normalisation import Normalisation
+from csrdcf_ros.msg import TargetBox
+from csrdcf_ros.robot.tracking.pipeline import Pipeline
+from csrdcf_ros.robot.tracking.settings import NodeSettings
+from csrdcf_ros.ros.conversions.detections import (
+    explain_no_hints,
+    from_detection,
+    from_detections,
+    vision_messages,
+)
+from csrdcf_ros.ros.conversions.messages import from_box, from_camera_info, from_roi, nanoseconds
+from csrdcf_ros.ros.diagnostics.tracker_status import diagnose
+from csrdcf_ros.ros.runtime.process import steady_timer
+from csrdcf_ros.ros.tracker.outputs import Outputs
+from csrdcf_ros.ros.transport.depth_input import DepthInput
+from csrdcf_ros.ros.transport.image_input import ImageInput
+from csrdcf_ros.ros.transport.qos import MATCH_SECONDS, MatchedSubscription, publisher
+from csrdcf_ros.srv import Start, Stop
+
+_TICKS_PER_DIAGNOSIS = round(1 / MATCH_SECONDS)
+_DISCOVERY_TICKS = 2 * _TICKS_PER_DIAGNOSIS
+
+
+class Connections:
+    """While not `active` it takes no frames and no boxes, and publishes nothing."""
+
+    def __init__(
+        self, node: Any, config: TrackerConfig, settings: Callable[[], NodeSettings]
+    ) -> None:
+        self.active = False
+        self._node, self._settings, self._ticks = node, settings, 0
+        self._outputs = Outputs(node, settings().publish_tf, Normalisation(config))
+        self.pipeline = Pipeline(
+            config, settings(), self._publish, node.get_logger(), self._outputs.is_watched
+        )
+
+        def subscribe(kind: Any, topic: str, callback: Any, **options: Any) -> MatchedSubscription:
+            return MatchedSubscription(
+                node, kind, node.resolve_topic_name(topic), callback, **options
+            )
+
+        # Of messages that wait together, these are handled before the image that they go with.
+        self._subscriptions: list[MatchedSubscription | DepthInput] = [
+            subscribe(TargetBox, "~/init", self._on_init, depth=256),
+            subscribe(
+                RegionOfInterest, "~/init_roi", lambda roi: self._start("", from_roi(roi), 0)
+            ),
+            subscribe(CameraInfo, "camera_info", self._on_camera_info, depth=1, latched=True),
+            DepthInput(node, settings(), self.pipeline.sensors.depth),
+        ]
+        if vision := vision_messages():
+            self._subscriptions += [
+                subscribe(vision.Detection2D, "~/init_detection", self._on_detection, depth=256),
+                subscribe(vision.Detection2DArray, "hints", self._on_hints, depth=1),
+            ]
+        health = self.pipeline.health
+        self._images = ImageInput(
+            node,
+            settings,
+            self._on_frame,
+            health.dropped,
+            lambda text: health.notice("label", text),
+        )
+        self._subscriptions.append(self._images.subscription)
+        self._services = [
+            node.create_service(Start, "~/start", self._on_start),
+            node.create_service(Stop, "~/stop", self._on_stop),
+        ]
+        self._diagnostics = publisher(node, DiagnosticArray, "/diagnostics")
+        self._timer = steady_timer(node, MATCH_SECONDS, self._on_timer)
+
+    def close(self) -> None:
+        self.pipeline.close()
+        self._outputs.close()
+        self._node.destroy_timer(self._timer)
+        self._node.destroy_publisher(self._diagnostics)
+        for subscription in self._subscriptions:
+            subscription.close()
+        for service in self._services:
+            self._node.destroy_service(service)
+
+    def _publish(self, outcome: Any) -> None:
+        if self.active:
+            self._outputs.publish(outcome)
+
+    def _on_frame(self, stamp: int, frame_id: str, size: int, decode: Callable[[], Frame]) -> None:
+        if self.active:
+            self.pipeline.submit(stamp, frame_id, size, decode)
+
+    def _start(self, id: str, box: Box, stamp: int) -> tuple[bool, str]:
+        try:
+            if not self.active:
+                raise ValueError("the node is not active")
+            message = self.pipeline.start(id, box, stamp)
+        except ValueError as error:
+            self._node.get_logger().warning(f"the box is refused: {error}")
+            return False, str(error)
+        self._node.get_logger().info(message)
+        return True, message
+
+    def _on_init(self, target: Any) -> tuple[bool, str]:
+        return self._start(target.id, from_box(target.box), nanoseconds(target.header.stamp))
+
+    def _on_detection(self, detection: Any) -> None:
+        self._start(detection.id, from_detection(detection), nanoseconds(detection.header.stamp))
+
+    def _on_hints(self, array: Any) -> None:
+        stamp = nanoseconds(array.header.stamp)
+        self.pipeline.sensors.add_hints(from_detections(array), stamp, self._settings())
+
+    def _on_start(self, request: Any, response: Any) -> Any:
+        response.success, response.message = self._on_init(request)
+        return response
+
+    def _on_stop(self, request: Any, response: Any) -> Any:
+        try:
+            response.success, response.message = True, self.pipeline.stop(request.id)
+        except ValueError as error:
+            response.success, response.message = False, str(error)
+        return response
+
+    def _on_camera_info(self, info: CameraInfo) -> None:
+        try:
+            self.pipeline.sensors.camera = from_camera_info(info, self._settings().rectified)
+        except ValueError as error:
+            self.pipeline.sensors.camera = None
+            self._node.get_logger().warning(f"bearings are unknown: {error}", once=True)
+
+    def _on_timer(self) -> None:
+        for subscription in self._subscriptions:
+            subscription.match()
+        self._ticks += 1
+        if self.active and self._ticks % _TICKS_PER_DIAGNOSIS == 0:
+            if self._ticks > _DISCOVERY_TICKS:
+                self.pipeline.health.notice("hints", explain_no_hints(self._node))
+            timeout = self._settings().camera_timeout
+            self._diagnostics.publish(diagnose(self._node, self.pipeline, self._images, timeout))

@@ -1,0 +1,97 @@
+"""Everything that the tracker node publishes for a frame."""
+
+from __future__ import annotations
+
+import math
+from typing import Any
+
+from diagnostic_msgs.msg import DiagnosticArray
+from geometry_msgs.msg import PointStamped, PoseStamped, Vector3Stamped
+from sensor_msgs.msg import RegionOfInterest
+from std_msgs.msg import Float32
+
+from csrdcf_ros.core.normalisation import Normalisation
+from csrdcf_ros.msg import TrackArray
+from csrdcf_ros.robot.reasons import IMAGE_FAULTS
+from csrdcf_ros.robot.tracking.pipeline import Outcome
+from csrdcf_ros.ros.conversions.detections import to_detections, vision_messages
+from csrdcf_ros.ros.conversions.messages import to_cautions, to_header, to_roi, to_track
+from csrdcf_ros.ros.conversions.poses import tf_message, to_pose, to_transforms
+from csrdcf_ros.ros.tracker.debug_views import DebugViews
+from csrdcf_ros.ros.transport.qos import publisher
+from csrdcf_ros.ros.transport.topics import cautions_topic
+
+
+def _publish_newest(to: dict[str, Any], track: Any, outcome: Outcome, header: Any) -> None:
+    """The plain topics of the last target. They carry no state, so they go silent instead."""
+    report = outcome.reports[-1]
+    if "confidence" in to:
+        is_blind = report.caution in IMAGE_FAULTS
+        to["confidence"].publish(Float32(data=0.0 if is_blind else report.result.confidence))
+    if not report.may_aim or outcome.newest_has_ended:
+        return
+    if "roi" in to and (roi := to_roi(report.result.box, outcome.size)).width and roi.height:
+        to["roi"].publish(roi)
+    if "bearing" in to and not math.isnan(track.bearing.z):
+        to["bearing"].publish(Vector3Stamped(header=header, vector=track.bearing))
+    if "position" in to and report.may_approach:
+        to["position"].publish(PointStamped(header=header, point=track.position))
+    if "pose" in to and report.may_approach:
+        to["pose"].publish(to_pose(track.position, header))
+
+
+class Outputs:
+    def __init__(self, node: Any, publish_tf: bool, levels: Normalisation) -> None:
+        self._node, self._vision, self._debug = node, vision_messages(), DebugViews(node, levels)
+        kinds = {
+            "tracks": TrackArray,
+            "roi": RegionOfInterest,
+            "confidence": Float32,
+            "bearing": Vector3Stamped,
+            "position": PointStamped,
+            "pose": PoseStamped,
+            "cautions": DiagnosticArray,
+        }
+        if self._vision:
+            kinds["detections"] = self._vision.Detection2DArray
+        # First, so that a controller that has discovered the tracks has discovered these too.
+        self._cautions = publisher(node, DiagnosticArray, cautions_topic(node, "~/tracks"))
+        self._to = {name: publisher(node, kind, f"~/{name}") for name, kind in kinds.items()}
+        self._tf = tf_message() if publish_tf else None
+        if self._tf:
+            self._to["tf"] = publisher(node, self._tf, "/tf", 100)
+        elif publish_tf:
+            node.get_logger().warning("publish_tf does nothing; install tf2_msgs")
+
+    def publish(self, outcome: Outcome) -> None:
+        """A controller is waiting for the tracks, so only their cautions go before them.
+
+        The rest is made only for topics that have a subscriber.
+        """
+        header, (width, height) = to_header(outcome.stamp, outcome.frame_id), outcome.size
+        tracks = [to_track(report) for report in outcome.reports]
+        if self._cautions.get_subscription_count():
+            self._cautions.publish(to_cautions(outcome.reports, header))
+        if any(report.caution for report in outcome.reports):
+            self._to["cautions"].publish(to_cautions(outcome.reports, header))
+        self._to["tracks"].publish(
+            TrackArray(header=header, image_width=width, image_height=height, tracks=tracks)
+        )
+        to = {name: each for name, each in self._to.items() if each.get_subscription_count()}
+        if tracks:
+            _publish_newest(to, tracks[-1], outcome, header)
+        if "detections" in to:
+            to["detections"].publish(to_detections(self._vision, outcome.reports, header))
+        if "tf" in to and self._tf and header.frame_id:
+            name = self._node.get_fully_qualified_name()
+            if transforms := to_transforms(name, outcome.reports, header):
+                to["tf"].publish(self._tf(transforms=transforms))
+        self._debug.show(outcome, header)
+
+    def is_watched(self) -> bool:
+        return self._debug.is_watched("image")
+
+    def close(self) -> None:
+        self._debug.close()
+        for each in (self._cautions, *self._to.values()):
+            self._node.destroy_publisher(each)

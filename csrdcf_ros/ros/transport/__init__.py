@@ -1,0 +1,1 @@
+"""Subscriptions, quality of service and the middleware's settings."""

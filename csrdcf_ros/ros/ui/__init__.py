@@ -1,0 +1,1 @@
+"""The parts of the selector and the web node."""

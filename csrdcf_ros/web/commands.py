@@ -1,0 +1,69 @@
+"""What a viewer can ask for, read from its messages."""
+
+from __future__ import annotations
+
+import json
+import math
+import re
+from typing import Any, NamedTuple
+
+from csrdcf_ros.core.box import Box
+
+_TEXT = re.compile(r"[^\x00\ud800-\udfff]+")  # what a ROS string can hold
+
+
+class Start(NamedTuple):
+    picture: int
+    box: Box  # in the pixels of the camera's image
+    add: bool
+
+
+class Stop(NamedTuple):
+    id: str
+
+
+class Tune(NamedTuple):
+    name: str
+    value: float
+
+
+class Watch(NamedTuple):
+    debug: bool
+
+
+Command = Start | Stop | Tune
+
+
+def _typed(value: Any, kind: Any, name: str) -> Any:
+    if kind is float and type(value) is int and abs(value) < 1e15:
+        value = float(value)
+    fits = type(value) is kind
+    if not fits or (kind is float and not math.isfinite(value)):
+        raise ValueError(f"the message's {name} is no {kind.__name__}")
+    if kind is str and not _TEXT.fullmatch(value):
+        raise ValueError(f"the message's {name} is empty, or no valid text")
+    return value
+
+
+def read_command(text: str) -> Command | Watch:
+    try:
+        fields = json.loads(text)
+    except (ValueError, RecursionError):
+        fields = None
+    if not isinstance(fields, dict):
+        raise ValueError("the message is no JSON object")
+
+    def field(name: str, kind: type) -> Any:
+        return _typed(fields.get(name), kind, name)
+
+    match fields.get("do"):
+        case "start":
+            box = Box(*(field(name, float) for name in Box._fields))
+            return Start(field("picture", int), box, field("add", bool))
+        case "stop":
+            return Stop(field("id", str))
+        case "tune":
+            return Tune(field("name", str), field("value", float))
+        case "watch":
+            return Watch(field("debug", bool))
+    raise ValueError("the message asks for nothing that is known")
