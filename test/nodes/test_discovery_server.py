@@ -32,7 +32,11 @@ def served(tmp_path, monkeypatch, ros):
     path = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
     server = shutil.which("fast-discovery-server", path=path)
     assert server, "fast-discovery-server is not installed"
-    ros.run([server, "-i", "0", "-l", "127.0.0.1", "-p", port])
+    # From Fast DDS 3, the first argument is the number of a command, and 42 is the plain server.
+    usage = subprocess.run([server, "-h"], capture_output=True, text=True, check=False)
+    command = ["42"] if "command index" in usage.stdout + usage.stderr else []
+    running = ros.run([server, *command, "-i", "0", "-l", "127.0.0.1", "-p", port])
+    ros.until(lambda: "#### Server" in running.log or "Server is running" in running.log)
     (tmp_path / "loopback.xml").write_text(PROFILE)
     for name in ("FASTRTPS_DEFAULT_PROFILES_FILE", "FASTDDS_DEFAULT_PROFILES_FILE"):
         monkeypatch.setenv(name, str(tmp_path / "loopback.xml"))
