@@ -1,7 +1,7 @@
 """Fits the weights of the confidence, and scores them on videos that the fit has not seen.
 
 The weights steer the tracker, so its own runs hold only the mistakes that they miss. Each trial is
-therefore also run by a credulous tracker, which believes whatever is in sight and fails often.
+therefore also run by a credulous tracker, which believes whatever is visible and fails often.
 """
 
 import argparse
@@ -21,20 +21,21 @@ from csrdcf_ros import Box, Tracker
 from csrdcf_ros.evaluation.datasets import find_trials
 from csrdcf_ros.evaluation.measures import ON_TARGET, auroc
 from csrdcf_ros.evaluation.sequence import Sequence
-from csrdcf_ros.identity.confidence import identity_score
+from csrdcf_ros.identity.confidence import weights as fitted
+from csrdcf_ros.identity.confidence.features import Clues
 
-CREDULOUS = identity_score.Clues(3.0, *[0.0] * (len(identity_score.WEIGHTS) - 1))
+CREDULOUS = Clues(3.0, *[0.0] * (len(Clues._fields) - 1))
 FOLDS, RIDGE = 5, 0.002
 
 
 def observe(trial: Sequence) -> np.ndarray:
-    """A row for each frame of both runs: the smoothed clues, and whether the box was on target."""
-    runs = [(weights, Tracker(), []) for weights in (identity_score.WEIGHTS, CREDULOUS)]
+    """A row for each frame of both runs: the smoothed features, and whether it was on target."""
+    runs = [(weights, Tracker(), []) for weights in (fitted.IDENTITY, CREDULOUS)]
     first = trial.visible.argmax()
     for index, frame in enumerate(trial.frames()):
         truth = Box(*np.nan_to_num(trial.boxes[index]))
         for weights, tracker, rows in runs:
-            with mock.patch.object(identity_score, "WEIGHTS", weights):
+            with mock.patch.object(fitted, "IDENTITY", weights):
                 if index == first:
                     tracker.init(frame, truth)
                 elif index > first:
@@ -52,7 +53,7 @@ def log_loss(log_odds: np.ndarray, right: np.ndarray, shares: np.ndarray) -> flo
 
 
 def fit(values: np.ndarray, right: np.ndarray, shares: np.ndarray) -> np.ndarray:
-    """Logistic regression in which no clue may speak against the target."""
+    """Logistic regression in which no feature may speak against the target."""
     ridge, shares = RIDGE * values.var(axis=0), shares / shares.sum()
 
     def cost(weights: np.ndarray) -> tuple[float, np.ndarray]:
@@ -91,19 +92,19 @@ def main() -> None:
     for name in np.unique(sets):
         for source, log_odds in (
             ("out of fold", unseen),
-            ("ours", values @ identity_score.WEIGHTS),
+            ("in use", values @ fitted.IDENTITY),
         ):
             scores, labels, parts = (each[sets == name] for each in (log_odds, right, shares))
             figures = 1 - labels.mean(), auroc(scores, labels), log_loss(scores, labels, parts)
             table.append([name, source, *figures])
-    show("The clues alone", ["set", "weights", "wrong frames", "AUROC", "log loss"], table)
+    show("The features alone", ["set", "weights", "wrong frames", "AUROC", "log loss"], table)
     weights = zip(
-        identity_score.Clues._fields,
-        identity_score.WEIGHTS,
+        Clues._fields,
+        fitted.IDENTITY,
         fit(values, right, shares),
         strict=True,
     )
-    show("Weights", ["clue", "ours", "fitted on all"], [list(row) for row in weights])
+    show("Weights", ["feature", "in use", "fitted on all"], [list(row) for row in weights])
 
 
 if __name__ == "__main__":

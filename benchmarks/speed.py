@@ -5,25 +5,30 @@ Gives the speed ratio, the median and 99th-percentile time, memory, time per sta
 
 import argparse
 import itertools
+import time
 from concurrent.futures import ProcessPoolExecutor
 from multiprocessing import get_context
 from pathlib import Path
 
 from common import show  # isort: split
 
+import cv2
 import numpy as np
 from matplotlib.figure import Figure
 from planted import START, walk
 from stages import show_stages
 from tqdm import tqdm
 
-from csrdcf_ros import TrackerConfig, TrackState
+from csrdcf_ros import Box, Tracker, TrackerConfig, TrackState
 from csrdcf_ros.evaluation.datasets import find_sequences
 from csrdcf_ros.evaluation.measures import ON_TARGET, success_curve
 from csrdcf_ros.evaluation.overlap import box_overlaps
 from csrdcf_ros.evaluation.protocols import ONE_PASS, Run
+from csrdcf_ros.evaluation.sequence import Sequence
 from csrdcf_ros.evaluation.trackers import TrackerSpec
 from csrdcf_ros.evaluation.trajectory import Event
+
+RESIZED_FRAMES = 30
 
 
 def specs(nano_models: Path | None) -> list[TrackerSpec]:
@@ -46,6 +51,25 @@ def megabytes_per_target(spec: TrackerSpec) -> float:
             trackers[-1].update(image)
         used.append(resident_megabytes())
     return (used[-1] - used[20]) / 20
+
+
+def cost_of_4k(sequences: list[Sequence]) -> list[float]:
+    """Milliseconds for the first frames of each video scaled to 4K and to 640x480, side by side."""
+    seconds = np.zeros(2)
+    for sequence in sequences:
+        trackers = Tracker(), Tracker()
+        for index, frame in enumerate(itertools.islice(sequence.frames(), RESIZED_FRAMES + 1)):
+            height, width = frame.shape[:2]
+            for side, size in enumerate(((3840, 2160), (640, 480))):
+                image = cv2.resize(frame, size)
+                if not index:
+                    box = Box(*sequence.boxes[0]).scaled(size[0] / width, size[1] / height)
+                    trackers[side].init(image, box)
+                    continue
+                began = time.process_time()
+                trackers[side].update(image)
+                seconds[side] += time.process_time() - began
+    return list(seconds * 1000 / RESIZED_FRAMES / len(sequences))
 
 
 def plot(table: list[list], path: Path) -> None:
@@ -100,6 +124,8 @@ def main() -> None:
     head = ["tracker", "AUC", "times CSRT", "median ms", "99% ms", "99% / median", "MB a target"]
     show("Speed while tracking", head, table)
     plot(table, arguments.plot)
+    large, small = cost_of_4k(sequences)
+    show("The size of the frame", ["4K ms", "640x480 ms", "ratio"], [[large, small, large / small]])
     show_stages(sequences, "default")
 
 

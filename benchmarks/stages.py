@@ -25,7 +25,7 @@ from csrdcf_ros.dcf.scale_filter import ScaleFilter
 from csrdcf_ros.dcf.spatial_reliability import SpatialReliability
 from csrdcf_ros.evaluation.datasets import find_sequences
 from csrdcf_ros.evaluation.sequence import Sequence
-from csrdcf_ros.identity.preprocessor import Preprocessor
+from csrdcf_ros.identity.frame_input import Preprocessor
 from csrdcf_ros.identity.supervisor import Supervisor
 from csrdcf_ros.kernels import load_kernels
 from csrdcf_ros.kernels.interface import CHANNELS, Array
@@ -38,7 +38,7 @@ STEPS = {
         (ChannelReliability, "detect"),
     ],
     "scale, training sample, identity": [
-        (Supervisor, name) for name in ("choose", "decide", "remember")
+        (Supervisor, name) for name in ("predict", "decide", "commit")
     ],
     "reliability map": [(ColourModel, "update"), (SpatialReliability, "estimate")],
     "ADMM": [(ConstrainedFilter, "solve")],

@@ -17,20 +17,17 @@ from csrdcf_ros.core.normalisation import Normalisation
 from csrdcf_ros.core.result import TrackResult, TrackState
 from csrdcf_ros.core.timebase import over
 from csrdcf_ros.dcf.colour_names import loaded_names
-from csrdcf_ros.dcf.model import Model
-from csrdcf_ros.identity.appearance.colour_mode import ColourModes
-from csrdcf_ros.identity.confidence.identity_score import Clues
-from csrdcf_ros.identity.confidence.visibility import Evidence
-from csrdcf_ros.identity.preprocessor import Preprocessor
-from csrdcf_ros.identity.target_state import TargetState
+from csrdcf_ros.identity.appearance.model import AppearanceModel
+from csrdcf_ros.identity.confidence.features import Clues, Evidence
+from csrdcf_ros.identity.frame_input import FrameInput, Preprocessor
+from csrdcf_ros.identity.supervisor import Supervisor
 from csrdcf_ros.kernels import load_kernels
 from csrdcf_ros.kernels.interface import CELL, Array
 
 
 class _Running(NamedTuple):
     preprocessor: Preprocessor
-    course: TargetState
-    colour_modes: ColourModes
+    supervisor: Supervisor
 
 
 class Inspection(NamedTuple):
@@ -80,10 +77,10 @@ class Tracker:
         start, outline = read_start(image, box, mask)
         view, pose = View(image, self._kernels, *levels.follow(image, start)), Pose.of(start)
         preprocessor = Preprocessor(view, levels, time, self.config.use_scene)
-        model = Model(self.config, view, pose, outline)
-        course = TargetState(pose, (image.width, image.height), self._kernels)
-        self._track = _Running(preprocessor, course, ColourModes(self.config, model, course))
-        self._shown = model, model.first.sample, self._track.colour_modes.track.supervisor.first
+        appearance = AppearanceModel(self.config, view, pose, outline)
+        self._track = _Running(
+            preprocessor, Supervisor(appearance, pose, (image.width, image.height))
+        )
         self._result = TrackResult(start, TrackState.TRACKING, 1.0, 1.0)
         return self._result
 
@@ -96,7 +93,7 @@ class Tracker:
         time: float | None = None,
         hints_time: float | None = None,
     ) -> TrackResult:
-        """Track into the next frame. The numbers are the steps of Algorithm 2.
+        """Track into the next frame.
 
         Args:
             hints: a detector's boxes of things of the target's kind, or None if it did not run.
@@ -104,50 +101,49 @@ class Tracker:
             time: the frame's, in seconds. Without it, frames count as 1/30 s apart.
             hints_time: the time of the frame that the hints were found on, if it is an earlier one.
         """
-        (preprocessor, course, colour_modes), config, image = (
-            self._running(),
-            self.config,
-            as_frame(frame),
-        )
-        if self._result.ended:
-            return self._result
-        inputs = preprocessor.take(image, self._result, hints, depth, (time, hints_time))
-        model, supervisor = colour_modes.before(inputs)
+        preprocessor, image = self._running().preprocessor, as_frame(frame)
+        if not self._result.ended:
+            inputs = preprocessor.take(image, self._result, hints, depth, (time, hints_time))
+            self._result = self._step(inputs)
+        return self._result
+
+    def _step(self, inputs: FrameInput) -> TrackResult:
+        """Algorithm 2 of the paper, with its step numbers."""
+        supervisor, config = self._running().supervisor, self.config
+        prediction = supervisor.predict(inputs, config)
+        model = supervisor.appearance.active.model
         filter, channels = model.filter, model.channels
 
         # Localisation
-        peaks = model.locate(inputs.view, supervisor.predict(inputs, config))  # 1
-        choice = supervisor.choose(inputs, peaks, config)  # in the paper, always the highest
-        if choice.is_judged:
+        peaks = model.locate(inputs.view, prediction.guesses)  # 1
+        # Which candidate is the target, and at what scale (3)? In the paper, the highest peak.
+        decision = supervisor.decide(prediction, peaks, config)
+        state = decision.state
+        if state.schedule.is_update:
             channels.detect(model.search.spectrum, filter.model)  # 2
 
-        # Is that the target, and at what scale (3)?
-        decision = supervisor.decide(inputs, choice, config)
-        if decision.rollback:
-            model.restore(decision.rollback.filter, decision.rollback.histograms)
-
         # Update
-        sample, sizes, update_weight = decision.sample, decision.sizes, decision.update_weight
-        if update_weight:
-            rate = over(config.histogram_learning_rate, update_weight)
-            model.colours.update(sample.colours, rate)  # 4, 5
+        if decision.update:
+            sample, sizes = supervisor.candidates.sample, supervisor.candidates.training.sizes
+            weight, possible = (
+                decision.update.weight,
+                supervisor.possible_cells(prediction, state.target.pose),
+            )
+            model.colours.update(
+                sample.colours, over(config.histogram_learning_rate, weight)
+            )  # 4, 5
             model.spatial.estimate(model.colours, sample.colours)  # 6
-            filter.solve(sample.spectrum, model.spatial.limit(decision.possible))  # 7
-            rate = over(config.channel_weight_learning_rate, update_weight)
+            filter.solve(sample.spectrum, model.spatial.limit(possible))  # 7
+            rate = over(config.channel_weight_learning_rate, weight)
             channels.update(sample.spectrum, filter.latest, rate, config.update_period)  # 8, 9, 11
-            filter.update(over(config.filter_learning_rate, update_weight))  # 10
+            filter.update(over(config.filter_learning_rate, weight))  # 10
             if model.scale and sizes:
-                model.scale.update(sizes, over(config.scale_learning_rate, update_weight))
-            supervisor.remember(decision)
-        colour_modes.after(inputs.view, decision)
+                model.scale.update(sizes, over(config.scale_learning_rate, weight))
+        supervisor.commit(inputs, decision, config)
 
-        self._shown = model, sample, decision.score
-        box = course.margins.tightened(decision.pose).box
-        ended = 0 < config.end_after_lost_frames <= course.states.lost_frames
-        self._result = TrackResult(
-            box, decision.state, decision.confidence, channels.detection, ended
-        )
-        return self._result
+        box = supervisor.appearance.refinement.state.shown.trim(state.target.pose).box
+        ended = 0 < config.end_after_lost_frames <= state.status.lost_frames
+        return TrackResult(box, state.status.state, decision.confidence, channels.detection, ended)
 
     def __copy__(self) -> Tracker:
         """Two trackers must not share one model."""
@@ -161,32 +157,32 @@ class Tracker:
         )
 
     def inspect(self) -> Inspection:
-        self._running()
-        model, sample, score = self._shown
+        supervisor = self._running().supervisor
+        model = supervisor.candidates.appearance.model
         return Inspection(
-            sample.patch.copy(),
+            supervisor.candidates.sample.patch.copy(),
             model.spatial.mask.copy(),
             model.response.copy(),
             model.channels.weights.copy(),
-            score.seen.evidence,
+            supervisor.state.cached.score.visibility.evidence,
         )
 
     def clues(self) -> Clues:
         """What the last frame's confidence was made of."""
-        self._running()
-        return self._shown[2].clues
+        return self._running().supervisor.state.cached.score.features
 
     def reliable_points(self) -> Array:
         """(n, 2) x and y in the image of the cells that the reliability map calls target."""
-        pose, model = self._running().course.motion.pose, self._shown[0]
+        supervisor = self._running().supervisor
+        pose, model = supervisor.state.target.pose, supervisor.appearance.active.model
         x, x_step, y, y_step, x_skew, y_skew = model.region.area(pose).warp(*model.response.shape)
         cells = np.argwhere(model.spatial.foreground)
         return cells.dot([[x_skew, y_step], [x_step, y_skew]]) + np.array([x, y]) + 0.5
 
     def spacing(self) -> float:
         """The pixels between two samples of the next frame. Finer detail is of no use to it."""
-        pose = self._running().course.motion.pose
-        area = self._shown[0].region.area(pose)
+        supervisor = self._running().supervisor
+        area = supervisor.appearance.active.model.region.area(supervisor.state.target.pose)
         spacing = min(area.width, area.height) / (self.config.grid_size * CELL)
         return spacing if self._result.state == TrackState.TRACKING else spacing / 2  # it searches
 

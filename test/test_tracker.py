@@ -168,6 +168,7 @@ def test_a_thousand_inits_leave_no_memory_behind(backend):
     def used_after(inits):
         for _ in range(inits):
             tracker.init(GROUND, (50, 50, *random.uniform(8, 300, 2)))
+        tracker.init(GROUND, START)  # a tracker's own size depends on the box's shape
         return tracemalloc.get_traced_memory()[0]
 
     tracemalloc.start()

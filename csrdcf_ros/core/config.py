@@ -103,6 +103,10 @@ class TrackerConfig(Settings):
     black_level: float = normalisation.black_level()
     white_level: float = normalisation.white_level()
 
+    correct_bias: bool = setting(
+        True, "Subtract the offset of the filter's peak on its first frame."
+    )
+
     def __post_init__(self) -> None:
         super().__post_init__()
         normalisation.check_levels(self)
@@ -152,6 +156,7 @@ PRESETS: dict[str, dict[str, Any]] = {
         "use_scene": False,
         "recovery": False,
         "update_period": 1,
+        "correct_bias": False,
     },
     "fast": {
         "grid_size": 24,

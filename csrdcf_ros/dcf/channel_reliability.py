@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import numpy as np
+
 from csrdcf_ros.kernels.interface import CHANNELS, Array, Kernels, buffer
 
 DETECTION_FLOOR = 0.5  # a distractor nearby must not silence a channel that is right
@@ -16,12 +18,15 @@ class ChannelReliability:
         self.weights[:] = used / max(used.sum(), 1)
         self._kernels, self._used, self._adaptive = kernels, used, adaptive
         self._found, self._learnt = buffer(2, CHANNELS), buffer(2, CHANNELS)  # peaks and margins
-        self._found[1], self._owed = 1, 0.0
-        self.detection = self.distinctness = 1.0  # the mean reliability, with its floor and without
+        self._found[1], self._owed = 1, np.zeros(1)
+        self.detection = 1.0  # the weighted mean of the detection reliabilities
+
+    def arrays(self) -> list[Array]:
+        return [self.weights, self._owed]
 
     def detect(self, spectrum: Array, filter: Array) -> None:
         """Score each channel by how far its first peak tops its second."""
-        self.distinctness, mean = self._kernels.channel_peaks(
+        _, mean = self._kernels.channel_peaks(
             spectrum, filter, self.weights, DETECTION_FLOOR, self._found
         )
         self.detection = min(max(mean, DETECTION_FLOOR), 1.0)
@@ -33,10 +38,11 @@ class ChannelReliability:
         and least squares then flattens its peak on its own training sample. Each step costs a
         transform, so with an update `period` above one, small steps are saved up.
         """
-        self._owed += rate * (1 - self._owed)
-        if not self._adaptive or self._owed < _SAVED_STEP * (period - 1):
+        owed = float(self._owed[0])
+        self._owed[0] = rate = owed + rate * (1 - owed)
+        if not self._adaptive or rate < _SAVED_STEP * (period - 1):
             return
-        rate, self._owed = self._owed, 0.0
+        self._owed[0] = 0
         self._kernels.channel_peaks(spectrum, filter, self.weights, 0.0, self._learnt)
         reliability = self._learnt[0] * self._found[1] * self._used
         total = sum(reliability.tolist())

@@ -70,6 +70,7 @@ class Model:
     Args:
         outline: a frame-sized mask of 0 and 255 on the target, if that is known.
         is_grey: whether to ignore colour; by default, if the region shows none.
+        shape: a pose that gives the region its shape, so that two models' spectra fit each other.
     """
 
     def __init__(
@@ -79,14 +80,15 @@ class Model:
         pose: Pose,
         outline: Array | None,
         is_grey: bool | None = None,
+        shape: Pose | None = None,
     ) -> None:
         self.kernels = kernels = view.kernels
-        self.region = region = Region(config, view, pose, is_grey)
+        self.region = region = Region(config, view, shape or pose, is_grey)
         self.colours = ColourModel(config, kernels, region)
         self.spatial = SpatialReliability(config, kernels, region)
         self.filter = ConstrainedFilter(config, kernels)
         self.channels = ChannelReliability(kernels, region.used, config.use_channel_weights)
-        self.scale = ScaleFilter(config, kernels, pose) if config.use_scale else None
+        self.scale = ScaleFilter(config, kernels, shape or pose) if config.use_scale else None
         self.first = TrainingSample(region, self.scale)
         self.search = Sample(region)
         self.response = buffer(region.grid, region.grid)
@@ -101,7 +103,22 @@ class Model:
             kernels.sample(outline, region.area(pose).warp(region.grid, region.grid), 1, 0, share)
             inside = (share[0] > 127) * region.box_mask
             cells = inside if inside.any() else cells
-        sample = self.first.sample
+        self._learn_from(view, pose, self.first, cells)
+        self._bias = self._own_peak() if config.correct_bias else (0.0, 0.0)
+
+    def arrays(self) -> list[Array]:
+        """All that is learnt."""
+        learnt = [self.filter.model, self.colours.histograms, *self.channels.arrays()]
+        return learnt + (self.scale.arrays() if self.scale else [])
+
+    def relearn(self, view: View, pose: Pose) -> Sample:
+        """Replace all that is learnt by one sample, and give that."""
+        training = TrainingSample(self.region, self.scale)
+        self._learn_from(view, pose, training, self.region.box_mask)
+        return training.sample
+
+    def _learn_from(self, view: View, pose: Pose, training: TrainingSample, cells: Array) -> None:
+        sample = training.sample
         sample.take(view, pose)
         self.colours.update(sample.colours, 1.0)
         self.filter.solve(
@@ -109,17 +126,28 @@ class Model:
         )
         self.channels.update(sample.spectrum, self.filter.latest, 1.0)
         self.filter.update(1.0)
-        if self.scale and self.first.sizes:
-            self.scale.measure(view, pose, self.first.sizes)
-            self.scale.update(self.first.sizes, 1.0)
+        if self.scale and training.sizes:
+            self.scale.measure(view, pose, training.sizes)
+            self.scale.update(training.sizes, 1.0)
 
-    def restore(self, filter: Array, histograms: Array) -> None:
-        """Go back to an earlier filter and colours."""
-        self.filter.model[:], self.colours.histograms[:] = filter, histograms
+    def _own_peak(self) -> tuple[float, float]:
+        """Where the first sample's own response peaks, in cells; it should be at 0.
 
-    def resize(self, view: View, pose: Pose, out: TrainingSample) -> Pose:
-        """The pose with the size that fits best."""
-        return self.scale.estimate(view, pose, out.sizes) if self.scale and out.sizes else pose
+        The mask and the colour weighting are not symmetric, so it is a little off. Each update
+        would learn that error, and a still box would creep.
+        """
+        sample = self.first.sample
+        self.kernels.correlate(
+            sample.spectrum, self.filter.model, self.channels.weights, self._scanned
+        )
+        x, y = self.kernels.peaks(self.colours.weigh(self._scanned, sample.colours))[:2]
+        return (x, y) if max(abs(x), abs(y)) < 1 else (0.0, 0.0)
+
+    def resize(self, view: View, pose: Pose, out: TrainingSample, with_rotation: bool) -> Pose:
+        """The pose with the size, aspect ratio and angle that fit best."""
+        if not (self.scale and out.sizes):
+            return pose
+        return self.scale.estimate(view, pose, out.sizes, with_rotation)
 
     def locate(self, view: View, guesses: list[Guess]) -> tuple[Peak, Peak]:
         """The two best places around the last guess, unless another guess clearly beats it."""
@@ -153,6 +181,14 @@ class Model:
         return CentrePeak(*self.kernels.centre_peak(sample.spectrum, filter, self.channels.weights))
 
     def _peaks(self, sample: Sample, response: Array) -> tuple[Peak, Peak]:
-        x, y, value, second_x, second_y, second_value = self.kernels.peaks(response)
-        best = Peak(value, self.region.displaced(sample.pose, x, y))
-        return best, Peak(second_value, self.region.displaced(sample.pose, second_x, second_y))
+        found, (x_bias, y_bias) = self.kernels.peaks(response), self._bias
+        best, second = (
+            Peak(
+                value,
+                self.region.displaced(sample.pose, x - x_bias, y - y_bias)
+                if value
+                else sample.pose,
+            )
+            for x, y, value in (found[:3], found[3:])
+        )
+        return best, second

@@ -13,7 +13,6 @@ from csrdcf_ros.kernels.interface import CELL, HOG_STRIDE, Array, Kernels, Warp,
 
 _SUBSTEPS = 20
 _TURN = 0.1  # radians between two samples
-_UPRIGHT_INTERVAL = 2  # estimates between two of the angle, while that is zero
 _GAINS = (1.0, 0.5, 0.5)  # for size, shape and angle; a change of pose looks like the last two
 _OVERSAMPLING = 1.5  # pixels of the shared patch for each pixel of a sample
 
@@ -50,7 +49,6 @@ class ScaleFilter:
         self._kernels, self._count, self._step = kernels, config.scale_count, config.scale_step
         count, axes = config.scale_count, 1 + config.use_aspect_ratio + config.use_rotation
         self._axes = [0] + [1] * config.use_aspect_ratio + [2] * config.use_rotation
-        self._estimates = 0
         cells = math.sqrt(config.scale_sample_area) / CELL
         stretch = math.sqrt(min(max(pose.width / pose.height, 0.25), 4))
         columns, rows = (max(2, 2 * round(n / 2)) for n in (cells * stretch, cells / stretch))
@@ -81,13 +79,16 @@ class ScaleFilter:
         self._interpolator = _interpolator(count, config.scale_sigma, offsets)
         self._best = buffer(axes)
 
+    def arrays(self) -> list[Array]:
+        return [self._model, self._mean_energy]
+
     def new_sizes(self) -> Sizes:
         axes, waves, _, length = self._model.shape
         return Sizes(axes, waves, length)
 
-    def measure(self, view: View, pose: Pose, out: Sizes, turning: bool = True) -> None:
+    def measure(self, view: View, pose: Pose, out: Sizes, with_rotation: bool = True) -> None:
         """Take samples around a pose that is taken to be right."""
-        out.axes = axes = len(self._axes) - (2 in self._axes and not turning)
+        out.axes = axes = len(self._axes) - (2 in self._axes and not with_rotation)
         count = axes * self._count
         view.fill(self._patch, pose.scaled(self._extent, self._extent))
         self._kernels.shape_features(
@@ -98,10 +99,9 @@ class ScaleFilter:
         self._kernels.shape_correlate(*(each[:axes] for each in arrays))
         out.found.fill(0)
 
-    def estimate(self, view: View, pose: Pose, out: Sizes) -> Pose:
+    def estimate(self, view: View, pose: Pose, out: Sizes, with_rotation: bool) -> Pose:
         """Correct the pose's size, aspect ratio and angle."""
-        self._estimates += 1
-        self.measure(view, pose, out, pose.angle != 0 or self._estimates % _UPRIGHT_INTERVAL == 0)
+        self.measure(view, pose, out, with_rotation)
         self._kernels.shape_peaks(self._cross, self._mean_energy, self._interpolator, self._best)
         steps = [0.0, 0.0, 0.0]
         for axis, best in enumerate(self._best.tolist()[: out.axes]):

@@ -1,38 +1,153 @@
-"""What the identity layer concludes from a frame."""
+"""From scored candidates to the target's pose, confidence and state. All of it is pure."""
 
 from __future__ import annotations
 
+import math
 from typing import NamedTuple
 
 from csrdcf_ros.core.box import Pose
-from csrdcf_ros.core.result import TrackState
-from csrdcf_ros.dcf.model import Peak
-from csrdcf_ros.dcf.region import Sample
-from csrdcf_ros.dcf.scale_filter import Sizes
-from csrdcf_ros.identity.appearance.checkpoints import Checkpoint
-from csrdcf_ros.identity.confidence.identity_score import Score
-from csrdcf_ros.kernels.interface import Array
+from csrdcf_ros.core.config import TrackerConfig
+from csrdcf_ros.core.timebase import NOMINAL_RATE, over
+from csrdcf_ros.identity.appearance.model import Update
+from csrdcf_ros.identity.confidence import weights
+from csrdcf_ros.identity.confidence.features import probability
+from csrdcf_ros.identity.confidence.identity_score import Score, with_cues
+from csrdcf_ros.identity.frame_input import FrameInput
+from csrdcf_ros.identity.motion import Motion
+from csrdcf_ros.identity.parameters import TUNING
+from csrdcf_ros.identity.scheduler import CachedScore
+from csrdcf_ros.identity.state import State
+from csrdcf_ros.identity.tracks import Role, Track, Tracks, with_role
 
 
-class SelectedPeak(NamedTuple):
-    """The peak that is taken for the target, before it is judged."""
-
-    peak: Peak
-    correction: float  # frames' worth of learning that a hint's pull calls for
-    is_judged: bool  # or else the last verdict stands
+class Candidate(NamedTuple):
+    pose: Pose
+    response: float  # of the filter that found it; 0 if a cue proposed it
+    score: Score
 
 
 class Decision(NamedTuple):
-    """Valid until the next frame, which reuses the arrays."""
-
-    pose: Pose
+    state: State  # for the next frame
     confidence: float
-    state: TrackState
-    sample: Sample  # what to learn from
-    sizes: Sizes | None
-    possible: Array | None  # the sample's cells that can be the target, by depth and the margins
-    update_weight: float  # how many usual frames' worth of learning it deserves
-    score: Score
-    rollback: (
-        Checkpoint | None
-    )  # what to go back to, if the model has been learning the wrong place
+    update: Update | None
+    rollback_time: float | None
+    is_trusted: bool  # the box is taken to be on the target
+    is_known: bool  # with good confidence, and it is not occluded
+
+
+def _is_apart(one: Candidate, other: Candidate) -> bool:
+    return one.pose.box.overlap(other.pose.box) < TUNING.apart_iou
+
+
+def choose(local: Candidate, proposals: list[Candidate], is_lost: bool) -> Candidate:
+    """The local candidate, unless a proposal is clearly better."""
+    best = max(proposals, key=lambda each: each.score.log_odds, default=local)
+    theirs, ours = best.score, local.score
+    lead = theirs.log_odds - ours.log_odds
+    if theirs.colours.first > ours.colours.first + TUNING.far_more_alike and not is_lost:
+        # The box has drifted, so its position says nothing of where the target is.
+        lead -= weights.IDENTITY.nearness * (theirs.prior.nearness - ours.prior.nearness)
+        return (
+            best if lead > TUNING.switch_margin and theirs.log_odds > TUNING.convincing else local
+        )
+    if lead <= TUNING.switch_margin:
+        return local
+    # While LOST the box is only the best guess, so it has nothing to lose. Otherwise: a target that
+    # changes shape fits the filter worse, which makes no other object more like it.
+    is_more_alike = theirs.identity >= ours.identity or not _is_apart(best, local)
+    return best if is_lost or (theirs.log_odds > TUNING.convincing and is_more_alike) else local
+
+
+def _may_be_the_target(found: Score, chosen: Score) -> bool:
+    """After a drift the target is beside the box, and barring it would make the drift last."""
+    gain = found.responses.first_similarity - chosen.responses.first_similarity
+    return (
+        gain > TUNING.more_similar or found.colours.first > chosen.colours.first + TUNING.more_alike
+    )
+
+
+def label_others(tracks: Tracks, chosen: Candidate, rest: list[Candidate], is_lost: bool) -> Tracks:
+    """Enter the candidates that were not chosen: as distractors, or as the competing hypothesis."""
+    table = [track for track in tracks if track.role is not Role.HYPOTHESIS]
+    is_certain = chosen.score.is_confident and not (is_lost or chosen.score.prior.is_jump)
+    for each in sorted(rest, key=lambda each: -each.score.log_odds):
+        if not _is_apart(each, chosen):
+            continue
+        if is_certain and not _may_be_the_target(each.score, chosen.score):
+            has_room = sum(t.role is Role.DISTRACTOR for t in table) < TUNING.max_distractors
+            if has_room and each.response and each.score.visibility.log_odds > TUNING.convincing:
+                return (*table, Track(Role.DISTRACTOR, each.pose, each.response))
+        elif each.score.log_odds > TUNING.min_hypothesis:
+            return (*table, Track(Role.HYPOTHESIS, each.pose, each.score.log_odds))
+    return tuple(table)
+
+
+def decide(
+    state: State,
+    inputs: FrameInput,
+    chosen: Candidate,
+    has_switched: bool,
+    is_occluded: bool,
+    correction: float,
+    config: TrackerConfig,
+) -> Decision:
+    """Settle a frame on the chosen candidate.
+
+    Args:
+        has_switched: it is a proposal, and not where the filter followed the target to.
+        correction: frames' worth of learning that a cue's correction of the pose calls for.
+    """
+    (pose, response, score), schedule, was_lost = chosen, state.schedule, state.status.is_lost
+    rate = 1.0 if has_switched or inputs.scene.cut else over(TUNING.smoothing, inputs.periods)
+    rate = min(rate, 1.0)
+    log_odds = state.log_odds + rate * (score.log_odds - state.log_odds)
+    visibility = state.visibility + rate * (score.visibility.log_odds - state.visibility)
+    confidence = probability(_shared(log_odds, state) if config.recovery else visibility)
+    status = state.status.next(confidence, config)
+    # Without recovery the model learns whatever the box holds, as in the paper.
+    is_trusted = not config.recovery or (not status.is_lost and confidence >= config.lost_threshold)
+    is_good = confidence > TUNING.good_confidence
+
+    if not has_switched and (is_occluded or (not is_trusted and visibility < 0)):
+        pose = state.target.pose.at(pose.x, pose.y)  # the size of whatever this is means nothing
+    if config.recovery and (status.is_lost or has_switched):
+        target = Motion.at(pose)
+    else:
+        is_reliable = confidence > probability(TUNING.high_visibility)
+        fitted_over = schedule.periods / NOMINAL_RATE if is_reliable else math.inf
+        target = state.target.moved(pose, inputs.periods, fitted_over)
+
+    update = None
+    if is_trusted and schedule.is_update and not (is_occluded or has_switched):
+        share = min(confidence, probability(visibility)) if config.recovery else 1.0
+        is_confident = is_good and visibility > TUNING.high_visibility
+        update = Update(
+            share * schedule.periods + correction, schedule.frames, is_good, is_confident
+        )
+    # After a loss or a cut, the model was right until then.
+    rolls_back = has_switched and state.may_roll_back and not (was_lost or state.prior.is_after_cut)
+    is_known = is_good and is_trusted and not is_occluded
+    lost = was_lost, status.is_lost
+    following = state._replace(
+        target=target,
+        prior=state.prior.updated(
+            pose if is_known else None, score.prior, is_good, lost, inputs.seconds
+        ),
+        cached=state.cached
+        if score is state.cached.score
+        else CachedScore(score, math.inf if has_switched else response),
+        log_odds=log_odds,
+        visibility=visibility,
+        status=status,
+        last_confident=inputs.time if update and update.is_confident else state.last_confident,
+        may_roll_back=bool(update) or (state.may_roll_back and not rolls_back),
+    )
+    rollback_time = state.last_confident - TUNING.rollback_age if rolls_back else None
+    return Decision(following, confidence, update, rollback_time, is_trusted, is_known)
+
+
+def _shared(log_odds: float, state: State) -> float:
+    """At most one place is the target, so a competing hypothesis takes its share of the odds."""
+    for hypothesis in with_role(state.others, Role.HYPOTHESIS):
+        log_odds -= math.log1p(math.exp(hypothesis.strength))
+    return with_cues(log_odds, max(state.prior.view, 0.0))

@@ -1,29 +1,59 @@
-"""Frames take turns: one fits the size and teaches the model, and the next looks around.
+"""Shares the work out among frames. It postpones work, and never drops it.
 
-The model moves by a few hundredths a frame, so it loses little by taking two frames in one step.
-The target is located in every frame.
+The target is located in every frame. The model moves by a few hundredths a frame, so it loses
+little by taking two frames in one step.
 """
 
 from __future__ import annotations
 
+from typing import NamedTuple
 
-class Scheduler:
-    """The period is in frames of a 30 Hz camera, so each frame of a slow one has both turns.
+from csrdcf_ros.dcf.model import Peak
+from csrdcf_ros.identity.confidence.identity_score import Score
+from csrdcf_ros.identity.confidence.position_prior import Prior
+from csrdcf_ros.identity.parameters import TUNING
 
-    Attributes:
-        full: this frame fits the size and teaches the model.
-        spare: this frame has time to look around.
-        count: the frames since the last full one, and `span` their time in frames.
-    """
 
-    def __init__(self) -> None:
-        self.full = self.spare = True
-        self.count, self.span, self._unlooked = 0, 0.0, 0
+class Schedule(NamedTuple):
+    """The work of one frame. On a slow camera, each frame is of both kinds."""
 
-    def begin(self, frames: float, period: int, urgent: bool) -> None:
-        self.count, self.span = (1, frames) if self.full else (self.count + 1, self.span + frames)
-        self._unlooked = 1 if self.spare else self._unlooked + 1
-        self.full = urgent or max(self.count, self.span) >= period
-        # A frame has both turns only if the next cannot be waited for.
-        patience = period + 1 if self.full else period - 1
-        self.spare = max(frames, 1) >= period or self._unlooked >= patience
+    is_update: bool = True  # it fits the size, and updates the model
+    is_idle: bool = True  # it has time to scan for distractors, and to refine the box
+    frames: int = 0  # since the last update frame
+    periods: float = 0.0  # the same in periods of a 30 Hz camera
+    busy_frames: int = 0  # since the last idle frame
+    updates: int = 0  # so far
+
+    def next(self, periods: float, update_period: int, is_urgent: bool) -> Schedule:
+        frames, waited = (
+            (1, periods) if self.is_update else (self.frames + 1, self.periods + periods)
+        )
+        busy_frames = 1 if self.is_idle else self.busy_frames + 1
+        is_update = is_urgent or max(frames, waited) >= update_period
+        # An update frame is idle too only if that work cannot wait for the next.
+        max_busy = update_period + 1 if is_update else update_period - 1
+        is_idle = max(periods, 1) >= update_period or busy_frames >= max_busy
+        return Schedule(is_update, is_idle, frames, waited, busy_frames, self.updates + is_update)
+
+
+class CachedScore(NamedTuple):
+    """After a frame with high confidence, the frames up to the next update reuse its score."""
+
+    score: Score
+    response: float  # the filter's peak in that frame
+
+    def fits_peaks(self, peaks: tuple[Peak, Peak]) -> bool:
+        """The peaks are weighted by the colours, so they show a change of edges or of colours."""
+        best, second = peaks
+        return (
+            best.value > TUNING.min_response_kept * self.response
+            and second.value < TUNING.min_response_share * best.value
+            and self.score.is_confident
+        )
+
+    def fits_prior(self, prior: Prior) -> bool:
+        """Not after a jump, if a cue objects, or if the box starts to leave the image."""
+        before = self.score.prior
+        if before.is_jump:
+            return False
+        return prior.log_odds > before.log_odds - 0.2 and prior.inside > before.inside - 0.05

@@ -2,27 +2,34 @@
 
 from __future__ import annotations
 
+from typing import NamedTuple
+
 from csrdcf_ros.core.config import TrackerConfig
 from csrdcf_ros.core.result import TrackState
 
 
-class StateMachine:
-    def __init__(self) -> None:
-        self.state = TrackState.TRACKING
-        self.lost_frames = 0
-        self._weak = self._strong = 0
+class Status(NamedTuple):
+    """The state, and counts of frames in a row."""
 
-    def step(self, confidence: float, config: TrackerConfig) -> TrackState:
-        self._weak = self._weak + 1 if confidence < config.lost_threshold else 0
-        self._strong = self._strong + 1 if confidence >= config.found_threshold else 0
-        if self._weak >= config.state_frames:
-            self.state = TrackState.LOST
-        elif self.state == TrackState.LOST:
-            if self._strong >= config.state_frames:
-                self.state = TrackState.TRACKING
+    state: TrackState = TrackState.TRACKING
+    lost_frames: int = 0
+    weak_frames: int = 0
+    strong_frames: int = 0
+
+    @property
+    def is_lost(self) -> bool:
+        return self.state == TrackState.LOST
+
+    def next(self, confidence: float, config: TrackerConfig) -> Status:
+        state = self.state
+        weak = self.weak_frames + 1 if confidence < config.lost_threshold else 0
+        strong = self.strong_frames + 1 if confidence >= config.found_threshold else 0
+        if weak >= config.state_frames:
+            state = TrackState.LOST
+        elif state == TrackState.LOST:
+            state = TrackState.TRACKING if strong >= config.state_frames else state
         elif confidence < config.uncertain_threshold:
-            self.state = TrackState.UNCERTAIN
-        elif self._strong:
-            self.state = TrackState.TRACKING
-        self.lost_frames = self.lost_frames + 1 if self.state == TrackState.LOST else 0
-        return self.state
+            state = TrackState.UNCERTAIN
+        elif strong:
+            state = TrackState.TRACKING
+        return Status(state, self.lost_frames + 1 if state == TrackState.LOST else 0, weak, strong)

@@ -47,6 +47,12 @@ def buffer(*shape: int) -> Array:
     return memory[start : start + count].reshape(shape)
 
 
+def aligned_copy(array: Array) -> Array:
+    copy = buffer(*array.shape)
+    copy[...] = array
+    return copy
+
+
 def spectrum_buffer(grid: int) -> Array:
     """Room for the spectrum of a map."""
     return buffer(grid, grid // 2 + 1, 2, CHANNELS)

@@ -14,6 +14,7 @@ from csrdcf_ros.scene.thumbnail import COLUMNS, ROWS, Thumbnail
 # A cut changes the picture by at least this much, and this many times as much as usual.
 _MIN_CUT, _SUDDEN = 0.35, 5.0
 _USUAL_RATE, _USUAL_FLOOR = 0.2, 0.02
+_SAME_VIEW = 0.7  # a difference; the old view has changed while the camera was away
 _UNMOVED = 0.001  # a difference below which the picture has moved by under half a thumbnail's pixel
 
 
@@ -59,8 +60,7 @@ class SceneAnalyser:
             self._home, self._away = old, False
         if cut:
             home, from_home = self._home, self._home.difference(new)
-            nearer = not held and from_home < home.difference(old)
-            self._away = not (self._away or nearer)
+            self._away = held or from_home > min(home.difference(old), _SAME_VIEW)
             if not self._away and home.size == new.size:
                 shift = camera_motion(home, new, from_home)
         self._last = new

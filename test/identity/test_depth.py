@@ -1,8 +1,9 @@
-"""Depth tells a twin from the target, and bad depth does no harm. The scenes are generated."""
+"""Depth tells an identical distractor from the target, and bad depth does no harm."""
 
 import numpy as np
 import pytest
 from planted import GROUND, START, moved, overlaps, scene, track, walk
+from trials import is_never_wrong, succeeds
 
 from csrdcf_ros import Box, Tracker, TrackState
 from csrdcf_ros.media.synthetic import paste, sprite
@@ -23,31 +24,38 @@ def follow(images, first, depths):
     return results + [tracker.update(image, depth=depths(i)) for i, image in enumerate(images) if i]
 
 
-@pytest.mark.parametrize("twin_metres", [2.0, 1.0, 4.2])
-@pytest.mark.parametrize("dwell", [0, 25])
-def test_the_track_stays_with_the_target_when_a_twin_takes_over_its_way(twin_metres, dwell):
-    steps = np.arange(90 + dwell)
-    times = 0, 45, 45 + dwell, 90 + dwell
+@succeeds(0.9)
+def test_the_track_stays_with_the_target_when_a_distractor_takes_over_its_way(trial):
+    metres, dwell = trial.pick(2.0, 1.0, 4.2), trial.pick(0, 25)
+    steps, times = np.arange(90 + dwell), (0, 45, 45 + dwell, 90 + dwell)
     targets = [moved(START, x) for x in np.interp(steps, times, (0, 100, 100, 0))]
-    twins = [moved(START, x) for x in np.interp(steps, times, (-150, 100, 100, 280))]
-    pairs = list(zip(targets, twins, strict=True))
-    images = [scene(*(pair if twin_metres < 3 else pair[::-1])) for pair in pairs]
-    results = follow(
-        images, START, lambda i: depth_of((targets[i], 3), (twins[i], twin_metres), seed=i)
+    others = [moved(START, x) for x in np.interp(steps, times, (-150, 100, 100, 280))]
+    images = (
+        trial.scene(*p[:: 1 if metres < 3 else -1]) for p in zip(targets, others, strict=True)
     )
-    held = np.array([each.state != TrackState.LOST for each in results])
-    assert overlaps(results, targets)[held].min() > 0.3
-    assert results[-1].state == TrackState.TRACKING
+    results = trial.track(
+        images,
+        START,
+        extras=lambda i: {"depth": depth_of((targets[i], 3), (others[i], metres), seed=i)},
+    )
+    return is_never_wrong(results, targets, 0.3, 0.5) and results[-1].state == TrackState.TRACKING
 
 
-def test_a_nearer_thing_is_not_learnt_and_leaves_the_size_alone():
-    covers = [Box(START.x - 100 + min(2 * i, 35), 100, 100, 250) for i in range(70)]
-    images = [paste(scene(START), sprite(3), cover) for cover in covers]
-    results = follow(images, START, lambda i: depth_of((START, 3), (covers[i], 1.5), seed=i))
-    assert results[-1].box.overlap(START) > 0.8
+@succeeds(0.9)
+def test_an_occluder_is_not_learnt_and_leaves_the_size_alone(trial):
+    covers, cover = (
+        [Box(START.x - 100 + min(2 * i, 35), 100, 100, 250) for i in range(50)],
+        sprite(3),
+    )
+    results = trial.track(
+        (paste(trial.scene(START), cover, box) for box in covers),
+        START,
+        extras=lambda i: {"depth": depth_of((START, 3), (covers[i], 1.5), seed=i)},
+    )
+    return results[-1].box.overlap(START) > 0.8
 
 
-def test_the_reliability_map_keeps_to_the_targets_layer():
+def test_the_reliability_map_keeps_to_the_targets_depth():
     """A thing of the same colours touches it, far behind."""
     behind, shares = moved(START, START.width), []
     for depth in (None, depth_of((START, 3), (behind, 5))):

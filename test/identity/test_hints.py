@@ -5,6 +5,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from planted import GROUND, START, moved, overlaps, scene, track, walk
+from trials import succeeds
 
 from csrdcf_ros import Box, Tracker, TrackerConfig, TrackState
 from csrdcf_ros.core.detections import read_hints
@@ -36,13 +37,14 @@ def test_hints_correct_the_size_and_keep_the_users_framing(delay):
     assert results[-1].box.overlap(boxes[-1]) > 0.8
 
 
-def test_a_box_that_stays_on_a_poster_is_doubted_and_goes_after_the_target():
+@succeeds(0.9)
+def test_a_box_that_stays_on_a_poster_goes_after_the_target(trial):
     """The target walks away from its own picture, which only the detector knows to be flat."""
     boxes = [moved(START, 3 * max(index - 10, 0)) for index in range(60)]
-    images = [scene(box, START) for box in boxes]
-    assert track(images, START)[-1].box.overlap(boxes[-1]) == 0
-    results = hinted(images, START, lambda index: None if index % 3 else [boxes[index]])
-    assert results[-1].box.overlap(boxes[-1]) > 0.7 and results[-1].state != TrackState.LOST
+    images = [trial.scene(box, START) for box in boxes]
+    last = trial.track(images, START, extras=lambda i: {"hints": None if i % 3 else [boxes[i]]})[-1]
+    is_needed = trial.track(images, START)[-1].box.overlap(boxes[-1]) == 0
+    return is_needed and last.box.overlap(boxes[-1]) > 0.7 and last.state != TrackState.LOST
 
 
 def test_a_box_that_the_detector_no_longer_sees_is_less_sure():

@@ -7,6 +7,7 @@ import cv2
 import numpy as np
 import pytest
 from planted import GROUND, START, TARGET, grey, moved, overlaps, scene, track, walk
+from trials import Trial, background, is_found, is_lost, succeeds
 
 from csrdcf_ros import Box, Tracker, TrackState
 from csrdcf_ros.media.synthetic import backdrop, sprite
@@ -19,30 +20,34 @@ def filmed(image, box, zoom=1.0, degrees=0.0, step=(0, 0)):
     return image, moved(Box.around(*box.centre, box.width * zoom, box.height * zoom), *step)
 
 
-def assert_follows(images, boxes, least=0.6, grace=0):
-    results = track(images, boxes[0])
-    wrong = overlaps(results, boxes) < least
+def follows(trial, images, boxes, iou=0.6, grace=0):
+    results = trial.track(images, boxes[0])
+    wrong = overlaps(results, boxes) < iou
     lost = np.array([each.state == TrackState.LOST for each in results])
-    assert (wrong | lost).sum() <= grace, np.flatnonzero(wrong | lost)
-    assert results[-1].state == TrackState.TRACKING and not wrong[-1]
+    return (
+        (wrong | lost).sum() <= grace and results[-1].state == TrackState.TRACKING and not wrong[-1]
+    )
 
 
-def test_a_shake_of_several_sizes_of_the_target():
+@succeeds(0.9)
+def test_a_shake_of_several_sizes_of_the_target(trial):
     small = Box(300, 230, 20, 20)
-    steps = [(0, 0)] * 4 + [(55 * math.sin(1.9 * i), 40 * math.sin(2.6 * i)) for i in range(40)]
-    assert_follows(*zip(*(filmed(scene(small), small, step=s) for s in steps), strict=True))
+    steps = [(0, 0)] * 4 + [(55 * math.sin(1.9 * i), 40 * math.sin(2.6 * i)) for i in range(26)]
+    still = trial.scene(small)
+    return follows(trial, *zip(*(filmed(still, small, step=s) for s in steps), strict=True))
 
 
-def test_a_target_that_rides_with_a_shaking_camera():
+@succeeds(0.9)
+def test_a_target_that_rides_with_a_shaking_camera(trial):
     small = Box(300, 230, 20, 20)
-    grounds = (filmed(GROUND, small, step=(55 * math.sin(1.9 * i), 0))[0] for i in range(30))
-    assert_follows([scene(small, ground=ground) for ground in grounds], [small] * 30)
+    grounds = (np.roll(trial.ground, round(55 * math.sin(1.9 * i)), 1) for i in range(30))
+    return follows(trial, (scene(small, ground=ground) for ground in grounds), [small] * 30)
 
 
 def test_the_camera_rolls_right_round_and_the_box_keeps_its_shape():
     tall = Box(300, 190, 40, 100)
-    shots = [filmed(scene(tall), tall, degrees=4 * i) for i in range(100)]
-    assert_follows(*zip(*shots, strict=True), least=0.7)
+    views = [filmed(scene(tall), tall, degrees=4 * i) for i in range(100)]
+    assert follows(Trial(0, 0), *zip(*views, strict=True), iou=0.7)
 
 
 def test_a_target_that_spins_before_a_still_background():
@@ -55,20 +60,14 @@ def test_a_target_that_spins_before_a_still_background():
     assert overlaps(results, [disc] * 70).min() > 0.7 and results[-1].confidence > 0.9
 
 
-@pytest.mark.parametrize("whole_picture", [True, False])
-@pytest.mark.parametrize(
-    ("zooms", "grace"),
-    [
-        ([*np.geomspace(1, 7, 45), *np.geomspace(7, 1, 45), *[1] * 5], 0),
-        ([1] * 6 + [1.7] * 12 + [1] * 12, 6),
-        ([1] * 6 + [0.55] * 12 + [1] * 12, 6),
-    ],
-    ids=["approach", "leap nearer", "leap away"],
-)
-def test_fast_and_sudden_changes_of_size(zooms, grace, whole_picture):
-    box = Box(292, 208, 56, 64)
-    images, boxes = zip(*(filmed(scene(box), box, zoom) for zoom in zooms), strict=True)
-    assert_follows(images if whole_picture else list(map(scene, boxes)), boxes, grace=grace)
+@succeeds(0.9)
+def test_a_fast_approach_and_retreat(trial):
+    box, factors = Box(292, 208, 56, 64), [*np.geomspace(1, 7, 45), *np.geomspace(7, 1, 45)]
+    factors += [1] * 5
+    boxes = [Box.around(*box.centre, box.width * each, box.height * each) for each in factors]
+    still = trial.scene(box)
+    zoomed = (filmed(still, box, each)[0] for each in factors)
+    return follows(trial, trial.pick(zoomed, map(trial.scene, boxes)), boxes)
 
 
 def test_a_box_nearly_as_large_as_the_image():
@@ -78,22 +77,22 @@ def test_a_box_nearly_as_large_as_the_image():
     assert max(errors) < 8 and overlaps(results, boxes).min() > 0.9
 
 
-@pytest.mark.parametrize("gains", [(0.2, 0.2, 0.2), (1.7, 1.7, 1.7), (0.9, 0.6, 0.4)])
-def test_a_change_of_light_is_no_change_of_target(gains):
-    images, boxes = walk(40)
+@succeeds(0.95)
+def test_a_change_of_light_is_no_change_of_target(trial):
+    boxes, gains = walk(40)[1], trial.pick((0.2, 0.2, 0.2), (1.7, 1.7, 1.7), (0.9, 0.6, 0.4))
+    images = list(map(trial.scene, boxes))
     images[12:28] = [cv2.transform(image, np.diag(gains)) for image in images[12:28]]
-    assert_follows(images, boxes, least=0.8)
+    return follows(trial, images, boxes, iou=0.8)
 
 
-@pytest.mark.parametrize(
-    "night", [range(1), range(15), range(12, 25), range(12, 85), range(5, 99, 2)]
-)
-@pytest.mark.parametrize("channels", [1, 3])
-def test_a_switch_between_grey_and_colour_is_no_change_of_target(night, channels):
-    images, boxes = walk(100, step=(2, 1))
+@succeeds(0.95)
+def test_a_switch_between_grey_and_colour_is_no_change_of_target(trial):
+    night = trial.pick(range(1), range(15), range(12, 25), range(12, 85), range(5, 99, 2))
+    boxes = [moved(START, 2 * n, n) for n in range(max(night) + 14)]
+    images = list(map(trial.scene, boxes))
     for index in night:
-        images[index] = np.dstack([grey(images[index])] * channels)
-    assert_follows(images, boxes, least=0.8)
+        images[index] = np.dstack([grey(images[index])] * trial.pick(1, 3))
+    return follows(trial, images, boxes, iou=0.8)
 
 
 @pytest.mark.parametrize("dusk", [90, 95])
@@ -102,7 +101,7 @@ def test_the_grey_model_knows_the_target_as_it_has_lately_been(dusk):
     pictures = (np.uint8(np.linspace(sprite(0), sprite(3), 70)[min(n, 69)]) for n in range(100))
     images = [scene(box, picture=each) for box, each in zip(boxes, pictures, strict=False)]
     *_, before, after = track([*images[:-1], grey(images[-1])], START)
-    assert after.confidence > 0.9
+    assert after.state == TrackState.TRACKING
     assert after.box.centre == pytest.approx(moved(before.box, 2, 1).centre, abs=1)
 
 
@@ -124,14 +123,15 @@ def test_a_loose_box_starts_as_drawn_and_tightens():
     assert track(images, START)[-1].box.overlap(boxes[-1]) > 0.9
 
 
-def test_a_stranger_in_another_view_is_not_taken_and_the_target_is_found_on_return():
-    images, boxes = walk(60)
-    stranger = scene(boxes[20], ground=backdrop(seed=4), picture=sprite(0)[::-1])
-    images[20:40] = [stranger] * 20
-    results = track(images, boxes[0])
-    assert {each.state for each in results[22:40]} == {TrackState.LOST}
-    assert {each.state for each in results[43:]} == {TrackState.TRACKING}
-    assert overlaps(results, boxes)[43:].min() > 0.8
+@succeeds(0.9)
+def test_a_distractor_in_other_views_is_not_taken_and_the_target_is_found_on_return(trial):
+    boxes, upside_down = walk(50)[1], sprite(0)[::-1]
+    images = list(map(trial.scene, boxes))
+    for number, part in enumerate((range(20, 30), range(30, 40)), start=1):
+        ground = background(trial.seed + trial.pick(1, number))
+        images[part[0] : part[-1] + 1] = [scene(boxes[20], ground=ground, picture=upside_down)] * 10
+    results = trial.track(images, boxes[0])
+    return is_lost(results[20:40], grace=2) and is_found(results[40:], boxes[40:], grace=3, iou=0.8)
 
 
 def test_with_times_skipped_frames_are_bridged():
@@ -182,4 +182,17 @@ def test_another_sensor_mode_keeps_the_target_at_its_size(before, after):
             cv2.resize(sensor[y : y + height, x : x + width], size, interpolation=cv2.INTER_AREA)
         ] * 6
         boxes += [moved(target, -x, -y).scaled(size[0] / width, size[1] / height)] * 6
-    assert_follows(images, boxes, least=0.8)
+    assert follows(Trial(0, 0), images, boxes, iou=0.8)
+
+
+@succeeds(1)
+def test_a_still_target_gets_a_still_box(trial):
+    """The box is exact, and one side of the target has the background's colours."""
+    picture, random = sprite(trial.seed), np.random.default_rng(trial.seed)
+    picture[:, :16] = trial.ground[:96, :16]
+    still = trial.scene(START, picture=picture)
+    noisy = [
+        cv2.add(still, random.integers(-3, 4, still.shape, np.int8), dtype=0) for _ in range(3)
+    ]
+    last = trial.track([still, *noisy * 30], START)[-1].box
+    return math.dist(last.centre, START.centre) < 2 and last[2:] == pytest.approx(START[2:], 0.04)

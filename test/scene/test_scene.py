@@ -99,3 +99,12 @@ def test_targets_in_one_frame_share_the_estimate(monkeypatch):
         tracker.init(first, box)
         tracker.update(second)
     assert len(calls) == 1
+
+
+def test_only_a_cut_to_the_old_view_is_a_return():
+    views = [View(Frame(backdrop(seed=n)), load_kernels(), 1.0, 0.0) for n in range(3)]
+    scene, cuts = analyser.SceneAnalyser(views[0]), []
+    for index, number in enumerate([0] * 15 + [1] * 15 + [2] * 15 + [0]):
+        change = scene.follow(views[number], 1, index <= 15)[1]
+        cuts += [change.away] * change.cut
+    assert cuts == [True, True, False]

@@ -1,42 +1,56 @@
-"""The model as it was before any encounter, to tell what the box holds now."""
+"""Copies of all that has been learnt, each with its time."""
 
 from __future__ import annotations
 
-from collections import deque
+from collections.abc import Sequence
+from typing import Any, NamedTuple, Protocol
 
-from csrdcf_ros.dcf.model import Model
-from csrdcf_ros.kernels.interface import Array, spectrum_buffer
-
-_KEPT, _PAUSE = 4, 15  # keyframes, and sure frames between two
+from csrdcf_ros.kernels.interface import Array
 
 
-class Checkpoint:
-    """The filter and the colours as they were on a sure frame."""
+class Store(Protocol):
+    """Something that learns. All of it is in its arrays and in its immutable `state`."""
 
-    def __init__(self, model: Model) -> None:
-        self.filter: Array = spectrum_buffer(model.region.grid)
-        self.histograms: Array = model.colours.histograms.copy()
-        self.take(model)
+    state: Any
 
-    def take(self, model: Model) -> None:
-        self.filter[:], self.histograms[:] = model.filter.model, model.colours.histograms
+    def arrays(self) -> list[Array]: ...
+
+
+class _Saved(NamedTuple):
+    store: Store
+    state: Any
+    arrays: list[Array]
 
 
 class Checkpoints:
-    """The `first`, and an `old` one from a second or two of sure frames ago."""
+    """The newest few. The oldest one's memory is used again."""
 
-    def __init__(self, model: Model) -> None:
-        self.first = Checkpoint(model)
-        self._recent = deque(Checkpoint(model) for _ in range(_KEPT))
-        self._model, self._frames = model, 0
+    def __init__(self, count: int) -> None:
+        self._count = count
+        self._kept: list[tuple[float, list[_Saved]]] = []
 
     @property
-    def old(self) -> Checkpoint:
-        return self._recent[0]
+    def times(self) -> list[float]:
+        return [time for time, _ in self._kept]
 
-    def remember(self, frames: int) -> None:
-        self._frames += frames
-        if self._frames >= _PAUSE:
-            self._frames -= _PAUSE
-            self.old.take(self._model)
-            self._recent.rotate(-1)
+    def save(self, time: float, stores: Sequence[Store]) -> None:
+        oldest = self._kept.pop(0)[1] if len(self._kept) >= self._count else []
+        spare, saved = {id(each.store): each.arrays for each in oldest}, []
+        for store in stores:
+            if copies := spare.get(id(store)):
+                _copy(store.arrays(), copies)
+            saved.append(_Saved(store, store.state, copies or [a.copy() for a in store.arrays()]))
+        self._kept.append((time, saved))
+
+    def restore(self, time: float) -> None:
+        """Go back to the last checkpoint up to a time, or the oldest, and drop the later ones."""
+        while len(self._kept) > 1 and self._kept[-1][0] > time:
+            self._kept.pop()
+        for store, state, arrays in self._kept[-1][1]:
+            store.state = state
+            _copy(arrays, store.arrays())
+
+
+def _copy(sources: list[Array], targets: list[Array]) -> None:
+    for source, target in zip(sources, targets, strict=True):
+        target[...] = source

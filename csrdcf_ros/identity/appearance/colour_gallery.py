@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import functools
 import math
-from collections import deque
 from typing import NamedTuple
 
 import cv2
@@ -14,15 +13,13 @@ from csrdcf_ros.core.box import Pose
 from csrdcf_ros.core.frame import View
 from csrdcf_ros.dcf.colour_names import colour_cube
 from csrdcf_ros.dcf.region import Region, Sample
+from csrdcf_ros.identity.parameters import TUNING
 from csrdcf_ros.kernels.interface import HUES, LEVELS, STRIPES, Array, Kernels, buffer
 
 _BORDERS = (-28, -12, -3.5, 3.5, 12, 28)  # of the hues, along a and along b
 _ROW = math.isqrt(HUES)  # one more than there are, for whole vectors
-_OWN, _OTHERS = 24, 64  # descriptions kept of the target, and of what was beside it
-_PAUSE, _PROBATION = 8, 4  # sure frames between two descriptions, and pauses before one counts
-_USUAL_RATE, _FLOOR = 0.01, 0.02
-# A change of light moves the box away from the target and its neighbours alike, so it has a limit.
-_MAX_BY_LIGHT, _ORDINARY_FALL = 1.5, 3.3
+_OWN, _OTHERS = 24, 64  # descriptors kept of the target, and of what was beside it
+_FLOOR = 0.02  # about the noise of a distance, so that ratios stay finite
 _BESIDE = ((-1, 0), (1, 0), (0, 1), (-1, 0.5), (1, 0.5), (0, -1), (-1, -0.5), (1, -0.5))
 
 
@@ -45,18 +42,24 @@ _LEVEL_BLUR = _blur(LEVELS, 0.6)  # a little more or less light moves a colour b
 _HUE_BLUR = np.kron(*[np.pad(_blur(len(_BORDERS) + 1, 0.4), (0, 1))] * 2).T.copy()
 
 
-class ColourSimilarity(NamedTuple):
-    """Logarithms of ratios of distances. More is more like the target."""
+class ColourMatch(NamedTuple):
+    """Logarithms of ratios of distances between descriptors. More is more like the target."""
 
     first: float  # to the first frame, against that of an unrelated thing
-    usual: float  # to the nearest description, against what is usual for the target
-    rivals: float  # the same, against the nearest of what has been beside the target
-    distance: float  # to the nearest description, plain
-    familiar: float  # 0, unless a box that used to stand out has taken on a neighbour's colours
+    usual: float  # to the target, against what is usual for it
+    neighbours: float  # to the target, against the nearest of what has been beside it
+    distance: float  # to the target, plain
+
+
+class _State(NamedTuple):
+    neighbours: int = 0  # descriptors of them so far
+    usual_distance: float = 0.03
+    own: int = 1  # the same of the target
+    waiting: tuple[Array, ...] = ()  # its newest, which count only later: they may be a drift's
 
 
 class ColourGallery:
-    """The first description stays for ever, and a later one counts only after a probation."""
+    """Appearance descriptors of the target, and of what has been beside it."""
 
     def __init__(self, kernels: Kernels, region: Region, first: Sample) -> None:
         side = 2 * region.grid
@@ -69,11 +72,51 @@ class ColourGallery:
         self._known = buffer(_OWN + _OTHERS, STRIPES * LEVELS * HUES)
         self._scores, self._latest = buffer(_OWN + _OTHERS), buffer(self._known.shape[1])
         self._describe(first, self._known[0])
-        self._waiting: deque[Array] = deque()
-        self._own, self._frames = 1, 0
-        self._usual, self._apart = 0.03, 0.0  # the usual `distance` and `rivals`
-        for _ in _BESIDE:
-            self._note_neighbour(first)
+        self.state = _State(self._add_neighbours(first, 0, len(_BESIDE)))
+
+    def arrays(self) -> list[Array]:
+        return [self._known]
+
+    def describe(self, view: View, pose: Pose) -> Array:
+        """The descriptor of any box, at a small part of the cost of a sample."""
+        view.fill(self._patch, pose)
+        view.kernels.quantise(self._patch, self._colours)
+        return self._vector(self._colours, 0, 0, np.empty_like(self._latest))
+
+    def distance(self, descriptor: Array) -> float:
+        """To the target, from 0 to 1."""
+        return 1 - float(self._known[:_OWN].dot(descriptor).max())
+
+    def compare(self, sample: Sample) -> ColourMatch:
+        self._kernels.dots(self._known, self._describe(sample, self._latest), self._scores)
+        scores = self._scores.tolist()
+        own = 1 - max(scores[:_OWN])
+        first, nearest, other = (
+            math.log(distance + _FLOOR) for distance in (1 - scores[0], own, 1 - max(scores[_OWN:]))
+        )
+        usual = min(math.log(self.state.usual_distance + _FLOOR) - nearest, 0.0)
+        return ColourMatch(math.log(0.2) - first, usual, min(other - nearest, 1.0), own)
+
+    def learn(self, sample: Sample, match: ColourMatch, frames: int) -> None:
+        """Learn from a confident frame, which stands for so many."""
+        if match.neighbours < -TUNING.more_alike:  # the box may be on a passer-by
+            return
+        count, usual, own, waiting = self.state
+        count = self._add_neighbours(sample, count, frames)
+        usual += frames * max(1 / count, TUNING.stable_rate) * (match.distance - usual)
+        if count % 8 < frames:
+            waiting = (*waiting, self._describe(sample, np.empty_like(self._latest)))
+            if len(waiting) > 4:
+                self._known[1 + (own - 1) % (_OWN - 1)] = waiting[0]
+                own, waiting = own + 1, waiting[1:]
+        self.state = _State(count, usual, own, waiting)
+
+    def _add_neighbours(self, sample: Sample, count: int, more: int) -> int:
+        for number in range(count, count + more):
+            self._describe(
+                sample, self._known[_OWN + number % _OTHERS], *_BESIDE[number % len(_BESIDE)]
+            )
+        return count + more
 
     def _describe(self, sample: Sample, out: Array, x: float = 0, y: float = 0) -> Array:
         """A unit vector for the box, moved by parts of its size. Products are Bhattacharyya's."""
@@ -87,51 +130,3 @@ class ColourGallery:
             colours, left, top, self._size[1], _bins(), self._across, _LEVEL_BLUR, _HUE_BLUR, out
         )
         return out
-
-    def describe(self, view: View, pose: Pose) -> Array:
-        """The same for any box, at a small part of the cost of a sample."""
-        view.fill(self._patch, pose)
-        view.kernels.quantise(self._patch, self._colours)
-        return self._vector(self._colours, 0, 0, np.empty_like(self._latest))
-
-    def distance(self, description: Array) -> float:
-        """To the nearest description of the target, from 0 to 1."""
-        return 1 - float(self._known[:_OWN].dot(description).max())
-
-    def compare(self, sample: Sample) -> ColourSimilarity:
-        self._describe(sample, self._latest)
-        self._kernels.dots(self._known, self._latest, self._scores)
-        scores = self._scores.tolist()
-        own = 1 - max(scores[:_OWN])
-        first, nearest, other = (
-            math.log(distance + _FLOOR) for distance in (1 - scores[0], own, 1 - max(scores[_OWN:]))
-        )
-        usual = min(math.log(self._usual + _FLOOR) - nearest, 0.0)
-        rivals = min(other - nearest, 1.0)
-        fall = self._apart - rivals + min(-usual, _MAX_BY_LIGHT)
-        return ColourSimilarity(
-            math.log(0.2) - first, usual, rivals, own, min(_ORDINARY_FALL - fall, 0.0)
-        )
-
-    def _note_neighbour(self, sample: Sample) -> None:
-        beside = _BESIDE[self._frames % len(_BESIDE)]
-        self._describe(sample, self._known[_OWN + self._frames % _OTHERS], *beside)
-        self._frames += 1
-
-    def remember(self, sample: Sample, similarity: ColourSimilarity, frames: int) -> None:
-        """Learn from a frame beyond doubt."""
-        for _ in range(frames):
-            self._note_neighbour(sample)
-        rate = frames * max(1 / self._frames, _USUAL_RATE)
-        self._usual += rate * (similarity.distance - self._usual)
-        self._apart += rate * (similarity.rivals - self._apart)
-        if self._frames % _PAUSE >= frames:
-            return
-        self._waiting.append(self._describe(sample, np.empty_like(self._latest)))
-        if len(self._waiting) > _PROBATION:
-            self._known[1 + (self._own - 1) % (_OWN - 1)] = self._waiting.popleft()
-            self._own += 1
-
-    def roll_back(self) -> None:
-        """Drop what is on probation: the box may have been on something else."""
-        self._waiting.clear()

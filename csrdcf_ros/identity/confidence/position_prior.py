@@ -1,4 +1,4 @@
-"""How likely the target is to be at a place, given where it was last known."""
+"""How likely the target is to be at a position, given where it was last known."""
 
 from __future__ import annotations
 
@@ -6,25 +6,19 @@ import math
 from typing import NamedTuple
 
 from csrdcf_ros.core.box import Box, Pose
+from csrdcf_ros.identity.parameters import TUNING
 from csrdcf_ros.scene.analyser import SceneChange
 from csrdcf_ros.scene.camera_motion import Similarity
 
-# Log odds. Another view may not hold the target. The old one does: the camera left, not the target.
-_AWAY, _BACK, _VIEW_KEPT = -3.0, 1.0, 0.985
-_LEAVING = 0.3  # the part of a doubtful box that is past the edge when its target goes out
-_ROAMING = 0.03  # sizes a frame by which the likely area of a lost target widens
-# Of the doubt that each leaves, from frame to frame. A leap is a jump that no loss or cut explains.
-_JUMP_KEPT, _LEAP_KEPT, _EXIT_KEPT = 0.99, 0.998, 0.995
 
+class Prior(NamedTuple):
+    """What speaks for a position, whatever the image shows there. All is 0 on an unbroken track."""
 
-class Place(NamedTuple):
-    """Each is 0 for a target that has been followed without a break, and less otherwise."""
-
-    inside: float  # minus the part of the box that is outside the image
-    nearness: float  # minus the logarithm of how far it is, or once jumped, from the known place
-    stayed: float  # -1 once the target has gone out through an edge
-    followed: float  # -1 at a place that the box did not follow the target to
-    odds: float = 0.0  # log odds from the camera's view, the depth and the hints, of either sign
+    inside: float = 0.0  # minus the share of the box that is outside the image
+    nearness: float = 0.0  # minus the logarithm of how far it is, or once jumped
+    stayed: float = 0.0  # -1 once the target has left through an edge
+    is_jump: bool = False  # the box did not follow the target here
+    log_odds: float = 0.0  # from the camera's view and the cues, of either sign
 
 
 def _outside(pose: Pose, image_size: tuple[int, int]) -> float:
@@ -35,47 +29,56 @@ def _outside(pose: Pose, image_size: tuple[int, int]) -> float:
     return 1 - box.intersection(Box(0, 0, *image_size)).area / box.area
 
 
-class PositionPrior:
-    """The doubt that a jump or an exit leaves outlasts it: a stranger looks no worse next frame."""
+class PositionPrior(NamedTuple):
+    """The penalty for a jump or an exit outlasts it, since a distractor looks no worse later."""
 
-    def __init__(self, pose: Pose, image_size: tuple[int, int]) -> None:
-        self.known = pose
-        self._jumped = self._left = self._view = 0.0
-        self._reach, self._kept = 1.0, _JUMP_KEPT
-        self._cut = _outside(pose, image_size)  # what the user chose counts as whole
+    known: Pose  # the last position with good confidence
+    first_outside: float  # the share of the first box outside the image, which counts as whole
+    reach: float = 1.0  # sizes that the target may have gone since
+    jump: float = 0.0
+    jump_half_life: float = 1.0
+    exit: float = 0.0
+    view: float = 0.0  # log odds that the target is in the camera's present view at all
+
+    @classmethod
+    def at(cls, pose: Pose, image_size: tuple[int, int]) -> PositionPrior:
+        return cls(pose, _outside(pose, image_size))
 
     @property
-    def after_cut(self) -> bool:
-        return abs(self._view) > _BACK / 3
+    def is_after_cut(self) -> bool:
+        return abs(self.view) > TUNING.same_view_bonus / 3
 
-    @property
-    def presence(self) -> float:
-        """Log odds, beyond the usual, that the target is somewhere in the picture."""
-        return max(self._view, 0.0)
-
-    def begin(self, scene: SceneChange, ego_motion: Similarity, frames: float) -> None:
-        if not scene.away:
-            self.known = ego_motion.warp_pose(self.known)
-        self._view *= _VIEW_KEPT**frames
+    def predicted(self, scene: SceneChange, camera: Similarity, seconds: float) -> PositionPrior:
+        known = self.known if scene.away else camera.warp_pose(self.known)
         if scene.cut:
-            self._view = _AWAY if scene.away else _BACK
-        elif not scene.away:
-            self._view = max(self._view, 0.0)
+            view = -TUNING.other_view_penalty if scene.away else TUNING.same_view_bonus
+        else:
+            view = self.view * 0.5 ** (seconds / TUNING.view_half_life)
+        return PositionPrior(known, *self[1:-1], view if scene.away else max(view, 0.0))
 
-    def place(self, pose: Pose, image_size: tuple[int, int], unbroken: bool) -> Place:
-        """An `unbroken` pose follows on from the last frame's target."""
-        jump = 0.0 if unbroken else math.log1p(self.known.distance(pose) / self._reach)
-        outside = max(_outside(pose, image_size) - self._cut, 0)
-        far = max(jump, self._jumped)
-        return Place(-outside, -far, -self._left, unbroken - 1.0, min(self._view, 0.0))
+    def of(self, pose: Pose, image_size: tuple[int, int], is_jump: bool, cues: float) -> Prior:
+        jump = math.log1p(self.known.distance(pose) / self.reach) if is_jump else 0.0
+        outside = max(_outside(pose, image_size) - self.first_outside, 0)
+        return Prior(-outside, -max(jump, self.jump), -self.exit, is_jump, min(self.view, 0) + cues)
 
-    def settle(self, place: Place, held: bool, lost: bool, was_lost: bool, frames: float) -> None:
-        """End a frame, at a place that is `held` to be the target's or is doubtful."""
-        self._reach = 1.0 if held and not lost else self._reach + _ROAMING * frames
-        if not lost:
-            if place.followed < 0:
-                self._jumped = -place.nearness
-                self._kept = _JUMP_KEPT if was_lost or self.after_cut else _LEAP_KEPT
-            self._jumped *= self._kept**frames
-        leaving = not held and not lost and self._view >= 0 and -place.inside > _LEAVING
-        self._left = 1.0 if leaving else self._left * _EXIT_KEPT**frames
+    def updated(
+        self,
+        known: Pose | None,
+        prior: Prior,
+        is_good: bool,
+        lost: tuple[bool, bool],
+        seconds: float,
+    ) -> PositionPrior:
+        """End a frame. `lost` tells whether the target was LOST before it, and is now."""
+        (was_lost, is_lost), jump, half_life = lost, self.jump, self.jump_half_life
+        reach = 1.0 if is_good and not is_lost else self.reach + TUNING.roaming_speed * seconds
+        if not is_lost:
+            if prior.is_jump:
+                is_explained = was_lost or self.is_after_cut
+                half_life = TUNING.jump_half_life if is_explained else TUNING.switch_half_life
+                jump = -prior.nearness
+            jump *= 0.5 ** (seconds / half_life)
+        leaves = not (is_good or is_lost) and self.view >= 0 and -prior.inside > TUNING.exit_share
+        exit = 1.0 if leaves else self.exit * 0.5 ** (seconds / TUNING.exit_half_life)
+        known = known or self.known
+        return PositionPrior(known, self.first_outside, reach, jump, half_life, exit, self.view)

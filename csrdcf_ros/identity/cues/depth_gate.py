@@ -10,129 +10,120 @@ import numpy as np
 from csrdcf_ros.core.box import Pose
 from csrdcf_ros.core.depth import Depth
 from csrdcf_ros.identity.frame_input import FrameInput
+from csrdcf_ros.identity.parameters import TUNING
 from csrdcf_ros.kernels.interface import Array, Kernels
 
 _POINTS, _CORE = 10, 0.8  # along the side of the grid that is read, and its part of the box
 _RIM = 2  # further points on each side, where an occluder shows before it squeezes the box
-_THICKNESS = 0.12  # to each side. This and the next are logarithms of depth.
-_ROAMING, _BLIND = 0.01, 0.025  # in a frame without a reading, and in one without depth
-_BLOCKED = 0.1  # the part of that which is left while something nearer is known to be there
-_MIN_KNOWN, _MIN_CONTRAST = 0.4, 0.25
-_FEW_HOLES = 0.6  # of the usual share of known points
-_HIDDEN, _OBJECTION = (0.5, 0.9), 9.0  # parts of the layer that are missing, and the log odds
-_COVERED = 0.12
-_RESCALED = 0.4  # a change of the whole image that no motion explains
-_USUAL_RATE = 0.05
+_OCCLUDED_PACE = 0.1  # behind an occluder the gate grows and adapts so much more slowly
 
 
 class Reading(NamedTuple):
-    """The shares are of the points that have a depth."""
+    """Of a box. The last two shares are of the points that have a depth."""
 
-    known: float
-    own: float
-    nearer: float
-    metres: float  # the middle one of those in the layer
+    known: float = 0.0
+    in_gate: float = 0.0
+    nearer: float = 0.0
 
 
-class DepthGate:
+class DepthGate(NamedTuple):
+    metres: float = math.nan  # the target's; NaN until it stands out in depth
+    width: float = 0.0  # in log depth, to each side
+    usual: Reading = Reading()
+    is_occluded: bool = False
+    scene: float = math.nan  # the log of the whole image's median depth
+
+    @property
+    def bounds(self) -> tuple[float, float]:
+        return self.metres * math.exp(-self.width), self.metres * math.exp(self.width)
+
+    def predicted(self, inputs: FrameInput) -> DepthGate:
+        depth, kernels, metres, scene = inputs.depth, inputs.view.kernels, self.metres, self.scene
+        if depth is None and math.isnan(metres):
+            return self
+        growth = TUNING.gate_growth_blind if depth is None else TUNING.gate_growth
+        width = self.width + growth * inputs.seconds * (_OCCLUDED_PACE if self.is_occluded else 1)
+        if depth is not None:
+            across, down = inputs.image_size
+            whole = depth.over(kernels, Pose(across / 2, down / 2, across, down), _POINTS)
+            scene = math.log(kernels.depth_counts(whole, 0, 0, math.inf)[-1])
+        is_rescaled = abs(scene - self.scene) > TUNING.depth_rescale and not self.is_occluded
+        metres = math.nan if is_rescaled or width > 1 else metres
+        return DepthGate(metres, width, self.usual, self.is_occluded, scene)
+
+
+class DepthCue:
     """It says nothing until the target stands out in depth, and nothing where depth has holes."""
 
-    def __init__(self, kernels: Kernels) -> None:
-        self._kernels = kernels
-        self._depth: Depth | None = None
-        self._metres = self._scene = math.nan
-        self._reach, self._blocked = _THICKNESS, False
-        self._known = self._own = self._nearer = 0.0  # as is usual
-        self._last: tuple[Pose, Reading | None] | None = None
+    def __init__(self, gate: DepthGate, depth: Depth, kernels: Kernels) -> None:
+        self._gate, self._depth, self._kernels = gate, depth, kernels
+        self._readings: dict[Pose, tuple[Reading, float] | None] = {}
 
-    def begin(self, inputs: FrameInput) -> None:
-        self._depth, self._last = inputs.depth, None
-        roaming = _BLIND if inputs.depth is None else _ROAMING
-        self._reach += roaming * inputs.frames * (_BLOCKED if self._blocked else 1)
-        if inputs.depth is not None:
-            width, height = inputs.view.frame.width, inputs.view.frame.height
-            area = Pose(width / 2, height / 2, width, height)
-            whole = inputs.depth.over(self._kernels, area, _POINTS)
-            scene = math.log(self._kernels.depth_counts(whole, 0, 0, math.inf)[-1])
-            if abs(scene - self._scene) > _RESCALED and not self._blocked:
-                self._metres = math.nan
-            self._scene = scene
-        if self._reach > 1:
-            self._metres = math.nan
-
-    def _bounds(self) -> tuple[float, float]:
-        return self._metres * math.exp(-self._reach), self._metres * math.exp(self._reach)
-
-    def _read(self, pose: Pose) -> Reading | None:
-        if self._depth is None or math.isnan(self._metres):
-            return None
-        if self._last is None or self._last[0] != pose:
-            self._last = pose, self._measure(self._depth, pose)
-        return self._last[1]
-
-    def _measure(self, depth: Depth, pose: Pose) -> Reading | None:
-        side = _POINTS + 2 * _RIM
-        extent = _CORE * side / _POINTS
-        whole = depth.over(self._kernels, pose.scaled(extent, extent), side)
-        known, nearer, core, own, metres = self._kernels.depth_counts(whole, _RIM, *self._bounds())
-        if core <= _FEW_HOLES * self._known * _POINTS**2:
-            return None
-        return Reading(core / _POINTS**2, own / core, nearer / known, metres)
-
-    def odds(self, pose: Pose) -> float:
-        """Log odds against a box that holds other depths in place of the target's."""
-        if not (reading := self._read(pose)):
+    def log_odds(self, pose: Pose) -> float:
+        """Against a box that holds other depths: from half of the usual share missing."""
+        if not (found := self._read(pose)):
             return 0.0
-        missing, (least, most) = 1 - reading.own / self._own, _HIDDEN
-        return -_OBJECTION * min(max((missing - least) / (most - least), 0.0), 1.0)
+        missing = 1 - found[0].in_gate / self._gate.usual.in_gate
+        return -TUNING.depth_objection * min(max((missing - 0.5) / 0.4, 0.0), 1.0)
 
-    def covers(self, pose: Pose) -> bool:
-        """Whether something nearer hides a good part of the box."""
-        reading = self._read(pose)
-        return reading is not None and reading.nearer > self._nearer + _COVERED
+    def proposals(self) -> list[Pose]:
+        return []
 
-    def possible(self, area: Pose, side: int) -> Array | None:
+    def is_occluded(self, pose: Pose) -> bool:
+        found = self._read(pose)
+        return bool(found and found[0].nearer > self._gate.usual.nearer + TUNING.occluded_share)
+
+    def cells_in_gate(self, area: Pose, side: int) -> Array | None:
         """A map of an area, which is 0 where the depth is known to be another thing's."""
-        if self._depth is None or math.isnan(self._metres):
+        if math.isnan(self._gate.metres):
             return None
         metres = self._depth.over(self._kernels, area, side)
         cells = np.empty_like(metres)
-        self._kernels.depth_gate(metres, *self._bounds(), cells)
+        self._kernels.depth_gate(metres, *self._gate.bounds, cells)
         return cells
 
-    def settle(self, pose: Pose, trusted: bool) -> None:
-        """End a frame. The depth image is the caller's, so it is not kept."""
-        if self._depth is not None:
-            reading, self._blocked = self._read(pose), self.covers(pose)
-            if trusted and math.isnan(self._metres):
-                self._find(self._depth, pose)
-            elif trusted and reading and reading.own > self._own / 3:
-                self._metres, self._reach = reading.metres, _THICKNESS
-                rate = _USUAL_RATE * (0.1 if self._blocked else 1)
-                self._known += rate * (reading.known - self._known)
-                self._own += rate * (reading.own - self._own)
-                self._nearer += rate * (reading.nearer - self._nearer)
-        self._depth = self._last = None
+    def next_gate(self, pose: Pose, is_trusted: bool) -> DepthGate:
+        """After a frame in which the target was taken to be at this pose."""
+        gate, found = self._gate._replace(is_occluded=self.is_occluded(pose)), self._read(pose)
+        if is_trusted and math.isnan(gate.metres):
+            return self._first_gate(pose)
+        if not (is_trusted and found and found[0].in_gate > gate.usual.in_gate / 3):
+            return gate
+        rate = 2.5 * TUNING.usual_rate * (_OCCLUDED_PACE if gate.is_occluded else 1)
+        usual = Reading(*(a + rate * (b - a) for a, b in zip(gate.usual, found[0], strict=True)))
+        return gate._replace(metres=found[1], width=TUNING.gate_width, usual=usual)
 
-    def _find(self, depth: Depth, pose: Pose) -> None:
-        """Take the depth that best tells the box from its surroundings, if any does."""
-        core = depth.over(self._kernels, pose.scaled(_CORE, _CORE), _POINTS)
-        core, around = core[core > 0], depth.over(self._kernels, pose.scaled(2, 2), 12)
+    def _read(self, pose: Pose) -> tuple[Reading, float] | None:
+        if pose not in self._readings:
+            self._readings[pose] = self._measure(self._gate, pose)
+        return self._readings[pose]
+
+    def _measure(self, gate: DepthGate, pose: Pose) -> tuple[Reading, float] | None:
+        """Also give the median depth in the gate. None if the box has far more holes than usual."""
+        if math.isnan(gate.metres):
+            return None
+        side = _POINTS + 2 * _RIM
+        extent = _CORE * side / _POINTS
+        whole = self._depth.over(self._kernels, pose.scaled(extent, extent), side)
+        known, nearer, core, in_gate, metres = self._kernels.depth_counts(whole, _RIM, *gate.bounds)
+        if core <= 0.6 * gate.usual.known * _POINTS**2:
+            return None
+        return Reading(core / _POINTS**2, in_gate / core, nearer / known), metres
+
+    def _first_gate(self, pose: Pose) -> DepthGate:
+        """Around the depth that best tells the box from its surroundings, if any does."""
+        core = self._depth.over(self._kernels, pose.scaled(_CORE, _CORE), _POINTS)
+        core, around = core[core > 0], self._depth.over(self._kernels, pose.scaled(2, 2), 12)
         around[2:-2, 2:-2] = np.nan
-        around = around[around > 0]
-        if len(core) < _MIN_KNOWN * _POINTS**2:
-            return
+        around, none = around[around > 0], DepthGate(scene=self._gate.scene)
+        if len(core) < 0.4 * _POINTS**2:
+            return none
         levels = np.sort(core)[len(core) // 8 :: len(core) // 4, None]
         own, other = (
-            (abs(np.log(values / levels)) < _THICKNESS).sum(axis=1) / max(len(values), 1)
+            (abs(np.log(values / levels)) < TUNING.gate_width).sum(axis=1) / max(len(values), 1)
             for values in (core, around)
         )
         best = (own - other).argmax()
-        if own[best] - other[best] > _MIN_CONTRAST:
-            self._metres, self._reach = float(levels[best, 0]), _THICKNESS
-            self._known = 0.0
-            reading = self._measure(depth, pose)
-            if reading and reading.own:
-                self._known, self._own, self._nearer, _ = reading
-            else:
-                self._metres = math.nan
+        gate = none._replace(metres=float(levels[best, 0]), width=TUNING.gate_width)
+        found = own[best] - other[best] > TUNING.min_depth_contrast and self._measure(gate, pose)
+        return gate._replace(usual=found[0]) if found and found[0].in_gate else none

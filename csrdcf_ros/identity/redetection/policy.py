@@ -1,79 +1,126 @@
-"""Watches everything but the box: look-alikes while it is sure, and a better place while not."""
+"""Where to look beside the tracked box, within a frame's budget of tiles."""
 
 from __future__ import annotations
 
-import math
+import enum
+import itertools
+from collections.abc import Iterator
+from typing import NamedTuple
 
 from csrdcf_ros.core.box import Pose
-from csrdcf_ros.core.result import TrackState
+from csrdcf_ros.core.frame import View
 from csrdcf_ros.dcf.model import Peak
-from csrdcf_ros.identity.confidence.identity_score import Score
-from csrdcf_ros.identity.frame_input import FrameInput
-from csrdcf_ros.identity.redetection.distractors import Distractors
-from csrdcf_ros.identity.redetection.search import Search
+from csrdcf_ros.identity.parameters import TUNING
 from csrdcf_ros.identity.redetection.tiles import TileScanner
-from csrdcf_ros.identity.scheduler import Scheduler
-from csrdcf_ros.identity.target_state import TargetState
+from csrdcf_ros.identity.tracks import Role, Track, Tracks, associate, is_distractor, with_role
 
-_DOUBT_TILES = 3
+_BLOBS = 5
 
 
-class SearchPolicy:
-    def __init__(self, scanner: TileScanner, course: TargetState, turns: Scheduler) -> None:
-        self._scanner, self._course, self._scheduler = scanner, course, turns
-        self._distractors = Distractors(scanner)
-        self._search: Search | None = None
+class Urgency(enum.IntEnum):
+    CONFIDENT = 0
+    LOW_CONFIDENCE = 1
+    LOST = 2
 
-    @property
-    def is_searching(self) -> bool:
-        return self._search is not None
 
-    @property
-    def challenge(self) -> float:
-        """At most one place is the target, so a challenger takes its share of the odds."""
-        hypothesis = self._search.hypothesis if self._search else None
-        return math.log1p(math.exp(hypothesis.log_odds)) if hypothesis else 0.0
+class Search(NamedTuple):
+    """How far the search has come. It starts again from the middle whenever the urgency rises."""
 
-    def begin(self, inputs: FrameInput, resized: bool) -> None:
-        if resized or inputs.scene.cut:
-            self._search = None
-        if resized:
-            self._distractors.forget()
-        if not inputs.scene.away:  # they wait in the view that the camera left
-            self._distractors.next_frame(self._course.ego_motion, inputs.frames)
+    urgency: Urgency = Urgency.CONFIDENT
+    frames: int = 0  # in which it had tiles
+    tiles: int = 0
+    window_index: int = 0
+    window_length: int = 0  # of the present pass, which is longer each time while LOST
 
-    def free_peak(self, peaks: tuple[Peak, Peak], expected: Pose) -> Pose:
-        """The highest peak that is not a look-alike's; failing that, the expected place."""
-        for rank, (_, pose) in enumerate(peaks):
-            if not self._distractors.claim(pose, expected) and (
-                not rank or pose.distance(expected) < 0.5
-            ):
-                return pose
-        return expected
+    def at(self, urgency: Urgency) -> Search:
+        if urgency == self.urgency:
+            return self
+        return Search(urgency) if urgency > self.urgency else self._replace(urgency=urgency)
 
-    def better_place(
-        self, inputs: FrameInput, present: Peak, score: Score, before: float, tiles: int
-    ) -> Pose | None:
-        """Spend up to so many tiles, by the doubt. `before` are the log odds until this frame."""
-        view, course, turns = inputs.view, self._course, self._scheduler
-        lost = course.states.state == TrackState.LOST
-        sure = not lost and (self._search is None or self._search.may_end) and score.is_confident
-        if sure and not score.is_contested:
-            self._search = None
-            if turns.spare:
-                self._distractors.scan_for_distractors(view, present, score)
-            return None
-        search = self._search = self._search or Search(self._scanner, self._distractors)
-        known, last = course.position_prior.known, course.motion.pose
-        hinted = course.hints.candidates()
-        anchor = known if lost else known.at(last.x, last.y)
-        if not lost and search.is_mild(score, before):
-            has_time = turns.spare or not turns.full
-            return (
-                search.search_one_tile(view, anchor, present, score, hinted) if has_time else None
+
+def follow_distractors(
+    scanner: TileScanner, view: View, tracks: Tracks, target: Pose | None, budget: int
+) -> tuple[Tracks, int]:
+    """Find those again that have waited longest. Also give the tiles that this took.
+
+    With no `target` in view, a far stronger response may be the target's, and is not theirs.
+    """
+    sought = with_role(tracks, Role.DISTRACTOR)[:budget]
+    for track in sought:
+        others = tuple(each for each in tracks if each is not track)
+        measured = [
+            Track(Role.DISTRACTOR, pose, value)
+            for value, pose in scanner.peaks(view, track.pose)
+            if not is_distractor(others, pose)
+            and (
+                pose.distance(track.pose) < pose.distance(target)
+                if target
+                else value < 1.5 * track.strength
             )
-        # A sure box that is contested needs no tiles: the place that contests it is known.
-        tiles = tiles if lost else min(0 if sure else _DOUBT_TILES, tiles)
-        if not inputs.scene.away:
-            tiles -= self._distractors.follow(view, None if lost else present.pose, tiles // 2)
-        return search.step(view, anchor, present.pose, score, tiles, lost, hinted)
+        ]
+        tracks, _ = associate(tracks, measured, lambda each, track=track: each is track)  # type: ignore[misc]
+    return tracks, len(sought)
+
+
+def remeasure_distractors(scanner: TileScanner, view: View, tracks: Tracks) -> Tracks:
+    """Take their strengths again, for a filter whose responses are on another scale."""
+
+    def remeasured(track: Track) -> Track:
+        near = [p for p in scanner.peaks(view, track.pose) if track.pose.distance(p.pose) < 1]
+        return track._replace(strength=near[0].value) if near else track
+
+    return tuple(remeasured(each) if each.role is Role.DISTRACTOR else each for each in tracks)
+
+
+def propose(
+    scanner: TileScanner,
+    view: View,
+    search: Search,
+    tracks: Tracks,
+    present: Pose,
+    anchor: Pose,
+    budget: int,
+) -> tuple[Search, list[Peak]]:
+    """Scan so many tiles around the `anchor`, where the target was last known, for one peak.
+
+    They are those of the sliding window. Unless the confidence is high, every third is at a blob of
+    the target's colours.
+    """
+    urgency, frames, tiles, index, length = search
+    window, is_lost = scanner.window(view, anchor), urgency == Urgency.LOST
+    blobs = _blobs(scanner, view, search, tracks, present, anchor)
+    peaks: list[Peak] = []
+    for number in range(tiles, tiles + budget):
+        is_blob = urgency and number % 3 == (0 if is_lost else 1)
+        tile = next(blobs, None) if is_blob else None
+        if tile is None:
+            if index >= min(length, len(window)):
+                wide = (3 + frames) ** 2 if is_lost else TUNING.scanned_tiles
+                index, length = 0, TUNING.near_tiles if urgency == Urgency.LOW_CONFIDENCE else wide
+            tile, index = window[index], index + 1
+        peaks += [peak for peak in scanner.peaks(view, tile) if is_free(peak.pose, present, tracks)]
+
+    def promise(peak: Peak) -> float:
+        """A far peak counts for less, until the target has had time to get there."""
+        return float(peak.value * (1 + anchor.distance(peak.pose) / (1 + 0.2 * frames)) ** -0.15)
+
+    best = [max(peaks, key=promise)] if peaks else []
+    return Search(urgency, frames + 1, tiles + budget, index, length), best
+
+
+def is_free(pose: Pose, present: Pose, tracks: Tracks) -> bool:
+    """Neither the present box's nor a distractor's."""
+    return pose.box.overlap(present.box) < TUNING.same_box_iou and not is_distractor(tracks, pose)
+
+
+def _blobs(
+    scanner: TileScanner, view: View, search: Search, tracks: Tracks, present: Pose, anchor: Pose
+) -> Iterator[Pose]:
+    """The best one, and then the others in turn, within a radius that widens with every frame."""
+    frames = search.frames + 1
+    found = scanner.colour_blobs(view, anchor, 3 + frames * (1 + frames / 8), _BLOBS + 1)
+    free = [
+        b for b in found if b.distance(present) > TUNING.same_place and not is_distractor(tracks, b)
+    ]
+    yield from free[:1]
+    yield from itertools.islice(free, 1 + frames % (_BLOBS - 1), None)

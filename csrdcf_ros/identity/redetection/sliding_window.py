@@ -1,57 +1,58 @@
-"""Covers an image with tiles, nearest to a place first."""
+"""Covers an image with tiles, nearest to a position first."""
 
 from __future__ import annotations
 
-import itertools
+import functools
 import math
-from collections import deque
+
+import numpy as np
 
 from csrdcf_ros.core.box import Pose
+from csrdcf_ros.kernels.interface import Array
+
+_MAX_TILES = 512  # along a side
 
 
-def _centres(middle: float, step: float, side: int) -> list[float]:
-    """Centres along one axis, such that `middle` lies between two tiles or the image is one."""
-    if step >= side:
-        return [side / 2]
-    count = math.ceil(side / step)
-    return [step / 2 + (side - step) * index / (count - 1) for index in range(count)]
+@functools.lru_cache(maxsize=16)
+def _order(columns: int, rows: int, column: int, row: int) -> Array:
+    """The tiles' numbers, in widening rings around one of them."""
+    across, down = abs(np.arange(columns) - column), abs(np.arange(rows) - row)[:, None]
+    return np.lexsort(((across + down).ravel(), np.maximum(across, down).ravel())).astype(np.int32)
 
 
 class SlidingWindow:
-    """Up to `count` poses whose tiles cover the image, in widening square rings.
-
-    There may be many, so a ring is worked out when its turn comes.
+    """The poses whose tiles cover the image.
 
     Args:
         reach: the width and height that one tile covers, in boxes.
     """
 
-    def __init__(
-        self, around: Pose, reach: tuple[float, float], size: tuple[int, int], count: int
-    ) -> None:
-        self._xs = xs = _centres(around.x, reach[0] * around.width, size[0])
-        self._ys = ys = _centres(around.y, reach[1] * around.height, size[1])
-        self._column = min(range(len(xs)), key=lambda index: abs(xs[index] - around.x))
-        self._row = min(range(len(ys)), key=lambda index: abs(ys[index] - around.y))
-        self._around, self._left, self._rings = around, min(count, len(xs) * len(ys)), 0
-        self._waiting: deque[Pose] = deque()
-
-    def next(self) -> Pose | None:
-        if not self._left:
-            return None
-        if not self._waiting:
-            self._waiting.extend(self._ring(self._rings))
-            self._rings += 1
-        self._left -= 1
-        return self._waiting.popleft()
-
-    def _ring(self, ring: int) -> list[Pose]:
-        xs, ys, column, row = self._xs, self._ys, self._column, self._row
-        span, edges = range(-ring, ring + 1), (-ring, ring)
-        steps = {*itertools.product(span, edges), *itertools.product(edges, span)}
-        poses = [
-            self._around.at(xs[column + i], ys[row + j])
-            for i, j in sorted(steps)
-            if 0 <= column + i < len(xs) and 0 <= row + j < len(ys)
+    def __init__(self, around: Pose, reach: tuple[float, float], size: tuple[int, int]) -> None:
+        self._around, self._size = around, size
+        self._steps = reach[0] * around.width, reach[1] * around.height
+        self._counts = [
+            min(math.ceil(size[axis] / self._steps[axis]), _MAX_TILES) for axis in (0, 1)
         ]
-        return sorted(poses, key=self._around.distance)
+
+    def __len__(self) -> int:
+        return self._counts[0] * self._counts[1]
+
+    def __getitem__(self, index: int) -> Pose:
+        columns, rows = self._counts
+        order = _order(columns, rows, self._nearest(0), self._nearest(1))
+        row, column = divmod(int(order[index]), columns)
+        return self._around.at(self._centre(0, column), self._centre(1, row))
+
+    def _spacing(self, axis: int) -> float:
+        return (self._size[axis] - self._steps[axis]) / max(self._counts[axis] - 1, 1)
+
+    def _centre(self, axis: int, index: int) -> float:
+        if self._counts[axis] == 1:
+            return self._size[axis] / 2
+        return self._steps[axis] / 2 + index * self._spacing(axis)
+
+    def _nearest(self, axis: int) -> int:
+        if self._counts[axis] == 1:
+            return 0
+        index = round((self._around[axis] - self._steps[axis] / 2) / self._spacing(axis))
+        return min(max(index, 0), self._counts[axis] - 1)

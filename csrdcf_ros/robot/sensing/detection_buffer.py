@@ -10,7 +10,6 @@ from typing import NamedTuple
 from csrdcf_ros.core.box import Box
 from csrdcf_ros.core.detections import MAX_HINTS
 from csrdcf_ros.identity.cues.latency import MAX_SECONDS
-from csrdcf_ros.identity.cues.tracklets import assignment_solver
 from csrdcf_ros.robot.tracking.frame_buffer import SECOND
 from csrdcf_ros.robot.tracking.settings import NodeSettings
 
@@ -65,7 +64,6 @@ class DetectionBuffer:
         self._lock = threading.Lock()
 
     def add(self, boxes: list[Box], stamp: int) -> None:
-        assignment_solver()  # so that a track that starts later does not wait for the import
         with self._lock:
             self._waiting.append(StampedHints(boxes, stamp))
 

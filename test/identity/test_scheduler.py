@@ -1,4 +1,6 @@
-"""Frames take turns at learning and at looking around, and share the search's sample."""
+"""Update frames and idle frames, the cached score, and the shared sample."""
+
+from unittest import mock
 
 import numpy as np
 import pytest
@@ -9,10 +11,9 @@ from csrdcf_ros.core.box import Pose
 from csrdcf_ros.core.frame import Frame, View
 from csrdcf_ros.dcf.model import Model, Peak
 from csrdcf_ros.dcf.region import Sample
-from csrdcf_ros.identity.cached_score import CachedScore
-from csrdcf_ros.identity.confidence.identity_score import IdentityScorer
-from csrdcf_ros.identity.confidence.position_prior import Place
-from csrdcf_ros.identity.scheduler import Scheduler
+from csrdcf_ros.identity.confidence.position_prior import Prior
+from csrdcf_ros.identity.redetection.tiles import TileScanner
+from csrdcf_ros.identity.scheduler import CachedScore, Schedule
 from csrdcf_ros.kernels import load_kernels
 from csrdcf_ros.media.synthetic import sprite
 
@@ -28,13 +29,25 @@ from csrdcf_ros.media.synthetic import sprite
         (2, 1, True, "xxxxxx", "..x..x"),
     ],
 )
-def test_both_jobs_get_their_turns_and_no_time_is_lost(period, frames, urgent, full, spare):
-    turns, learnt = Scheduler(), 0
+def test_both_kinds_of_frame_come_and_no_time_is_lost(period, frames, urgent, full, spare):
+    schedule, learnt = Schedule(), 0
     for expected in zip(full, spare, strict=True):
-        turns.begin(frames, period, urgent)
-        assert (".x"[turns.full], ".x"[turns.spare]) == expected
-        learnt += turns.span * turns.full
+        schedule = schedule.next(frames, period, urgent)
+        assert (".x"[schedule.is_update], ".x"[schedule.is_idle]) == expected
+        learnt += schedule.periods * schedule.is_update
     assert learnt == 6 * frames
+
+
+@pytest.mark.parametrize("parity", [0, 1])
+def test_every_frame_with_low_confidence_searches(parity):
+    tracker = Tracker(TrackerConfig(state_frames=100))
+    tracker.init(scene(START), START)
+    for _ in range(6 + parity):
+        tracker.update(scene(START))
+    for _ in range(4):
+        with mock.patch.object(TileScanner, "peaks", return_value=[]) as scan:
+            tracker.update(scene())
+        assert scan.called
 
 
 @pytest.mark.parametrize("backend", ["compiled", "numpy"])
@@ -54,7 +67,7 @@ def test_a_moved_sample_stands_in_for_one_that_is_taken_there(backend, angle):
 
 
 def awaiting_a_light_frame(preset):
-    """A tracker whose next frame, if all is calm, leaves the last verdict standing."""
+    """A tracker whose next frame, if all is calm, reuses the last score."""
     tracker = Tracker(preset)
     tracker.init(scene(START), START)
     for _ in range(2 * tracker.config.update_period):
@@ -63,7 +76,7 @@ def awaiting_a_light_frame(preset):
 
 
 @pytest.mark.parametrize("preset", ["default", "fast"])
-def test_a_verdict_stands_for_less_than_a_period(preset):
+def test_a_score_is_cached_for_less_than_a_period(preset):
     tracker, stood = Tracker(preset), ""
     images, _ = walk(30, step=(1, 0.5))
     tracker.init(images[0], START)
@@ -84,9 +97,9 @@ def test_a_verdict_stands_for_less_than_a_period(preset):
         (scene(START, picture=sprite(1)), False),
         (scene(START, picture=sprite(0)[..., ::-1]), False),
     ],
-    ids=["the same", "gone", "a stranger", "other colours"],
+    ids=["the same", "gone", "another object", "other colours"],
 )
-def test_any_news_is_judged_at_once(preset, image, stands):
+def test_any_news_is_scored_at_once(preset, image, stands):
     tracker = awaiting_a_light_frame(preset)
     before = tracker.clues()
     tracker.update(image)
@@ -99,20 +112,23 @@ def test_any_news_is_judged_at_once(preset, image, stands):
         ((0.9, 0.2), {}, {}, True),
         ((0.8, 0.2), {}, {}, False),
         ((1.0, 0.6), {}, {}, False),
-        ((1.0, 0.2), {"odds": -0.5}, {}, False),
+        ((1.0, 0.2), {"log_odds": -0.5}, {}, False),
         ((1.0, 0.2), {"inside": -0.1}, {}, False),
         ((1.0, 0.2), {}, {"identity": 1.0}, False),
     ],
-    ids=["calm", "a fall", "a rival", "depth or a hint objects", "it leaves", "it was in doubt"],
+    ids=[
+        "calm",
+        "a fall",
+        "a second peak",
+        "depth or a hint objects",
+        "it leaves",
+        "low confidence",
+    ],
 )
-def test_what_a_precedent_covers(heights, place, score, stands):
-    pose, here = Pose.of(START), Place(0, 0, 0, 0)
-    model = Model(TrackerConfig(), View(Frame(scene(START)), load_kernels(), 1.0, 0.0), pose, None)
-    cached_score = CachedScore(
-        IdentityScorer(model).examine(model.first.sample, here)._replace(**score), 1
-    )
-    peaks = [Peak(height, pose) for height in heights]
-    assert (cached_score.covers(peaks) and cached_score.holds_at(here._replace(**place))) == stands
+def test_when_a_cached_score_holds(heights, place, score, stands):
+    confident = awaiting_a_light_frame("default")._track.supervisor.state.cached.score
+    cached, peaks = CachedScore(confident._replace(**score), 1), [Peak(h, None) for h in heights]
+    assert (cached.fits_peaks(peaks) and cached.fits_prior(Prior(**place))) == stands
 
 
 @pytest.mark.parametrize(("preset", "is_own"), [("paper", True), ("default", False)])

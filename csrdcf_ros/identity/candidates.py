@@ -1,0 +1,166 @@
+"""Gathers one frame's candidates, and scores them. It writes only to its working memory."""
+
+from __future__ import annotations
+
+import math
+from typing import NamedTuple
+
+from csrdcf_ros.core.box import Pose
+from csrdcf_ros.core.config import TrackerConfig
+from csrdcf_ros.core.result import TrackState
+from csrdcf_ros.dcf.model import Peak, TrainingSample
+from csrdcf_ros.dcf.region import Sample
+from csrdcf_ros.identity.appearance.appearance import Appearance
+from csrdcf_ros.identity.confidence.identity_score import score
+from csrdcf_ros.identity.confidence.position_prior import Prior
+from csrdcf_ros.identity.cues.cue import Cue
+from csrdcf_ros.identity.decision import Candidate
+from csrdcf_ros.identity.frame_input import FrameInput
+from csrdcf_ros.identity.motion import bounded, inside
+from csrdcf_ros.identity.parameters import TUNING
+from csrdcf_ros.identity.redetection.policy import (
+    Urgency,
+    follow_distractors,
+    is_free,
+    propose,
+    remeasure_distractors,
+)
+from csrdcf_ros.identity.redetection.tiles import TileScanner
+from csrdcf_ros.identity.state import State
+from csrdcf_ros.identity.tracks import Role, is_distractor, with_role
+
+
+class Context(NamedTuple):
+    """What every candidate of a frame is scored against."""
+
+    inputs: FrameInput
+    state: State
+    cues: list[Cue]
+
+    def prior(self, pose: Pose, is_jump: bool) -> Prior:
+        evidence = sum(cue.log_odds(pose) for cue in self.cues) if self.cues else 0.0
+        return self.state.prior.of(pose, self.state.image_size, is_jump, evidence)
+
+
+def free_peak(state: State, inputs: FrameInput, peaks: tuple[Peak, Peak]) -> Pose:
+    """The highest peak that is not a distractor's; failing that, the predicted position."""
+    if not state.others:
+        return peaks[0].pose
+    expected = state.target.predict(inputs.seconds)
+    for rank, (_, pose) in enumerate(peaks):
+        is_near = not rank or pose.distance(expected) < TUNING.same_place
+        if is_near and not is_distractor(state.others, pose, expected):
+            return pose
+    return expected
+
+
+class Candidates:
+    """For one appearance.
+
+    Attributes:
+        sample: where the last local candidate was measured; the model learns from it.
+    """
+
+    def __init__(self, appearance: Appearance) -> None:
+        self.appearance, self._model = appearance, appearance.model
+        self.training = TrainingSample(self._model.region, self._model.scale)
+        self.sample = self._model.first.sample
+        self._scanner, self._probe = TileScanner(appearance), Sample(self._model.region)
+
+    def take_over(self, state: State, inputs: FrameInput) -> State:
+        """Drop the responses that the other appearance measured."""
+        others = remeasure_distractors(self._scanner, inputs.view, state.others)
+        return state._replace(others=others, cached=state.cached._replace(response=math.inf))
+
+    def is_steady(self, state: State, pose: Pose) -> bool:
+        """Whether an update can wait."""
+        return (
+            state.status.state == TrackState.TRACKING
+            and not state.target.is_changing
+            and state.cached.score.colours.usual > TUNING.unusual_colours
+            and self._model.search.is_near(inside(pose, state.image_size))
+        )
+
+    def local(
+        self, context: Context, pose: Pose, peaks: tuple[Peak, Peak], config: TrackerConfig
+    ) -> Candidate:
+        """Where the filter followed the target to. On an update frame its size is fitted."""
+        (inputs, state, _), model, response = context, self._model, peaks[0].value
+        is_jump, cached = state.status.is_lost or inputs.scene.cut, state.cached
+        if state.schedule.is_update:
+            # An upright target's angle is fitted only every other time.
+            with_rotation = pose.angle != 0 or state.schedule.updates % 2 == 0
+            pose = model.resize(inputs.view, pose, self.training, with_rotation)
+            pose = bounded(pose, state.first_pose, state.image_size)
+        else:
+            is_best, pose = pose is peaks[0].pose, inside(pose, state.image_size)
+            if (
+                is_best
+                and cached.fits_peaks(peaks)
+                and cached.fits_prior(context.prior(pose, False))
+            ):
+                self.sample = model.search
+                return Candidate(pose, response, cached.score)
+        if not is_jump and config.update_period > 1 and model.search.is_near(pose):
+            self.sample = model.search
+            self.sample.move(model.kernels, pose)
+        else:
+            self.sample = self.training.sample
+            self.sample.take(inputs.view, pose)
+        return Candidate(
+            pose, response, score(self.sample, context.prior(pose, is_jump), self.appearance)
+        )
+
+    def scored(self, context: Context, pose: Pose, response: float = 0.0) -> Candidate:
+        """A position that the target would have jumped to."""
+        self._probe.take(context.inputs.view, pose)
+        return Candidate(
+            pose, response, score(self._probe, context.prior(pose, True), self.appearance)
+        )
+
+    def proposals(
+        self, context: Context, local: Candidate, max_tiles: int
+    ) -> tuple[State, list[Candidate]]:
+        """Look elsewhere. Also give the state with the search and the distractors moved on."""
+        inputs, state, cues = context
+        view, present, own, others = inputs.view, local.pose, local.score, state.others
+        urgency = Urgency.LOST if state.status.is_lost else Urgency(not own.is_confident)
+        search = state.search.at(urgency)
+        hypotheses = with_role(others, Role.HYPOTHESIS) if others else []
+        if not (urgency or state.schedule.is_idle or hypotheses):
+            return (state if search is state.search else state._replace(search=search)), []
+
+        budget = min(
+            (int(state.schedule.is_idle), TUNING.low_confidence_tiles, max_tiles)[urgency],
+            max_tiles,
+        )
+        if others and budget and not inputs.scene.away:
+            # With one tile, the distractors get three frames of four.
+            share = budget // 2 if budget > 1 else int(state.schedule.updates % 4 > 0)
+            target = None if urgency == Urgency.LOST else present
+            others, used = follow_distractors(self._scanner, view, others, target, share)
+            budget -= used
+        if not urgency and search.tiles >= TUNING.near_tiles and state.schedule.updates % 2:
+            budget = 0
+        peaks: list[Peak] = []
+        if budget:
+            known = state.prior.known
+            anchor = (present, known.at(*state.target.pose[:2]), known)[urgency]
+            search, peaks = propose(self._scanner, view, search, others, present, anchor, budget)
+            if urgency != Urgency.LOST:
+                peaks = [p for p in peaks if p.value > TUNING.min_proposal_share * local.response]
+        for track in hypotheses:
+            again = [
+                peak
+                for peak in self._scanner.peaks(view, track.pose)
+                if track.pose.distance(peak.pose) < TUNING.same_place
+                and is_free(peak.pose, present, others)
+            ]
+            peaks += [
+                p for p in again[:1] if all(p.pose.box.overlap(q.pose.box) < 0.8 for q in peaks)
+            ]
+        poses = [pose for cue in cues for pose in cue.proposals()] if urgency else []
+        poses = [pose for pose in poses if pose.box.overlap(present.box) < TUNING.same_box_iou]
+        found = [self.scored(context, pose, value) for value, pose in peaks]
+        found += [self.scored(context, pose) for pose in poses]
+        return state._replace(search=search, others=others), found

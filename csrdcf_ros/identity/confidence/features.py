@@ -1,0 +1,51 @@
+"""The features of the two scores. More of each speaks for the target."""
+
+from __future__ import annotations
+
+import math
+import operator
+from collections.abc import Sequence
+from typing import NamedTuple
+
+
+class Evidence(NamedTuple):
+    """Whether the object that the filter follows is visible. It is `inspect().evidence`."""
+
+    bias: float  # always 1
+    sidelobe_ratio: float  # the running filter's peak-to-sidelobe ratio, over ten
+    distinctness: float  # always 0
+    similarity: float  # always 0
+    first_similarity: float  # the correlation with the first frame's template
+    contrast: float  # of the colour likelihood, between the box and its surroundings
+    relative_response: float  # the log ratio of the stable filter's response to its usual one
+    relative_contrast: float  # the same for the contrast
+    first_similarity_fall: float  # the log ratio to the last few frames, if it fell suddenly
+    similarity_fall: float  # always 0
+    response_fall: float  # the same for the running filter's peak
+
+
+class Clues(NamedTuple):
+    """Whether the box is on the target that the user chose. It is what `clues()` gives."""
+
+    bias: float  # always 1
+    sight: float  # the log odds that the filter's object is visible, up to 3
+    distinctness: float  # always 0
+    contrast: float  # of the box against its surroundings, by the stable colour histograms
+    forward: float  # the box's share of the two best responses of the first frame's filter
+    backward: float  # the same for the first box, with the running filter on the first frame
+    first_looks: float  # how near the colours are to the first frame's, as a log ratio
+    usual_looks: float  # the same, against what is usual for this target; at most 0
+    rival_looks: float  # the same, against the nearest of what has been beside the target
+    familiar_looks: float  # always 0
+    inside: float  # minus the share of the box that is outside the image
+    nearness: float  # minus the logarithm of the distance that the box has jumped; it fades
+    stayed: float  # -1 once the target has left through an edge; it fades
+    returned: float  # always 0
+
+
+def weighted_sum(weights: Sequence[float], features: Sequence[float]) -> float:
+    return float(sum(map(operator.mul, weights, features)))
+
+
+def probability(log_odds: float) -> float:
+    return 1 / (1 + math.exp(-max(log_odds, -50)))

@@ -1,0 +1,122 @@
+"""Every tuned number of the identity layer. Users set none of them; `TrackerConfig` has theirs.
+
+A `size` is a length in units of sqrt(width * height) of the box. A `rate` is the step of a moving
+average in 1/30 s. The confidence's fitted weights are in `confidence/weights.py`.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class Tuning:
+    # The target's motion
+    velocity_rate: float = 0.5  # rate; lower lags behind a turn, higher passes the box's noise on
+    min_growth: float = 0.36  # log size a second; slower change is the scale filter's own noise
+    aspect_return: float = 0.03  # share a fit; without it, an occluder leaves the box squeezed
+    max_lean: float = 0.35  # radians; up to here a lean is more often limbs than a rotation
+    lean_return: float = 0.02  # radians a fit, by which such a lean is righted
+    min_rotation: float = 0.04  # radians a fit; a faster rotation is fitted in every frame
+
+    # Ego-motion
+    pan_rate: float = 0.1  # rate at which a steady pan is taken for a camera that follows
+    min_camera_step: float = 0.25  # sizes; less is mostly parallax, and the filter follows unaided
+    min_camera_roll: float = 0.012  # radians a frame; the same
+    min_camera_zoom: float = 0.04  # share a frame; the same
+    second_search_distance: float = 0.4  # sizes; after a longer warp the old place is searched too
+
+    # Confidence
+    high_visibility: float = 2.2  # log odds (0.9); above it and the next, confidence is high
+    high_identity: float = 1.4  # log odds (0.8)
+    good_confidence: float = 0.7  # probability above which the position counts as known
+    max_visibility: float = 3.0  # log odds; more only shows how well the filter has adapted
+    visibility_margin: float = 0.5  # log odds by which the confidence may exceed the visibility
+    max_by_cues: float = 2.0  # log odds; cues can end a loss, but never make a frame certain
+    smoothing: float = 0.5  # rate of the log odds; lower is slow to report a loss
+    usual_rate: float = 0.02  # rate of the usual scores, which a plain target keeps low
+    recent_rate: float = 0.3  # rate of the recent scores, against which a sudden fall shows
+    forgiving_rate: float = 0.03  # the same with low confidence, or a change stays LOST
+    ordinary_fall: float = 0.3  # log ratio; blur and pose make scores fall so far
+
+    # The position prior
+    roaming_speed: float = 0.9  # sizes a second by which a lost target's likely area widens
+    jump_half_life: float = 2.3  # seconds, of the penalty for a jump that a loss or cut explains
+    switch_half_life: float = 11.5  # the same if nothing explains it: that may be a distractor
+    exit_half_life: float = 4.6  # seconds; who enters after an exit is often someone else
+    exit_share: float = 0.3  # of a box with low confidence, past the edge: its target has left
+    other_view_penalty: float = 3.0  # log odds; after a cut the target may not be in the picture
+    same_view_bonus: float = 1.0  # log odds; back in the old view it is, since the camera left
+    view_half_life: float = 1.5  # seconds, of those two
+
+    # The appearance model
+    stable_rate: float = 0.01  # rate of the stable filter; the running one drifts at 0.03
+    checkpoint_interval: float = 0.5  # seconds; each costs a copy of the model
+    rollback_age: float = 1.5  # seconds; a drift goes unnoticed for about so long
+    stale_mode_age: float = 2.0  # seconds after which an unused colour or grey model is relearnt
+    min_colour_spread: float = 3.0  # mean levels between the channels; a codec leaves less
+    min_grey_texture: float = 4.0  # levels; a cover or the dark has no colour either
+
+    # Box refinement
+    refinement_travel: float = 0.1  # sizes; only motion tells a margin from the target
+    refinement_interval: float = 0.17  # seconds between two measurements, at first
+    refinement_rate: float = 0.25  # step of the colour map for each measurement
+    min_margin_contrast: float = 0.2  # of colour likelihood; below it the edge cannot be seen
+    margin_edge: float = 0.45  # of the way from the surroundings' likelihood to the middle's
+    margin_gain: float = 0.7  # share of a margin that is trimmed, since the edge is a guess
+
+    # The cached score
+    min_response_kept: float = 0.85  # of the last peak; a lower one is scored at once
+    unusual_colours: float = -0.7  # twice the usual colour distance, as under an occluder
+
+    # Re-detection
+    min_response_share: float = 0.5  # of the expected response, for a peak to be of any interest
+    low_confidence_tiles: int = 1  # a frame; the 99th percentile of the time depends on it
+    near_tiles: int = 9  # scanned first whenever the confidence falls
+    scanned_tiles: int = 25  # scanned in turn for distractors
+    switch_margin: float = 1.0  # log odds by which a candidate must beat the present box
+    convincing: float = 0.5  # log odds for a switch, and for a distractor
+    min_hypothesis: float = 1.0  # log odds from which another place takes a share of confidence
+    same_place: float = 0.6  # sizes; nearer peaks are one object
+    same_box_iou: float = 0.4  # boxes that overlap more are one object
+    apart_iou: float = 0.1  # boxes that overlap less are two
+    more_similar: float = 0.1  # correlation with the first frame; such a find may be the target
+    more_alike: float = 1.0  # the same by colours, as a log ratio
+    far_more_alike: float = 2.0  # the same; such a find is not charged for its distance
+    min_proposal_share: float = 0.3  # of the box's response; a weaker peak is not scored
+
+    # The other tracks
+    max_distractors: int = 3  # each costs a tile to follow
+    max_misses: int = 8  # visits; a distractor may be hidden for a while
+    max_unseen: float = 1.5  # seconds for which a detector's tracklet outlasts its misses
+    detector_noise: float = 0.1  # sizes, as a standard deviation
+    filter_noise: float = 0.02  # the same for the filter's peaks
+    first_speed: float = 2.1  # sizes a second; the same for a new track
+    acceleration: float = 0.66  # sizes a second, in a second; higher joins neighbours in a crowd
+    size_noise: float = 0.15  # of the logarithm of a detection's height
+    colour_cost: float = 15.0  # minus the log likelihood of wholly other colours
+    association_gate: float = 8.0  # the cost above which a detection starts a new tracklet
+
+    # A detector's boxes
+    max_hints: int = 8  # the nearest; each costs a colour descriptor
+    hint_support: float = 3.0  # log odds for a box on the target's tracklet
+    hint_objection: float = 3.5  # log odds against one away from it, or on another's
+    hint_fade: float = 0.5  # seconds in which a hint loses most of its weight
+    hint_pull: float = 0.7  # share of the distance, beyond the detector's noise
+    hint_size_pull: float = 0.3  # the same for the size, which detectors get less right
+    hint_relearning: float = 12.0  # the most frames' worth learnt at a corrected box
+    framing_rounds: int = 6  # then the detector's framing stays, or it would follow a drift
+    same_colours: float = 0.1  # distance of descriptors within one object
+    min_lag_gain: float = 0.1  # IoU by which a measured lag must beat the detector's stamps
+
+    # Depth
+    gate_width: float = 0.12  # log depth to each side; a person is about so thick at 2 m
+    gate_growth: float = 0.3  # log depth a second, while the target is not found in the gate
+    gate_growth_blind: float = 0.75  # the same with no depth image, when it may go anywhere
+    min_depth_contrast: float = 0.25  # share of the box, over that of its surroundings
+    depth_objection: float = 9.0  # log odds against a box that holds only other depths
+    occluded_share: float = 0.12  # of the box that is nearer than usual
+    depth_rescale: float = 0.4  # log depth of the whole image in one frame: other units
+
+
+TUNING = Tuning()
