@@ -41,6 +41,7 @@ class Tuning:
 
     # The position prior
     roaming_speed: float = 0.9  # sizes a second by which a lost target's likely area widens
+    reach_after_cut: float = 6.0  # sizes; how the camera moved is then hardly known
     jump_half_life: float = 2.3  # seconds, of the penalty for a jump that a loss or cut explains
     switch_half_life: float = 11.5  # the same if nothing explains it: that may be a distractor
     exit_half_life: float = 4.6  # seconds; who enters after an exit is often someone else

@@ -14,7 +14,7 @@ from csrdcf_ros.scene.thumbnail import COLUMNS, ROWS, Thumbnail
 # A cut changes the picture by at least this much, and this many times as much as usual.
 _MIN_CUT, _SUDDEN = 0.35, 5.0
 _USUAL_RATE, _USUAL_FLOOR = 0.2, 0.02
-_SAME_VIEW = 0.7  # a difference; the old view has changed while the camera was away
+_SAME_VIEW = 0.75  # a difference; the old view has changed while the camera was away
 _UNMOVED = 0.001  # a difference below which the picture has moved by under half a thumbnail's pixel
 
 
@@ -59,15 +59,19 @@ class SceneAnalyser:
         if held:
             self._home, self._away = old, False
         if cut:
-            home, from_home = self._home, self._home.difference(new)
-            self._away = held or from_home > min(home.difference(old), _SAME_VIEW)
-            if not self._away and home.size == new.size:
-                shift = camera_motion(home, new, from_home)
+            is_home, shift = (False, None) if held else self._find_home(new)
+            self._away = not is_home
         self._last = new
         if (tint := self._light.follow(light, periods)) is not None:
             view = view._replace(tint=tint)
         resize = None if old.size == new.size else find_resize(old, new)
         return view, SceneChange(shift or STILL, cut, self._away, new.is_grey, resize)
+
+    def _find_home(self, new: Thumbnail) -> tuple[bool, Similarity | None]:
+        """Whether this is the view that last held the target, and how that has moved."""
+        difference = self._home.difference(new)
+        shift = camera_motion(self._home, new, difference) if self._home.size == new.size else None
+        return shift is not None or difference < _SAME_VIEW, shift
 
     def _thumbnail(self, view: View) -> Thumbnail:
         return view.frame.once((view.gain, view.offset), lambda: Thumbnail(view, self._patch))

@@ -54,7 +54,9 @@ class PositionPrior(NamedTuple):
             view = -TUNING.other_view_penalty if scene.away else TUNING.same_view_bonus
         else:
             view = self.view * 0.5 ** (seconds / TUNING.view_half_life)
-        return PositionPrior(known, *self[1:-1], view if scene.away else max(view, 0.0))
+        reach = max(self.reach, TUNING.reach_after_cut) if scene.cut else self.reach
+        view = view if scene.away else max(view, 0.0)
+        return PositionPrior(known, self.first_outside, reach, *self[3:-1], view)
 
     def of(self, pose: Pose, image_size: tuple[int, int], is_jump: bool, cues: float) -> Prior:
         jump = math.log1p(self.known.distance(pose) / self.reach) if is_jump else 0.0
