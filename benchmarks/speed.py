@@ -28,7 +28,7 @@ from csrdcf_ros.evaluation.sequence import Sequence
 from csrdcf_ros.evaluation.trackers import TrackerSpec
 from csrdcf_ros.evaluation.trajectory import Event
 
-RESIZED_FRAMES = 30
+SIZES, RESIZED_FRAMES = ((3840, 2160), (640, 480)), 32
 
 
 def specs(nano_models: Path | None) -> list[TrackerSpec]:
@@ -60,14 +60,15 @@ def cost_of_4k(sequences: list[Sequence]) -> list[float]:
         trackers = Tracker(), Tracker()
         for index, frame in enumerate(itertools.islice(sequence.frames(), RESIZED_FRAMES + 1)):
             height, width = frame.shape[:2]
-            for side, size in enumerate(((3840, 2160), (640, 480))):
-                image = cv2.resize(frame, size)
+            # Both are made first, and each goes first in turn, so that both meet the same caches.
+            images = [cv2.resize(frame, size) for size in SIZES]
+            for side in (0, 1) if index % 4 < 2 else (1, 0):
                 if not index:
-                    box = Box(*sequence.boxes[0]).scaled(size[0] / width, size[1] / height)
-                    trackers[side].init(image, box)
+                    zoom = SIZES[side][0] / width, SIZES[side][1] / height
+                    trackers[side].init(images[side], Box(*sequence.boxes[0]).scaled(*zoom))
                     continue
                 began = time.process_time()
-                trackers[side].update(image)
+                trackers[side].update(images[side])
                 seconds[side] += time.process_time() - began
     return list(seconds * 1000 / RESIZED_FRAMES / len(sequences))
 
