@@ -34,6 +34,21 @@ def test_accuracy(sequences, tmp_path):
     assert paper["auc"] > 0.57 and fast["auc"] > 0.60
 
 
+@pytest.mark.parametrize(
+    ("name", "starts", "min_auc", "min_held", "max_silent_wrong"),
+    [("hard", 2, 0.52, 0.75, 0.075), ("crowds", 1, 0.57, 0.78, 0.165)],
+)
+def test_accuracy_and_trust_among_distractors(
+    sequences, tmp_path, name, starts, min_auc, min_held, max_silent_wrong
+):
+    """The bounds leave room for about one trial that goes another way on another processor."""
+    options = ["--starts", str(starts), "--output", str(tmp_path)]
+    assert main(["eval", str(sequences.parent / name), *options]) == 0
+    means = json.loads((tmp_path / "summary.json").read_text())["trackers"]["default"]["means"]
+    assert means["auc"]["mean"] > min_auc and means["held"]["mean"] > min_held
+    assert means["silent_wrong"]["mean"] < max_silent_wrong
+
+
 @pytest.mark.parametrize("shift", [0, 0.5, -0.5])
 def test_a_runner_who_rises_from_the_blocks_is_not_left_for_another(sequences, shift):
     (sequence,) = find_sequences(sequences / "otb_Bolt2")
