@@ -4,6 +4,7 @@ import functools
 from typing import NamedTuple
 
 import numpy as np
+import pytest
 from planted import TARGET, overlaps, scene
 
 from csrdcf_ros import Tracker, TrackerConfig, TrackState
@@ -46,7 +47,7 @@ def succeeds(rate):
             assert 1 - len(failed) / len(trials) >= rate, f"{len(failed)} failed: {failed}"
 
         test.__doc__ = scenario.__doc__
-        return test
+        return pytest.mark.rate(test)
 
     return decorate
 

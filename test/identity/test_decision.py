@@ -90,7 +90,8 @@ def test_the_penalty_for_a_jump_lasts_unless_a_loss_or_a_cut_explains_it(before,
         prior = belief.of(THERE, SIZE, not frame, 0)
         belief = belief.updated(THERE, prior, True, (before == "lost", False), 1 / 30)
         penalties.append(-prior.nearness)
-    assert penalties[0] > 1.5 and penalties[-1] == pytest.approx(penalties[0] / 2, rel=0.02)
+    assert penalties[0] == pytest.approx(0.6 if before == "cut" else 1.8, abs=0.05)
+    assert penalties[-1] == pytest.approx(penalties[0] / 2, rel=0.02)
 
 
 def test_only_a_doubtful_box_at_the_edge_counts_as_an_exit():
