@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import copy
 import dataclasses
+import math
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -14,20 +15,27 @@ from csrdcf_ros.core.depth import Depth
 from csrdcf_ros.core.frame import Frame, View, as_frame
 from csrdcf_ros.core.init_region import read_start
 from csrdcf_ros.core.normalisation import Normalisation
+from csrdcf_ros.core.outline import Outline
 from csrdcf_ros.core.result import TrackResult, TrackState
 from csrdcf_ros.core.timebase import over
+from csrdcf_ros.core.verification import CROP_SIDE, Link
 from csrdcf_ros.dcf.colour_names import loaded_names
+from csrdcf_ros.fusion.click import mask_at
+from csrdcf_ros.fusion.loop import SlowLoop
 from csrdcf_ros.identity.appearance.model import AppearanceModel
 from csrdcf_ros.identity.confidence.features import Clues, Evidence
 from csrdcf_ros.identity.frame_input import FrameInput, Preprocessor
 from csrdcf_ros.identity.supervisor import Supervisor
 from csrdcf_ros.kernels import load_kernels
 from csrdcf_ros.kernels.interface import CELL, Array
+from csrdcf_ros.verifier.local_link import LocalLink
+from csrdcf_ros.verifier.store import find_graphs
 
 
 class _Running(NamedTuple):
     preprocessor: Preprocessor
     supervisor: Supervisor
+    slow_loop: SlowLoop | None
 
 
 class Inspection(NamedTuple):
@@ -46,8 +54,10 @@ class Tracker:
     A frame is a grey, BGR or BGRA array of 8-bit, 16-bit or float pixels.
     """
 
-    def __init__(self, config: TrackerConfig | str | None = None) -> None:
-        """Take settings, or the name of a preset."""
+    def __init__(
+        self, config: TrackerConfig | str | None = None, *, link: Link | None = None
+    ) -> None:
+        """Take settings, or the name of a preset. A `link` leads to a verifier elsewhere."""
         self.config: TrackerConfig = (
             config
             if isinstance(config, TrackerConfig)
@@ -56,6 +66,9 @@ class Tracker:
         self._kernels = load_kernels(self.config.backend)
         if self.config.colour_names_file:
             loaded_names(self.config.colour_names_file)
+        self._link = link
+        if self.config.verifier_model and not link:
+            find_graphs(self.config.verifier_model)
         self._track: _Running | None = None
 
     def init(
@@ -65,6 +78,8 @@ class Tracker:
         mask: Array | None = None,
         *,
         time: float | None = None,
+        point: Any = None,
+        choice: int = 0,
     ) -> TrackResult:
         """Start over on a target. If that raises ValueError, a running track goes on.
 
@@ -72,15 +87,23 @@ class Tracker:
             box: x, y, width and height, or the four corners of a rotated box.
             mask: a frame-sized array that is non-zero on the target; it needs no box.
             time: the frame's, in seconds; see `update`.
+            point: x and y of a click, in place of a box or a mask. It needs the verifier.
+            choice: 0 takes the best of the click's three masks, and 1 and 2 the others.
         """
-        image, levels = as_frame(frame), Normalisation(self.config)
+        image, levels, link = as_frame(frame), Normalisation(self.config), self._new_link()
+        if point is not None:
+            if box is not None or mask is not None:
+                raise ValueError("a point is given with a box or a mask; expected only one of them")
+            mask = mask_at(link, self.config, image, point, choice)
         start, outline = read_start(image, box, mask)
         view, pose = View(image, self._kernels, *levels.follow(image, start)), Pose.of(start)
         preprocessor = Preprocessor(view, levels, time, self.config.use_scene)
         appearance = AppearanceModel(self.config, view, pose, outline)
-        self._track = _Running(
-            preprocessor, Supervisor(appearance, pose, (image.width, image.height))
-        )
+        supervisor, slow_loop = Supervisor(appearance, pose, (image.width, image.height)), None
+        if link:
+            slow_loop = SlowLoop(link, supervisor, first := FrameInput(view, 0.0, 1.0))
+            slow_loop.ask(first, self.config)
+        self._track = _Running(preprocessor, supervisor, slow_loop)
         self._result = TrackResult(start, TrackState.TRACKING, 1.0, 1.0)
         return self._result
 
@@ -101,10 +124,18 @@ class Tracker:
             time: the frame's, in seconds. Without it, frames count as 1/30 s apart.
             hints_time: the time of the frame that the hints were found on, if it is an earlier one.
         """
-        preprocessor, image = self._running().preprocessor, as_frame(frame)
-        if not self._result.ended:
-            inputs = preprocessor.take(image, self._result, hints, depth, (time, hints_time))
-            self._result = self._step(inputs)
+        preprocessor, _, slow_loop = self._running()
+        if slow_loop:  # it replays frames, and the caller may use its arrays again
+            frame, depth = (a.copy() if isinstance(a, np.ndarray) else a for a in (frame, depth))
+        image = as_frame(frame)
+        if self._result.ended:
+            return self._result
+        inputs = preprocessor.take(image, self._result, hints, depth, (time, hints_time))
+        if slow_loop:
+            slow_loop.take_answers(inputs.time, self.config, self._step)
+        self._result = self._step(inputs)
+        if slow_loop:
+            slow_loop.ask(inputs, self.config)
         return self._result
 
     def _step(self, inputs: FrameInput) -> TrackResult:
@@ -129,10 +160,13 @@ class Tracker:
                 decision.update.weight,
                 supervisor.possible_cells(prediction, state.target.pose),
             )
-            model.colours.update(
-                sample.colours, over(config.histogram_learning_rate, weight)
-            )  # 4, 5
-            model.spatial.estimate(model.colours, sample.colours)  # 6
+            mask = state.verification.mask  # the verifier's stands in for the segmentation
+            rate = over(config.histogram_learning_rate, weight)
+            model.colours.update(sample.colours, rate, mask)  # 4, 5
+            if mask is None:
+                model.spatial.estimate(model.colours, sample.colours)  # 6
+            else:
+                model.spatial.replace(mask)
             filter.solve(sample.spectrum, model.spatial.limit(possible))  # 7
             rate = over(config.channel_weight_learning_rate, weight)
             channels.update(sample.spectrum, filter.latest, rate, config.update_period)  # 8, 9, 11
@@ -179,12 +213,51 @@ class Tracker:
         cells = np.argwhere(model.spatial.foreground)
         return cells.dot([[x_skew, y_step], [x_step, y_skew]]) + np.array([x, y]) + 0.5
 
+    def mask(self) -> Array:
+        """Frame-sized booleans that are true on the target, and all false while it is LOST.
+
+        It is the verifier's last mask, moved with the box, or else the reliability map.
+        """
+        supervisor = self._running().supervisor
+        (width, height), model = supervisor.state.image_size, supervisor.appearance.active.model
+        if self._result.state == TrackState.LOST:
+            return np.zeros((height, width), bool)
+        outline = self.outline() or Outline(
+            (model.spatial.foreground > 0) * np.uint8(255),
+            model.region.area(supervisor.state.target.pose),
+        )
+        return outline.over(Pose(width / 2, height / 2, width, height), (width, height)) > 127
+
+    def outline(self) -> Outline | None:
+        """The verifier's last mask, moved with the box, if it still holds."""
+        _, supervisor, slow_loop = self._running()
+        if not (slow_loop and slow_loop.outline and self.verified_age() < math.inf):
+            return None
+        outline, then = slow_loop.outline
+        return outline.carried(then, supervisor.state.target.pose)
+
+    def verified_age(self) -> float:
+        """Seconds since the frame on which the verifier confirmed this box, or infinity."""
+        verification = self._running().supervisor.state.verification
+        return verification.age if verification.verdict > 0 else math.inf
+
+    def is_verifiable(self) -> bool:
+        """False without a verifier, and if its first mask is not of what the box holds."""
+        slow_loop = self._running().slow_loop
+        return bool(slow_loop and slow_loop.is_usable)
+
     def spacing(self) -> float:
         """The pixels between two samples of the next frame. Finer detail is of no use to it."""
         supervisor = self._running().supervisor
         area = supervisor.appearance.active.model.region.area(supervisor.state.target.pose)
-        spacing = min(area.width, area.height) / (self.config.grid_size * CELL)
+        samples = CROP_SIDE if self.is_verifiable() else self.config.grid_size * CELL
+        spacing = min(area.width, area.height) / samples
         return spacing if self._result.state == TrackState.TRACKING else spacing / 2  # it searches
+
+    def _new_link(self) -> Link | None:
+        if not self.config.verifier_model:
+            return None
+        return self._link or LocalLink(self.config.verifier_model, self.config.verifier_threads)
 
     def _running(self) -> _Running:
         if self._track is None:

@@ -8,7 +8,7 @@ import signal
 import sys
 
 from csrdcf_ros import __version__
-from csrdcf_ros.cli import demo, evaluate, options, track, web
+from csrdcf_ros.cli import demo, evaluate, model, options, track, web
 
 
 def _serve_trax(arguments: argparse.Namespace) -> None:
@@ -26,6 +26,7 @@ def build_parser() -> argparse.ArgumentParser:
         ("eval", "score trackers on annotated sequences", evaluate.add_arguments, evaluate.run),
         ("demo", "run a source and the tracker as ROS 2 nodes", demo.add_arguments, demo.run),
         ("web", "pick targets in a browser, with ROS 2 nodes", web.add_arguments, web.run),
+        ("model", "fetch and prepare the verifier's model", model.add_arguments, model.run),
         ("trax", "be driven by vot-toolkit", options.add_config_arguments, _serve_trax),
     ):
         command = commands.add_parser(name, help=summary, description=summary)

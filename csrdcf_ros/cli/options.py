@@ -18,6 +18,14 @@ def parse_box(text: str) -> Box:
         raise argparse.ArgumentTypeError(f"{text!r} is not x,y,width,height") from None
 
 
+def parse_point(text: str) -> tuple[float, float]:
+    try:
+        x, y = map(float, re.split(r"[\s,;]+", text.strip("()[] ")))
+    except ValueError:
+        raise argparse.ArgumentTypeError(f"{text!r} is not x,y") from None
+    return x, y
+
+
 def join_box(argv: list[str]) -> list[str]:
     """Keep argparse from taking a box with a negative x for an option."""
     joined: list[str] = []

@@ -12,7 +12,12 @@ from pathlib import Path
 from tqdm import tqdm
 
 from csrdcf_ros.cli.drag import drag_box
-from csrdcf_ros.cli.options import add_config_arguments, config_from_arguments, parse_box
+from csrdcf_ros.cli.options import (
+    add_config_arguments,
+    config_from_arguments,
+    parse_box,
+    parse_point,
+)
 from csrdcf_ros.core.frame import Frame
 from csrdcf_ros.core.init_region import corner_warning
 from csrdcf_ros.core.normalisation import Normalisation
@@ -46,6 +51,14 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="X,Y,W,H",
         help="one for each target; without it, drag one",
     )
+    add(
+        "--point",
+        type=parse_point,
+        action="append",
+        default=[],
+        metavar="X,Y",
+        help="a click on a target, in place of its box; it needs --preset verified",
+    )
     add("--output", type=Path, help="the table; by default tracks.csv, or tracks.txt for MOT")
     add("--format", type=str.lower, choices=("csv", "mot"), default="csv", help="of the table")
     add("--video", type=Path, help="also write an annotated video")
@@ -78,27 +91,28 @@ def _opening(
 
 def run(arguments: argparse.Namespace) -> None:
     config, is_mot = Tracker(config_from_arguments(arguments)).config, arguments.format == "mot"
-    if len(arguments.box or ()) > _MAX_TARGETS:
-        raise ValueError(f"{len(arguments.box)} boxes are past the limit of {_MAX_TARGETS}")
+    if (wanted := len(arguments.box or ()) + len(arguments.point)) > _MAX_TARGETS:
+        raise ValueError(f"{wanted} boxes are past the limit of {_MAX_TARGETS}")
     output = arguments.output or Path("tracks.txt" if is_mot else "tracks.csv")
     source = open_source(arguments.source, arguments.topic, arguments.timeout)
     inputs = [*source.files, arguments.params, Path(config.colour_names_file)]
     check_outputs(filter(None, (output, arguments.video)), filter(None, inputs))
     timed_frames = excerpt(source.read(), arguments.start, arguments.end)
     opening, frame = _opening(timed_frames)
-    (first, start), boxes = opening[-1], arguments.box or [drag_box(frame)]
+    (first, start), boxes = opening[-1], (arguments.box or []) if wanted else [drag_box(frame)]
+    starts = [{"box": box} for box in boxes] + [{"point": point} for point in arguments.point]
     # Before any file is opened: a refused box must not wipe the last results.
-    trackers = [Tracker(config) for _ in boxes]
+    trackers = [Tracker(config) for _ in starts]
     results = [
-        each.init(frame, box, time=start.time) for each, box in zip(trackers, boxes, strict=True)
+        each.init(frame, time=start.time, **on) for each, on in zip(trackers, starts, strict=True)
     ]
     for warning in filter(None, (corner_warning(box, frame.width, frame.height) for box in boxes)):
         warn(warning)
-    names = [str(number + 1) * (len(boxes) > 1) for number in range(len(boxes))]
+    names = [str(number + 1) * (len(starts) > 1) for number in range(len(starts))]
     levels, count, lost, broken = Normalisation(config), 0, 0, 0
     with ExitStack() as stack:
         table = stack.enter_context(
-            closing((MotWriter if is_mot else TrackWriter)(output, len(boxes)))
+            closing((MotWriter if is_mot else TrackWriter)(output, len(starts)))
         )
         video = None
         if arguments.video:

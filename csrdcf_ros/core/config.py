@@ -11,6 +11,7 @@ from csrdcf_ros.core.text import warn
 from csrdcf_ros.kernels.interface import GRIDS
 
 _RATE = (0.0, 1.0)
+DEFAULT_MODEL = "facebook/sam2.1-hiera-tiny"
 _NO_LONGER = "No longer acts; above 0 it gets a warning."
 
 
@@ -107,6 +108,20 @@ class TrackerConfig(Settings):
         True, "Subtract the offset of the filter's peak on its first frame."
     )
 
+    # The verifier
+    verifier_model: str = setting("", "A hub name or a folder; empty means no verifier.")
+    verifier_period: float = setting(0.5, "Seconds between two questions.", (0.01, 2), live=True)
+    verifier_delay: float = setting(
+        0.5, "Seconds after its frame at which an answer takes effect.", (0, 2), live=True
+    )
+    verifier_wait: bool = setting(
+        True, "Wait for each answer, so that runs repeat. The node never does."
+    )
+    verifier_max_rate: float = setting(
+        10.0, "The most questions a second for a target, if it does not wait.", (0.5, 60)
+    )
+    verifier_threads: int = setting(0, "For the model; 0 takes all cores but one.", (0, 256))
+
     def __post_init__(self) -> None:
         super().__post_init__()
         normalisation.check_levels(self)
@@ -127,7 +142,7 @@ class TrackerConfig(Settings):
 
     @classmethod
     def preset(cls, name: str, **changes: Any) -> TrackerConfig:
-        """The `default`, `paper` or `fast` tracker, with any settings changed."""
+        """The `default`, `paper`, `fast` or `verified` tracker, with any settings changed."""
         return cls(**(PRESETS[PRESET.checked("preset", name)] | changes))
 
 
@@ -168,6 +183,7 @@ PRESETS: dict[str, dict[str, Any]] = {
         "admm_iterations": 1,
         "update_period": 5,
     },
+    "verified": {"verifier_model": DEFAULT_MODEL},
 }
 PRESET = Setting(
     "default", "The values that the other settings start from.", None, tuple(PRESETS), False

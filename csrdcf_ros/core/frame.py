@@ -53,6 +53,12 @@ class Frame:
         self._derived: dict[Hashable, Any] = {}
         self._lock = threading.Lock()
 
+    def __getstate__(self) -> dict[str, Any]:
+        return self.__dict__ | {"_derived": {}, "_lock": None}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        self.__dict__ = state | {"_lock": threading.Lock()}
+
     def once(self, key: Hashable, derive: Callable[[], _Value]) -> _Value:
         """Work something out for the first tracker that asks, and keep it for the others."""
         with self._lock:

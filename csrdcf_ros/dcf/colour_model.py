@@ -26,8 +26,13 @@ class ColourModel:
         cells = self._weights.reshape(2, region.grid, 2, region.grid, 2).sum(axis=(2, 4))
         self._cell_weights = cells.reshape(2, -1)
 
-    def update(self, colours: Array, rate: float) -> None:
-        self._kernels.histograms(colours, self._bins, self._weights, rate, self.histograms)
+    def update(self, colours: Array, rate: float, mask: Array | None = None) -> None:
+        """Without a `mask` of the target's share of each colour, the box stands for it."""
+        weights = self._weights
+        if mask is not None and mask.any():
+            weights = np.stack([mask, weights.any(axis=0) * (1 - mask)])
+            weights /= np.maximum(weights.sum(axis=(1, 2), keepdims=True), 1e-9)
+        self._kernels.histograms(colours, self._bins, weights, rate, self.histograms)
 
     def likelihood(
         self,

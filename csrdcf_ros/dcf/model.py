@@ -117,6 +117,19 @@ class Model:
         self._learn_from(view, pose, training, self.region.box_mask)
         return training.sample
 
+    def learn_under(
+        self, view: View, pose: Pose, mask: Array, rate: float, training: TrainingSample
+    ) -> None:
+        """Learn from a pose whose `mask` is known: the target's share of each half cell."""
+        sample = training.sample
+        sample.take(view, pose)
+        self.colours.update(sample.colours, rate, mask)
+        self.filter.solve(sample.spectrum, self.spatial.replace(mask))
+        self.filter.update(rate)
+        if self.scale and training.sizes:
+            self.scale.measure(view, pose, training.sizes)
+            self.scale.update(training.sizes, rate)
+
     def _learn_from(self, view: View, pose: Pose, training: TrainingSample, cells: Array) -> None:
         sample = training.sample
         sample.take(view, pose)

@@ -11,6 +11,7 @@ from csrdcf_ros.dcf.region import Region
 from csrdcf_ros.kernels.interface import Array, Kernels, buffer
 
 _MIN_SHARE = 0.05  # of the box that must be foreground for the segmentation to be believed
+_MIN_COVER = 0.3  # of a cell, for it to count as the target's
 _ODDS = 1 / 3  # the box against a neighbourhood of twice its size
 _ONE_CELL = cv2.getStructuringElement(cv2.MORPH_CROSS, (3, 3))
 
@@ -51,6 +52,13 @@ class SpatialReliability:
             cells = self._kernels.segment(self._posterior, allowed, clip, *self._found)
             if cells > self._least_cells:
                 self.foreground, self.mask = self._found
+        return self.mask
+
+    def replace(self, shares: Array) -> Array:
+        """Take the map from a finer one of the target's shares, unless that is nearly empty."""
+        cells = cv2.resize(shares, self._box.shape, interpolation=cv2.INTER_AREA) > _MIN_COVER
+        self.foreground = cells.astype(np.float32) if cells.sum() > self._least_cells else self._box
+        self.mask = cv2.dilate(self.foreground, _ONE_CELL)
         return self.mask
 
     def limit(self, possible: Array | None) -> Array:

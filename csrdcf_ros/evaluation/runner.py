@@ -30,7 +30,7 @@ Results = dict[str, dict[str, Runs]]
 def _code_digest() -> str:
     """Changes with the tracker's code, so that a resumed evaluation never mixes two versions."""
     package = Path(__file__).parents[1]
-    parts = "kernels", "core", "dcf", "scene", "identity"
+    parts = "kernels", "core", "dcf", "scene", "identity", "verifier", "fusion"
     files = [package / "tracker.py", *(p for part in parts for p in (package / part).rglob("*"))]
     contents = (path.read_bytes() for path in sorted(files) if path.suffix in (".py", ".so"))
     return hashlib.sha256(b"".join(contents)).hexdigest()

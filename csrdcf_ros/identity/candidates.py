@@ -39,7 +39,10 @@ class Context(NamedTuple):
 
     def prior(self, pose: Pose, is_jump: bool) -> Prior:
         evidence = sum(cue.log_odds(pose) for cue in self.cues) if self.cues else 0.0
-        return self.state.prior.of(pose, self.state.image_size, is_jump, evidence)
+        prior = self.state.prior.of(pose, self.state.image_size, is_jump, evidence)
+        if is_jump or self.state.verification.verdict <= 0:
+            return prior
+        return prior._replace(verified=self.state.verification.support)
 
 
 def free_peak(state: State, inputs: FrameInput, peaks: tuple[Peak, Peak]) -> Pose:

@@ -103,6 +103,8 @@ def decide(
     log_odds = state.log_odds + rate * (score.log_odds - state.log_odds)
     visibility = state.visibility + rate * (score.visibility.log_odds - state.visibility)
     confidence = probability(_shared(log_odds, state) if config.recovery else visibility)
+    if state.verification.disagrees:
+        confidence = min(confidence, 0.99 * config.uncertain_threshold)
     status = state.status.next(confidence, config)
     # Without recovery the model learns whatever the box holds, as in the paper.
     is_trusted = not config.recovery or (not status.is_lost and confidence >= config.lost_threshold)
@@ -136,6 +138,9 @@ def decide(
         cached=state.cached
         if score is state.cached.score
         else CachedScore(score, math.inf if has_switched else response),
+        verification=state.verification.broken()
+        if status.is_lost or has_switched
+        else state.verification,
         log_odds=log_odds,
         visibility=visibility,
         status=status,

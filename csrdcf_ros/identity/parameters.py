@@ -110,6 +110,10 @@ class Tuning:
     same_colours: float = 0.1  # distance of descriptors within one object
     min_lag_gain: float = 0.1  # IoU by which a measured lag must beat the detector's stamps
 
+    # The verifier's answers
+    support_fade: float = 1.5  # seconds in which a confirmation loses most of its weight
+    unverified_penalty: float = 2.0  # log odds against a jump that the verifier has yet to see
+
     # Depth
     gate_width: float = 0.12  # log depth to each side; a person is about so thick at 2 m
     gate_growth: float = 0.3  # log depth a second, while the target is not found in the gate

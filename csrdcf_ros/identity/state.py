@@ -8,6 +8,7 @@ from csrdcf_ros.core.box import Pose
 from csrdcf_ros.identity.confidence.position_prior import PositionPrior
 from csrdcf_ros.identity.cues.depth_gate import DepthGate
 from csrdcf_ros.identity.cues.detections import Detector
+from csrdcf_ros.identity.cues.verification import UNVERIFIED, Verification
 from csrdcf_ros.identity.frame_input import FrameInput
 from csrdcf_ros.identity.motion import Motion, ego_motion, inside
 from csrdcf_ros.identity.parameters import TUNING
@@ -25,6 +26,7 @@ class State(NamedTuple):
     pan: complex  # the background's usual speed past the target, in pixels a second
     gate: DepthGate
     search: Search
+    verification: Verification
     # A prediction leaves the rest as it is.
     image_size: tuple[int, int]
     first_pose: Pose
@@ -42,6 +44,7 @@ class State(NamedTuple):
         moving = Motion.at(pose), PositionPrior.at(pose, image_size), (), 0j, DepthGate(), Search()
         return cls(
             *moving,
+            UNVERIFIED,
             image_size,
             pose,
             cached,
@@ -74,7 +77,8 @@ class State(NamedTuple):
                 for track in others
                 if track.role is not Role.DETECTION or track.unseen < 8 * TUNING.hint_fade
             )
-        return State(target, prior, others, pan, self.gate.predicted(inputs), search, *self[6:])
+        gate, verification = self.gate.predicted(inputs), self.verification.predicted(seconds)
+        return State(target, prior, others, pan, gate, search, verification, *self[7:])
 
     def _resized(self, inputs: FrameInput) -> State:
         resize = inputs.scene.resize or Resize.usual(self.image_size, inputs.image_size)[0]

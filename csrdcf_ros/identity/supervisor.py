@@ -8,6 +8,7 @@ from typing import NamedTuple
 from csrdcf_ros.core.box import Pose
 from csrdcf_ros.core.config import TrackerConfig
 from csrdcf_ros.dcf.model import Guess, Peak
+from csrdcf_ros.identity.appearance.checkpoints import Snapshot
 from csrdcf_ros.identity.appearance.model import AppearanceModel
 from csrdcf_ros.identity.candidates import Candidates, Context, free_peak
 from csrdcf_ros.identity.confidence.identity_score import score
@@ -56,6 +57,8 @@ class Supervisor:
     ) -> Decision:
         inputs, state, depth, _ = prediction
         cues: list[Cue] = [depth] if depth else []
+        if state.verification.verdict < 0:
+            cues.append(state.verification)
         pose = peak = free_peak(state, inputs, peaks)
         correction = 0.0
         if inputs.hints:
@@ -116,6 +119,13 @@ class Supervisor:
             appearance.refinement.learn(inputs, state.target.pose, state.schedule.is_idle)
         if decision.update:
             appearance.learn(self.candidates.sample, chosen, decision.update, inputs.time)
+
+    def restore(self, state: State, snapshot: Snapshot) -> None:
+        """Go back to an earlier frame."""
+        self.appearance.restore(snapshot)
+        self.state = state
+        if self.candidates.appearance is not self.appearance.active:
+            self.candidates = Candidates(self.appearance.active)
 
     def _in_gate(self, depth: DepthCue | None, pose: Pose) -> Array | None:
         region = self.appearance.active.model.region

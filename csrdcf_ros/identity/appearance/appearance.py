@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from csrdcf_ros.core.box import Pose
 from csrdcf_ros.core.frame import View
-from csrdcf_ros.dcf.model import Model
+from csrdcf_ros.dcf.model import Model, TrainingSample
 from csrdcf_ros.dcf.region import Sample
 from csrdcf_ros.identity.appearance.checkpoints import Store
 from csrdcf_ros.identity.appearance.colour_gallery import ColourGallery, ColourMatch
@@ -104,6 +104,22 @@ class Appearance:
         )
         self.gallery.learn(sample, colours, frames)
         self.state = self.state._replace(confident_frames=count)
+
+    def learn_verified(
+        self, view: View, pose: Pose, mask: Array, rate: float, training: TrainingSample
+    ) -> None:
+        """Learn from a pose that the verifier gave; see `Model.learn_under`."""
+        model, sample = self.model, training.sample
+        model.learn_under(view, pose, mask, rate, training)
+        model.kernels.blend(self.stable_filter, model.filter.latest, rate)
+        model.kernels.blend(self.stable_histograms, model.colours.histograms, rate)
+        self.gallery.add_own(sample)
+        expected, (usual, recent, *_) = self._first_state(sample), self.state
+        self.state = self.state._replace(
+            usual=usual.toward(expected.usual, rate),
+            recent=recent.toward(expected.recent, rate),
+            backward=expected.backward,
+        )
 
     def relearn(self, view: View, pose: Pose) -> None:
         """Catch up with the target as it is now, after a while in the other mode."""

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import Any, NamedTuple, Protocol
+from typing import Any, Protocol
 
 from csrdcf_ros.kernels.interface import Array
 
@@ -16,39 +16,48 @@ class Store(Protocol):
     def arrays(self) -> list[Array]: ...
 
 
-class _Saved(NamedTuple):
-    store: Store
-    state: Any
-    arrays: list[Array]
+class Snapshot:
+    """The stores as they were at a time. It takes over the memory of a `spare` one."""
+
+    def __init__(self, time: float, stores: Sequence[Store], spare: Snapshot | None = None) -> None:
+        self.time = time
+        self._saved: list[tuple[Store, Any, list[Array]]] = []
+        buffers = {id(store): arrays for store, _, arrays in spare._saved} if spare else {}
+        for store in stores:
+            if copies := buffers.get(id(store)):
+                _copy(store.arrays(), copies)
+            self._saved.append((store, store.state, copies or [a.copy() for a in store.arrays()]))
+
+    def restore(self) -> None:
+        for store, state, arrays in self._saved:
+            store.state = state
+            _copy(arrays, store.arrays())
 
 
 class Checkpoints:
-    """The newest few. The oldest one's memory is used again."""
+    """The newest few snapshots."""
 
     def __init__(self, count: int) -> None:
         self._count = count
-        self._kept: list[tuple[float, list[_Saved]]] = []
+        self._kept: list[Snapshot] = []
 
     @property
     def times(self) -> list[float]:
-        return [time for time, _ in self._kept]
+        return [each.time for each in self._kept]
 
     def save(self, time: float, stores: Sequence[Store]) -> None:
-        oldest = self._kept.pop(0)[1] if len(self._kept) >= self._count else []
-        spare, saved = {id(each.store): each.arrays for each in oldest}, []
-        for store in stores:
-            if copies := spare.get(id(store)):
-                _copy(store.arrays(), copies)
-            saved.append(_Saved(store, store.state, copies or [a.copy() for a in store.arrays()]))
-        self._kept.append((time, saved))
+        oldest = self._kept.pop(0) if len(self._kept) >= self._count else None
+        self._kept.append(Snapshot(time, stores, oldest))
+
+    def drop_after(self, time: float) -> None:
+        """All but the oldest, if need be."""
+        while len(self._kept) > 1 and self._kept[-1].time > time:
+            self._kept.pop()
 
     def restore(self, time: float) -> None:
         """Go back to the last checkpoint up to a time, or the oldest, and drop the later ones."""
-        while len(self._kept) > 1 and self._kept[-1][0] > time:
-            self._kept.pop()
-        for store, state, arrays in self._kept[-1][1]:
-            store.state = state
-            _copy(arrays, store.arrays())
+        self.drop_after(time)
+        self._kept[-1].restore()
 
 
 def _copy(sources: list[Array], targets: list[Array]) -> None:

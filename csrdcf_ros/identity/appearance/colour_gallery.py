@@ -111,6 +111,11 @@ class ColourGallery:
                 own, waiting = own + 1, waiting[1:]
         self.state = _State(count, usual, own, waiting)
 
+    def add_own(self, sample: Sample) -> None:
+        """Keep a descriptor that is known to be the target's."""
+        self._describe(sample, self._known[1 + (self.state.own - 1) % (_OWN - 1)])
+        self.state = self.state._replace(own=self.state.own + 1)
+
     def _add_neighbours(self, sample: Sample, count: int, more: int) -> int:
         for number in range(count, count + more):
             self._describe(

@@ -12,7 +12,7 @@ from csrdcf_ros.dcf.model import Model
 from csrdcf_ros.dcf.region import Sample
 from csrdcf_ros.identity.appearance.appearance import Appearance
 from csrdcf_ros.identity.appearance.box_refinement import BoxRefinement
-from csrdcf_ros.identity.appearance.checkpoints import Checkpoints, Store
+from csrdcf_ros.identity.appearance.checkpoints import Checkpoints, Snapshot, Store
 from csrdcf_ros.identity.appearance.colour_mode import SavedView, has_switched
 from csrdcf_ros.identity.confidence.identity_score import Score
 from csrdcf_ros.identity.frame_input import FrameInput
@@ -80,6 +80,14 @@ class AppearanceModel:
     def rollback(self, time: float) -> None:
         """Become the model of the last checkpoint up to that time, or else of the oldest."""
         self._checkpoints.restore(time)
+
+    def snapshot(self, time: float) -> Snapshot:
+        """A checkpoint that the caller keeps."""
+        return Snapshot(time, self.stores())
+
+    def restore(self, snapshot: Snapshot) -> None:
+        self._checkpoints.drop_after(snapshot.time)
+        snapshot.restore()
 
     def learn(self, sample: Sample, score: Score, update: Update, time: float) -> None:
         """Call after the paper's model has learnt from the sample."""

@@ -59,7 +59,7 @@ def score(sample: Sample, prior: Prior, appearance: Appearance) -> Score:
         prior.stayed,
         0.0,
     )
-    identity = weighted_sum(weights.IDENTITY, features)
+    identity = weighted_sum(weights.IDENTITY, features) + prior.verified
     log_odds = with_cues(
         min(identity, visibility.log_odds + TUNING.visibility_margin), prior.log_odds
     )

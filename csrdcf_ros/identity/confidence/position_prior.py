@@ -19,6 +19,7 @@ class Prior(NamedTuple):
     stayed: float = 0.0  # -1 once the target has left through an edge
     is_jump: bool = False  # the box did not follow the target here
     log_odds: float = 0.0  # from the camera's view and the cues, of either sign
+    verified: float = 0.0  # log odds for the identity, from the verifier
 
 
 def _outside(pose: Pose, image_size: tuple[int, int]) -> float:

@@ -1,0 +1,67 @@
+"""What passes between a tracker and its verifier: a crop, and the target's mask in it."""
+
+from __future__ import annotations
+
+import enum
+from concurrent.futures import Future
+from typing import NamedTuple, Protocol
+
+import cv2
+import numpy as np
+
+from csrdcf_ros.core.box import Box
+from csrdcf_ros.kernels.interface import Array
+
+CROP_SIDE, MASK_SIDE = 448, 112  # pixels
+LOGIT_STEPS = 8  # a mask's bytes for one unit of log odds
+TIMEOUT = 3.0  # seconds after its frame, from which an answer is of no use
+NO_BOX = Box(0, 0, 0, 0)
+UNKNOWN_TARGET = "the verifier does not know this target"
+_MIN_PART = 0.1  # of a mask's largest part; a smaller one is a speck
+
+
+class Kind(enum.IntEnum):
+    """The values are those of the `VerifierQuestion` message."""
+
+    CLICK = 0  # which objects hold the middle of the box? Nothing is remembered.
+    FIRST = 1  # the box is a new target
+    FOLLOW = 2  # where is the target? The box is where the tracker has it, if anywhere.
+    SEARCH = 3  # the same on a wide view, which is too coarse to be remembered
+
+
+class Question(NamedTuple):
+    target: int  # a random number, new for each start
+    kind: Kind
+    planes: Array  # (3, CROP_SIDE, CROP_SIDE) bytes of red, green and blue
+    box: Box  # in the crop's pixels
+
+
+class Answer(NamedTuple):
+    """A click gets three masks, the best first. Any other question gets one, unless it failed."""
+
+    masks: Array  # (count, MASK_SIDE, MASK_SIDE) int8 log odds over the crop, times LOGIT_STEPS
+    ious: tuple[float, ...] = ()  # that the model expects each mask to have with the truth
+    presence: float = 0.0  # the log odds that the target is in the crop
+    fault: str = ""
+
+    @classmethod
+    def failed(cls, fault: str) -> Answer:
+        return cls(np.zeros((0, MASK_SIDE, MASK_SIDE), np.int8), fault=fault)
+
+
+class Link(Protocol):
+    """A way to a verifier, in this process or another. No call waits."""
+
+    def is_free_for(self, target: int, need: float) -> bool:
+        """Whether a question would be answered now, and no other target has a greater need."""
+
+    def ask(self, question: Question) -> Future[Answer]: ...
+
+
+def outline_of(logits: Array) -> tuple[Array, Box]:
+    """A mask as 0 and 255 in the crop's pixels, without its specks, and the box around it."""
+    fine = cv2.resize(logits.astype(np.float32), (CROP_SIDE, CROP_SIDE)) > 0
+    count, labels, parts, _ = cv2.connectedComponentsWithStats(fine.view(np.uint8))
+    areas = parts[:, cv2.CC_STAT_AREA] * (np.arange(count) > 0)
+    outline = ((areas > _MIN_PART * areas.max()) * np.uint8(255))[labels]
+    return outline, Box(*map(float, cv2.boundingRect(outline)))

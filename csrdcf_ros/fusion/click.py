@@ -1,0 +1,95 @@
+"""From one click to an object's mask."""
+
+from __future__ import annotations
+
+import concurrent.futures
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from csrdcf_ros.core.box import Box, Pose
+from csrdcf_ros.core.config import TrackerConfig
+from csrdcf_ros.core.frame import Frame, View
+from csrdcf_ros.core.normalisation import Normalisation
+from csrdcf_ros.core.outline import Outline
+from csrdcf_ros.core.verification import CROP_SIDE, Kind, Link, Question, outline_of
+from csrdcf_ros.fusion.crops import Crop
+from csrdcf_ros.fusion.parameters import FUSION
+from csrdcf_ros.kernels import load_kernels
+from csrdcf_ros.kernels.interface import Array
+
+NEEDS_VERIFIER = (
+    "a click needs the verifier: use the preset verified (verify:=true in a launch file, or "
+    "make web VERIFY=1), or drag a box"
+)
+_INNER = Box(1, 1, CROP_SIDE - 2, CROP_SIDE - 2)
+_TIMEOUT = 60.0  # seconds
+
+
+class _Found(NamedTuple):
+    outline: Outline
+    pose: Pose
+    iou: float  # predicted
+    is_object: bool  # and not the background, which fills much of the crop or reaches its edge
+
+
+def read_point(point: Any, width: int, height: int) -> tuple[float, float]:
+    try:
+        x, y = np.asarray(point, float).ravel().tolist()
+    except (TypeError, ValueError, OverflowError):
+        raise ValueError(f"point {point!r:.80} is not 2 numbers; expected x, y in pixels") from None
+    if not (0 <= x <= width and 0 <= y <= height):
+        raise ValueError(f"point ({x:g}, {y:g}) lies outside the {width}x{height} image")
+    return x, y
+
+
+def mask_at(
+    link: Link | None, config: TrackerConfig, frame: Frame, point: Any, choice: int
+) -> Array:
+    """A frame-sized mask. It waits for the verifier.
+
+    A click is ambiguous, so there are three masks. `choice` 0 is the best one, and each further
+    choice is the next larger, or else the smallest.
+    """
+    if link is None:
+        raise ValueError(NEEDS_VERIFIER)
+    size = frame.width, frame.height
+    click = Pose(*read_point(point, *size), 0, 0)
+    levels = Normalisation(config).follow(frame, Box(0, 0, *size))
+    view = View(frame, load_kernels(config.backend), *levels)
+    found = _ask(link, view, click, min(size))
+    if max(found, key=_merit).pose.size < FUSION.small_click * min(size):
+        closer = _ask(link, view, click, FUSION.closer_look * min(size))
+        found = max(found, closer, key=lambda masks: max(map(_merit, masks)))
+    found.sort(key=lambda each: each.pose.size)
+    best = max(range(len(found)), key=lambda index: _merit(found[index]))
+    chosen = found[(best + choice) % len(found)]
+    return chosen.outline.over(Pose(size[0] / 2, size[1] / 2, *size), size) > 127
+
+
+def _merit(found: _Found) -> tuple[bool, bool, float]:
+    """The model is surest of a part, such as a shirt, while users mean the whole object."""
+    is_good = found.iou > FUSION.min_click_iou
+    return found.is_object, is_good, found.pose.size if is_good else found.iou
+
+
+def _ask(link: Link, view: View, click: Pose, side: float) -> list[_Found]:
+    crop = Crop.within(Pose(click.x, click.y, side, side), (view.frame.width, view.frame.height))
+    try:
+        question = Question(0, Kind.CLICK, crop.planes(view), crop.box_of(click))
+        answer = link.ask(question).result(_TIMEOUT)
+    except concurrent.futures.TimeoutError:
+        raise ValueError("the verifier does not answer") from None
+    found = [
+        _Found(
+            Outline(pixels, crop.area),
+            crop.pose_of(box),
+            iou,
+            box.intersection(_INNER).area == box.area < _INNER.area / 4,
+        )
+        for (pixels, box), iou in zip(map(outline_of, answer.masks), answer.ious, strict=True)
+        if box.area
+    ]
+    if not found:
+        raise ValueError(answer.fault or "there is no object at that point; drag a box")
+    return found

@@ -1,0 +1,48 @@
+"""Every tuned number of the fusion. The units are those of `identity/parameters.py`."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class FusionTuning:
+    # The crop
+    crop_sizes: float = 3.5  # sizes along its side; wider merges neighbours, and narrower misses
+    crop_stretch: float = 0.5  # power of the box's aspect ratio that the crop takes on
+    min_crop: float = 64.0  # pixels; a smaller one is only blur
+    absent_zoom: float = 1.4  # of the crop, while the target is not found
+    wide_sizes: float = 10.0  # sizes along the side of a search; a smaller target is not seen
+    max_offset: float = 0.6  # sizes from the tracker's box toward the last verified position
+
+    # A click
+    small_click: float = 0.15  # of the image's shorter side; a smaller mask gets a closer look
+    closer_look: float = 0.4  # the side of that crop, in the same unit
+    min_click_iou: float = 0.5  # predicted; of the masks above it, the largest is taken
+
+    # The questions
+    urgent_share: float = 0.3  # of the period, that must pass before a question out of turn
+    urgent_need: float = 3.0  # times the wait of a target that is TRACKING
+    crossing: float = 1.2  # sizes; a distractor so near may take the box
+
+    # The answers
+    min_framing_iou: float = 0.35  # of the first mask's box; below it the mask is another thing
+    framing_share: float = 0.8  # of the first box's departure from its mask's, that is kept
+    absent: float = 1.0  # log odds of presence below which the target is not there
+    min_presence: float = 1.0  # the same, above which a mask on the box is believed
+    min_move_presence: float = 2.0  # the same for a mask away from the box
+    exit_penalty: float = 5.0  # the same, taken off after the target left through an edge
+    lost_penalty: float = 1.5  # the same while it is LOST
+    min_iou: float = 0.4  # predicted, for a mask on the box to be believed
+    min_move_iou: float = 0.65  # the same, for a mask away from the box
+    agreement: float = 0.3  # IoU from which the two loops have the same object
+    position_gain: float = 0.85  # share of the distance to the mask
+    size_gain: float = 0.8  # the same for the logarithms of the sides
+    confirm_rate: float = 0.2  # step of the model toward a confirmed view
+    move_rate: float = 0.6  # the same after a move, when the model has not seen the target lately
+    support: float = 2.0  # log odds for a confirmed box
+    objection: float = 8.0  # the same against any box, while the target is absent
+    weak_objection: float = 3.0  # the same after an answer that neither confirms nor refutes
+
+
+FUSION = FusionTuning()

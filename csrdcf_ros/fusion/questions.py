@@ -1,0 +1,47 @@
+"""When to ask out of turn, and where to look."""
+
+from __future__ import annotations
+
+from csrdcf_ros.core.box import Pose
+from csrdcf_ros.core.result import TrackState
+from csrdcf_ros.core.verification import Kind
+from csrdcf_ros.fusion.crops import Crop
+from csrdcf_ros.fusion.parameters import FUSION
+from csrdcf_ros.identity.parameters import TUNING
+from csrdcf_ros.identity.state import State
+from csrdcf_ros.identity.tracks import Role
+
+
+def concern(state: State) -> str:
+    """Why the box may be wrong, if it may. A new concern is asked about at once."""
+    pose, score = state.target.pose, state.cached.score
+    if state.status.is_lost:
+        is_like_it = score.log_odds - min(state.verification.verdict, 0) > TUNING.convincing
+        return "re-detection" if is_like_it else "low confidence"
+    if state.status.state != TrackState.TRACKING or score.prior.is_jump:
+        return "low confidence"
+    near = (t for t in state.others if t.role is not Role.DETECTION)
+    return "crossing" * any(pose.distance(track.pose) < FUSION.crossing for track in near)
+
+
+def upright(pose: Pose) -> Pose:
+    return pose if abs(pose.angle) > TUNING.max_lean else pose._replace(angle=0.0)
+
+
+def where_to_look(state: State, last: Pose, misses: int) -> tuple[Kind, Crop]:
+    """`last` is the last verified pose, and `misses` counts the absences since."""
+    pose, size = upright(state.target.pose), state.image_size
+    if not misses or concern(state) == "re-detection" or not state.status.is_lost:
+        if state.status.is_lost and concern(state) != "re-detection":
+            pose = upright(state.prior.known)
+        # The model favours whatever is where its memory had the target, which is the middle.
+        share = min(0.5, FUSION.max_offset / max(pose.distance(last), 1e-6))
+        centre = pose.x + share * (last.x - pose.x), pose.y + share * (last.y - pose.y)
+        shape = Pose(*centre, (pose.width + last.width) / 2, (pose.height + last.height) / 2)
+        sizes = FUSION.crop_sizes * (FUSION.absent_zoom if misses or state.status.is_lost else 1)
+        return Kind.FOLLOW, Crop.around(shape.turned(pose.angle), sizes, size)
+    known = last.at(state.prior.known.x, state.prior.known.y)._replace(angle=0.0)
+    if misses % 2 == 0:
+        return Kind.FOLLOW, Crop.around(known, FUSION.crop_sizes * FUSION.absent_zoom, size)
+    side = FUSION.wide_sizes * last.size
+    return Kind.SEARCH, Crop.within(Pose(known.x, known.y, side, side), size)

@@ -1,0 +1,51 @@
+"""What the verifier last said of the track."""
+
+from __future__ import annotations
+
+import math
+from typing import NamedTuple
+
+from csrdcf_ros.core.box import Pose
+from csrdcf_ros.core.verification import TIMEOUT
+from csrdcf_ros.identity.parameters import TUNING
+from csrdcf_ros.kernels.interface import Array
+
+
+class Verification(NamedTuple):
+    """It fades, so a verifier that stops says nothing.
+
+    Attributes:
+        verdict: log odds. Above 0 they are for the box, as long as it does not jump. Below 0 they
+            are against every candidate, until the next answer.
+        age: seconds since the frame of that answer.
+        disagrees: the answer did not have the target in the box.
+        mask: the target's share of each point of the region, if the answer found it.
+    """
+
+    verdict: float = 0.0
+    age: float = math.inf
+    disagrees: bool = False
+    mask: Array | None = None
+
+    @property
+    def support(self) -> float:
+        return max(self.verdict, 0.0) * math.exp(-self.age / TUNING.support_fade)
+
+    def log_odds(self, pose: Pose) -> float:
+        return min(self.verdict, 0.0)
+
+    def proposals(self) -> list[Pose]:
+        return []
+
+    def predicted(self, seconds: float) -> Verification:
+        age = self.age + seconds
+        return self._replace(age=age) if age < TIMEOUT else UNVERIFIED
+
+    def broken(self) -> Verification:
+        """After a loss or a switch, the box may be on anything."""
+        if self.age >= TIMEOUT:
+            return self
+        return self._replace(verdict=min(self.verdict, -TUNING.unverified_penalty), mask=None)
+
+
+UNVERIFIED = Verification()

@@ -1,0 +1,92 @@
+"""Runs the four graphs on ONNX Runtime."""
+
+from __future__ import annotations
+
+import os
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import cv2
+import numpy as np
+from scipy.special import expit
+
+from csrdcf_ros.kernels.interface import Array
+from csrdcf_ros.verifier.sam.layout import SIZE
+
+_CPU = "CPUExecutionProvider"
+_GPUS = "CUDAExecutionProvider", "ROCMExecutionProvider", "DmlExecutionProvider"
+_GRAPHS = "image_encoder", "memory_attention", "mask_decoder", "memory_encoder"
+_MAX_THREADS = 8
+
+
+class Features(NamedTuple):
+    features: Array
+    fine: Array
+    finest: Array
+
+
+class Masks(NamedTuple):
+    logits: Array  # (4, MASK, MASK)
+    ious: Array
+    pointers: Array
+    presence: float
+
+
+def spare_cores() -> int:
+    """All but the one that the tracker needs."""
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+    return min(max((cores or 1) - 1, 1), _MAX_THREADS)
+
+
+class Network:
+    """On a GPU it runs the graphs in floats, as it does if `exact`. Otherwise in 8 bits."""
+
+    def __init__(self, folder: Path, threads: int = 0, exact: bool = False) -> None:
+        import onnxruntime
+
+        options = onnxruntime.SessionOptions()
+        options.intra_op_num_threads = threads or spare_cores()
+        options.add_session_config_entry("session.intra_op.allow_spinning", "0")
+        options.enable_mem_pattern = False  # it would keep a plan for each size of the memory
+        gpus = [each for each in _GPUS if each in onnxruntime.get_available_providers()]
+        kind = "float" if gpus or exact else "int8"
+        try:
+            self._sessions = {
+                name: onnxruntime.InferenceSession(
+                    folder / f"{name}.{kind}.onnx", options, providers=[*gpus, _CPU]
+                )
+                for name in _GRAPHS
+            }
+        except Exception as error:  # the runtime's errors share no base class
+            raise ValueError(
+                f"the model in {folder} cannot be loaded ({error!s:.200}); "
+                "delete that folder, and run: csrdcf model"
+            ) from error
+        self.provider: str = self._sessions[_GRAPHS[0]].get_providers()[0]
+
+    def encode(self, planes: Array) -> Features:
+        return Features(*self._run("image_encoder", planes=planes[None]))
+
+    def condition(self, seen: Features, memory: dict[str, Array]) -> Features:
+        (conditioned,) = self._run("memory_attention", features=seen.features, **memory)
+        return seen._replace(features=conditioned)
+
+    def decode(self, seen: Features, points: list[tuple[float, float, int]]) -> Masks:
+        """Points are x, y and a label. Without any, the features must be conditioned."""
+        prompt = np.array([*(points or [(0, 0, -1)]), (0, 0, -1)], np.float32)
+        logits, ious, pointers, presence = self._run(
+            "mask_decoder",
+            **seen._asdict(),
+            no_memory=np.array([bool(points)], np.float32),
+            points=np.ascontiguousarray(prompt[:, :2]),
+            labels=prompt[:, 2].astype(np.int64),
+        )
+        return Masks(logits, ious, pointers, presence.item())
+
+    def memorise(self, seen: Features, logits: Array, is_prompted: bool) -> Array:
+        fine = cv2.resize(logits, (SIZE, SIZE))
+        mask = (fine > 0).astype(np.float32) if is_prompted else expit(fine)
+        return self._run("memory_encoder", features=seen.features, mask=mask[None, None])[0]
+
+    def _run(self, graph: str, **inputs: Any) -> list[Array]:
+        return self._sessions[graph].run(None, inputs)
