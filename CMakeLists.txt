@@ -27,6 +27,7 @@ if(CSRDCF_MESSAGES)
 
   rosidl_generate_interfaces(${PROJECT_NAME}
     msg/Box.msg msg/TargetBox.msg msg/Track.msg msg/TrackArray.msg srv/Start.srv srv/Stop.srv
+    msg/VerifiedAges.msg msg/VerifierAnswer.msg msg/VerifierQuestion.msg srv/StartPoint.srv
     DEPENDENCIES ${dependencies})
   ament_get_python_install_dir(python_dir)
   set(PACKAGE_DIR ${python_dir}/csrdcf_ros)
@@ -61,7 +62,7 @@ if(NOT CSRDCF_PIP)
       install(PROGRAMS ${CMAKE_CURRENT_BINARY_DIR}/scripts/${name} DESTINATION ${folder})
     endforeach()
   endfunction()
-  foreach(node follower_node selector_node simulator_node source_node tracker_node web_node)
+  foreach(node follower_node selector_node simulator_node source_node tracker_node verifier_node web_node)
     install_executable(${node} ros.${node})
   endforeach()
   install_executable(csrdcf cli.main bin)

@@ -11,13 +11,15 @@ unexport VIDEO BOX
 export DEMO_VIDEO := $(value VIDEO)
 export DEMO_BOX := $(value BOX)
 
-.PHONY: demo web test lint venv clean
+.PHONY: demo web test lint model venv clean
 
 demo: venv
 	$(BIN)/csrdcf demo $${DEMO_VIDEO:+"--video=$$DEMO_VIDEO"} $${DEMO_BOX:+"--box=$$DEMO_BOX"}
 
-web: venv
-	$(BIN)/csrdcf web $${DEMO_VIDEO:+"--video=$$DEMO_VIDEO"} $${PORT:+"--port=$$PORT"}
+WITH_VERIFIER := $(filter-out 0 false no,$(VERIFY))
+
+web: venv $(if $(WITH_VERIFIER),model)
+	$(BIN)/csrdcf web $(if $(WITH_VERIFIER),--verify) $${DEMO_VIDEO:+"--video=$$DEMO_VIDEO"} $${PORT:+"--port=$$PORT"}
 
 test: venv
 	$(BIN)/pytest $(PYTEST_ARGS)
@@ -26,6 +28,15 @@ lint: venv
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+
+model: $(VENV)/verify
+	$(BIN)/csrdcf model
+
+$(VENV)/verify: $(VENV)/installed
+	$(BIN)/python -c 'from importlib.metadata import requires; \
+		print(*(n.partition(";")[0] for n in requires("csrdcf_ros") if "verify" in n), sep="\n")' >$@.txt
+	$(BIN)/pip install --quiet --requirement $@.txt
+	touch $@
 
 venv: $(VENV)/installed
 

@@ -7,6 +7,7 @@ from csrdcf_ros.robot.tracking.settings import NodeSettings
 from csrdcf_ros.ros.selector_node import SelectorSettings
 from csrdcf_ros.ros.simulator_node import SimulatorSettings
 from csrdcf_ros.ros.source_node import SourceSettings
+from csrdcf_ros.ros.verifier_node import VerifierSettings
 from csrdcf_ros.ros.web_node import WebSettings
 
 INTRODUCTION = """# Parameters
@@ -22,7 +23,8 @@ right one.
 These are the fields of `TrackerConfig`, parameters of `tracker_node`, and options of
 `csrdcf track` (`--filter-learning-rate`). They start from the `preset`, which is fixed at start-up.
 One that is not live can still be set on the node, and applies to targets started after that. An
-empty cell under `paper` or `fast` means the default."""
+empty cell under `paper` or `fast` means the default. The preset `verified` is the default
+with a `verifier_model`."""
 
 
 def shown(value: object) -> str:
@@ -44,6 +46,7 @@ def table(kind: type[Settings], presets: tuple[str, ...] = ()) -> str:
 print(INTRODUCTION, table(TrackerConfig, ("paper", "fast")), sep="\n\n")
 for node, settings in {
     "tracker_node": NodeSettings,
+    "verifier_node": VerifierSettings,
     "selector_node": SelectorSettings,
     "web_node": WebSettings,
     "source_node": SourceSettings,

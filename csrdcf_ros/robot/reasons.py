@@ -25,6 +25,7 @@ class Reason(Enum):
         "the tracker's cautions do not arrive; relay or record the topic tracks/cautions too, "
         "or turn require_cautions off"
     )
+    NOT_VERIFIED = "the verifier has not confirmed the target lately; see the tracker's diagnostics"
     TWO_TRACKERS = "two trackers take turns on the tracks topic; give each a namespace"
     FAULT = "the follower has failed; report the error in its log"
     # The tracker's cautions

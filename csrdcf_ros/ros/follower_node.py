@@ -11,7 +11,7 @@ from rclpy.duration import Duration
 from rclpy.node import Node
 from std_srvs.srv import SetBool
 
-from csrdcf_ros.msg import TrackArray
+from csrdcf_ros.msg import TrackArray, VerifiedAges
 from csrdcf_ros.robot.follower.control_law import STOP, Command
 from csrdcf_ros.robot.follower.controller import Follower
 from csrdcf_ros.robot.follower.settings import FollowerSettings
@@ -22,6 +22,7 @@ from csrdcf_ros.ros.runtime import parameters
 from csrdcf_ros.ros.runtime.process import run, steady_timer
 from csrdcf_ros.ros.transport.cautions_input import CautionsInput
 from csrdcf_ros.ros.transport.qos import publisher
+from csrdcf_ros.ros.transport.topics import verified_topic
 
 _PERIOD = 0.025
 _CLOCK_LAG = 3 * SECOND  # /clock is a topic too, and may come after the tracks of its time
@@ -36,6 +37,7 @@ class FollowerNode(Node):
         self._commands = publisher(self, TwistStamped if settings.stamped else Twist, "cmd_vel")
         self._status = FollowerStatus(self, self._follower)
         self._cautions = CautionsInput(self, self._follower.cautions)
+        self.create_subscription(VerifiedAges, verified_topic(self, "tracks"), self._on_verified, 1)
         self.create_subscription(TrackArray, "tracks", self._on_tracks, 1)
         self.create_service(SetBool, "~/pause", self._on_pause)
         steady_timer(self, _PERIOD, self._on_timer)
@@ -58,6 +60,10 @@ class FollowerNode(Node):
         self._on_timer()
         response.success, response.message = True, "paused" if request.data else "resumed"
         return response
+
+    def _on_verified(self, message: VerifiedAges) -> None:
+        ages = dict(zip(message.ids, message.ages, strict=False))
+        self._follower.take_verified(ages, time.monotonic())
 
     def _on_tracks(self, tracks: TrackArray) -> None:
         reports = [from_track(track) for track in tracks.tracks]

@@ -12,6 +12,7 @@ from launch.launch_description import LaunchDescription
 from launch_ros.actions import Node
 from launch_ros.parameter_descriptions import ParameterValue
 
+from csrdcf_ros.core.config import DEFAULT_MODEL
 from csrdcf_ros.core.text import read_text
 from csrdcf_ros.robot.tracking.parameter_files import MAX_FILE_BYTES, parse_parameters
 from csrdcf_ros.robot.tracking.settings import ViewerSettings
@@ -22,6 +23,7 @@ Arguments = dict[str, str]
 _COMMON = {
     "params_file": ("", "the tracker's parameter file; empty means our config/tracker.yaml"),
     "namespace": ("", "the namespace of all nodes"),
+    "verify": ("false", "start the verifier too; it needs `csrdcf model`"),
     "web": ("false", "serve the operator's page"),
     "web_host": ("127.0.0.1", "its address; beyond loopback it needs the token that it prints"),
     "web_port": ("8080", "its port"),
@@ -68,16 +70,24 @@ def our_node(arguments: Arguments, executable: str, **options: Any) -> Node:
 def tracker_nodes(
     arguments: Arguments, topics: dict[str, str] | None = None, **parameters: Any
 ) -> list[Node]:
-    """The tracker and, where the arguments ask for them, the selector, the page and RViz."""
+    """The tracker and, where the arguments ask for them, the verifier and the viewers."""
     file = Path(arguments["params_file"] or config_file("tracker.yaml")).expanduser()
     if not file.is_file():
         raise RuntimeError(f"params_file {file} does not exist")
     remappings = [(ours, theirs) for ours, theirs in (topics or {}).items() if theirs]
-    overrides = [parameters] if parameters else []
+    overrides, verifier = [parameters] if parameters else [], []
+    if is_on(arguments, "verify"):
+        asked = parse_parameters(read_text(file, MAX_FILE_BYTES))
+        overrides.append(
+            model := {"verifier_model": text(asked.get("verifier_model") or DEFAULT_MODEL)}
+        )
+        own = model | {"verifier_threads": asked.get("verifier_threads", 0)}
+        verifier = [our_node(arguments, "verifier_node", parameters=[own])]
     nodes = [
+        *verifier,
         our_node(
             arguments, "tracker_node", parameters=[str(file), *overrides], remappings=remappings
-        )
+        ),
     ]
     viewers: dict[str, dict[str, Any]] = (
         {"selector_node": {}} if is_on(arguments, "selector") else {}

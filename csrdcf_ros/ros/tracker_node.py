@@ -56,7 +56,7 @@ class TrackerNode(LifecycleNode):
 
     def _reconfigure(self, changed: object) -> None:
         if self._connections is not None:
-            self._connections.pipeline.reconfigure(self._config.values, self._settings.values)
+            self._connections.reconfigure(self._config.values, self._settings.values)
 
 
 def main() -> int:

@@ -27,7 +27,7 @@ from csrdcf_ros.ros.transport.image_input import ImageInput
 from csrdcf_ros.ros.transport.qos import MATCH_SECONDS
 from csrdcf_ros.ros.ui.latest_tracks import STALE_SECONDS, LatestTracks
 from csrdcf_ros.ros.ui.tracker_client import TrackerClient
-from csrdcf_ros.ros.ui.web_feeds import DebugFeeds, Statuses
+from csrdcf_ros.ros.ui.web_feeds import DebugFeeds, OutlineFeed, Statuses
 from csrdcf_ros.web import commands
 from csrdcf_ros.web.access import Access
 from csrdcf_ros.web.frame_history import FrameHistory
@@ -79,6 +79,7 @@ class WebNode(Node):
         self._link = TrackerClient(self, settings.tracker)
         self._statuses = Statuses(self, settings.tracker)
         self._debug = DebugFeeds(self, settings.tracker, self._latest)
+        self._outline, self._clicked_id = OutlineFeed(self, settings.tracker), ""
         self._asker = ThreadPoolExecutor(1, "csrdcf_controls")
         self._asked: Future[None] | None = None
         token = os.environ.get("CSRDCF_WEB_TOKEN", "")
@@ -107,6 +108,7 @@ class WebNode(Node):
 
     def _match(self) -> None:
         self._debug.match()
+        self._outline.match(self._latest.viewers > 0)
         if self._latest.viewers:
             if self._images is None:
                 self._picture_time = time.monotonic()
@@ -137,7 +139,7 @@ class WebNode(Node):
             return
         self._picture_time, self._fault = picture.time, ""
         content = {"number": picture.number, "size": picture.size, "targets": self._targets()}
-        self._latest.post("picture", content, picture.jpeg)
+        self._latest.post("picture", content | {"outline": self._outline.points()}, picture.jpeg)
 
     def _report(self) -> None:
         if self._images is None:
@@ -163,6 +165,8 @@ class WebNode(Node):
             return f"stopped {command.id}"
         if isinstance(command, commands.Tune):
             return self._link.tune(*command)
+        if isinstance(command, commands.Click):
+            return self._click(command)
         picture, box = self._history.find(command.picture), command.box
         check_box(box, *picture.size)
         id = self._tracks.new_id() if command.add else ""
@@ -173,6 +177,18 @@ class WebNode(Node):
                 raise
         picture, box = self._history.bring_forward(picture, box)
         return self._link.start(id, box, picture.stamp)
+
+    def _click(self, click: commands.Click) -> str:
+        id = self._clicked_id if click.choice else self._tracks.new_id() if click.add else ""
+        stamp = self._history.find(click.picture).stamp
+        try:
+            message = self._link.click(id, click.point, stamp, click.choice)
+        except ValueError as error:
+            if TOO_OLD not in str(error):
+                raise
+            raise ValueError("that picture is too old for a click; resume, or drag a box") from None
+        self._clicked_id = id
+        return f"{message}; click there again for another outline"
 
 
 def main() -> int:

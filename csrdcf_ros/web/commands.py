@@ -18,6 +18,13 @@ class Start(NamedTuple):
     add: bool
 
 
+class Click(NamedTuple):
+    picture: int
+    point: tuple[float, float]
+    add: bool
+    choice: int  # of the three masks; above 0 it replaces the last click's target
+
+
 class Stop(NamedTuple):
     id: str
 
@@ -31,7 +38,7 @@ class Watch(NamedTuple):
     debug: bool
 
 
-Command = Start | Stop | Tune
+Command = Start | Click | Stop | Tune
 
 
 def _typed(value: Any, kind: Any, name: str) -> Any:
@@ -60,6 +67,9 @@ def read_command(text: str) -> Command | Watch:
         case "start":
             box = Box(*(field(name, float) for name in Box._fields))
             return Start(field("picture", int), box, field("add", bool))
+        case "click":
+            point, choice = (field("x", float), field("y", float)), field("choice", int)
+            return Click(field("picture", int), point, field("add", bool), min(max(choice, 0), 255))
         case "stop":
             return Stop(field("id", str))
         case "tune":

@@ -148,3 +148,10 @@ def test_the_command_serves_the_demo_scene_and_ends_cleanly(ros, browser):
     page.close()
     process.popen.terminate()
     assert process.popen.wait(40) == 0 and "Traceback" not in process.log
+
+
+def test_without_the_verifier_a_click_says_what_to_do(operate):
+    operator = operate()
+    drag(operator.page, START.centre, START.centre)
+    operator.sees("#reply", "a click needs the verifier")
+    assert not operator.tracks()

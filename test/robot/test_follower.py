@@ -237,3 +237,11 @@ def test_no_reports_give_a_command_that_is_not_finite_or_past_the_limits(arrays,
 def test_the_troubleshooting_page_has_each_reason_in_the_nodes_words(reason):
     page = (Path(__file__).parents[2] / "docs/troubleshooting.md").read_text()
     assert f'"{reason.value.partition(";")[0]}"' in page
+
+
+def test_if_asked_to_it_advances_only_on_a_target_that_was_verified_lately():
+    drive = Drive(max_verified_age=2.0)
+    assert drive.run(report(left=0.2)).yaw_rate > 0 and drive.stands(Reason.NOT_VERIFIED)
+    drive.follower.take_verified({"a": 0.6, "b": 0.0}, drive.now)
+    assert drive.run(report()).forward > 0
+    assert drive.run(report()).forward == 0 and drive.follower.reason == Reason.NOT_VERIFIED

@@ -10,7 +10,7 @@ from planted import GROUND, START, walk
 
 from csrdcf_ros.core.frame import Frame
 from csrdcf_ros.web.access import Access
-from csrdcf_ros.web.commands import Start, Stop, Tune, Watch, read_command
+from csrdcf_ros.web.commands import Click, Start, Stop, Tune, Watch, read_command
 from csrdcf_ros.web.frame_history import FrameHistory
 
 
@@ -72,14 +72,14 @@ def test_orders_are_read_and_bad_ones_named():
 
 
 VALUES = st.one_of(st.none(), st.booleans(), st.integers(), st.floats(), st.text(max_size=3))
-NAMES = "picture x y width height add id name value debug".split()
-KINDS = st.sampled_from(["start", "stop", "tune", "watch", [], {}])
+NAMES = "picture x y width height add id name value debug choice".split()
+KINDS = st.sampled_from(["start", "click", "stop", "tune", "watch", [], {}])
 
 
 @given(st.fixed_dictionaries({"do": KINDS}, optional=dict.fromkeys(NAMES, VALUES)))
 def test_any_message_gives_an_order_or_a_value_error(fields):
     with contextlib.suppress(ValueError):
-        assert isinstance(read_command(json.dumps(fields)), Start | Stop | Tune | Watch)
+        assert isinstance(read_command(json.dumps(fields)), Start | Click | Stop | Tune | Watch)
 
 
 @pytest.mark.parametrize("zoom", [1, 3])

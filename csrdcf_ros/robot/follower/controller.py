@@ -47,6 +47,7 @@ class Follower:
         self._sent, self._sent_at = STOP, -math.inf
         self._seen = -math.inf
         self._side = 0.0
+        self._verified: dict[str, float] = {}  # by id, the time of the last confirmation
         self._distances: deque[tuple[float, float]] = deque(maxlen=256)
 
     @property
@@ -59,6 +60,9 @@ class Follower:
             self.latency.restart()
             self._had_position = False
         self._paused = paused
+
+    def take_verified(self, ages: dict[str, float], now: float) -> None:
+        self._verified = {id: now - age for id, age in ages.items()}
 
     def fail(self) -> None:
         self._plan = STOP, Reason.FAULT
@@ -129,6 +133,9 @@ class Follower:
             return caution
         if target.result.state != TrackState.TRACKING:
             return Reason.UNCERTAIN
+        max_age = self.settings.max_verified_age
+        if max_age and not now - self._verified.get(target.id, -math.inf) <= max_age:
+            return Reason.NOT_VERIFIED
         if self._had_position:
             return None if seen.distance > 0 else Reason.NO_POSITION
         if math.isnan(seen.distance_by_size):

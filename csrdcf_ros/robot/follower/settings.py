@@ -5,6 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 from csrdcf_ros.core.settings import Settings, setting
+from csrdcf_ros.core.verification import TIMEOUT
 
 
 @dataclass(frozen=True)
@@ -55,5 +56,11 @@ class FollowerSettings(Settings):
     require_cautions: bool = setting(
         False,
         "Stand still without cautions even if the tracks come from a relay or another program.",
+        live=True,
+    )
+    max_verified_age: float = setting(
+        0.0,
+        "Advance only on a target that the verifier confirmed within these seconds; 0 never asks.",
+        (0, TIMEOUT),
         live=True,
     )

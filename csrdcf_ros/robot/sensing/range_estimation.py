@@ -9,6 +9,7 @@ import numpy as np
 
 from csrdcf_ros.core.box import Box, Pose
 from csrdcf_ros.core.depth import Depth
+from csrdcf_ros.core.outline import Outline
 from csrdcf_ros.kernels.interface import Array, Kernels
 from csrdcf_ros.robot.sensing.camera_model import Camera
 
@@ -41,12 +42,18 @@ def _without_specks(metres: Array) -> Array:
 
 
 def depth_of(
-    kernels: Kernels, depth: Depth, box: Box, size: tuple[int, int], last: float = math.nan
+    kernels: Kernels,
+    depth: Depth,
+    box: Box,
+    size: tuple[int, int],
+    last: float = math.nan,
+    outline: Outline | None = None,
 ) -> Surface:
     """The nearest surface that fills a fair part of the box, or NaN if that may not be the target.
 
     A sensor shows what is too near as holes, with the wall behind in the gaps. The surface of the
     `last` depth stays while it stands out and is the larger, so a pole in front does not count.
+    With the verifier's `outline`, only the points on the target count.
     """
     seen, side = box.intersection(Box(0, 0, *size)), _POINTS + 2 * _RIM
     area = Pose.of(seen).scaled(side / _POINTS, side / _POINTS)
@@ -55,6 +62,9 @@ def depth_of(
     across, down = area.x + steps * area.width, area.y + steps[:, None] * area.height
     ring = _RING & (across >= 0) & (across < size[0]) & (down >= 0) & (down < size[1])
     inside, around = values[_RIM:-_RIM, _RIM:-_RIM], values[ring]
+    if outline is not None:
+        on_target = outline.over(Pose.of(seen), (_POINTS, _POINTS)) > 127
+        inside = inside[on_target] if on_target.mean() > _MIN_SHARE else inside
     known, others = inside[inside > 0], around[around > 0]
     holes = 1 - len(known) / inside.size
     bins, shares = _surfaces(known, inside.size)

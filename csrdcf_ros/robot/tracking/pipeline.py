@@ -7,6 +7,7 @@ import threading
 import time
 import traceback
 from collections.abc import Callable
+from concurrent.futures import Future, ThreadPoolExecutor
 from dataclasses import dataclass
 from typing import Any
 
@@ -14,6 +15,8 @@ from csrdcf_ros.core.box import Box
 from csrdcf_ros.core.config import TrackerConfig
 from csrdcf_ros.core.frame import Frame
 from csrdcf_ros.core.result import TrackState
+from csrdcf_ros.core.verification import Link
+from csrdcf_ros.fusion.click import NEEDS_VERIFIER, mask_at, read_point
 from csrdcf_ros.robot.sensing.synchroniser import Synchroniser
 from csrdcf_ros.robot.tracking.frame_buffer import SECOND, FrameBuffer, Stamped
 from csrdcf_ros.robot.tracking.health import Health
@@ -47,6 +50,7 @@ class Pipeline:
 
     Args:
         is_watched: whether someone wants to see the whole picture.
+        link: the way to `verifier_node`.
     """
 
     def __init__(
@@ -56,7 +60,12 @@ class Pipeline:
         publish: Callable[[Outcome], None],
         log: Any,
         is_watched: Callable[[], bool] = bool,
+        link: Link | None = None,
     ) -> None:
+        self._config, self._link = config, link
+        self._clicks = ThreadPoolExecutor(1, "csrdcf_click")
+        self._click: Future[None] | None = None
+        self._clicked_id: str | None = None  # of the click that is under way, unless overruled
         self.health = Health(log)
         self.sensors = Synchroniser(self.health)
         self.last: Outcome | None = None
@@ -65,7 +74,7 @@ class Pipeline:
         self._frames = FrameBuffer(
             settings.buffer_seconds, settings.buffer_frames, settings.buffer_megabytes
         )
-        self._targets = TrackManager(config, settings, self._frames, log)
+        self._targets = TrackManager(config, settings, self._frames, log, link)
         self._is_watched = is_watched
         self._decoder = LazyDecoder(
             lambda stamped, frame: self.sensors.watch(stamped, frame, (frame.width, frame.height))
@@ -84,23 +93,70 @@ class Pipeline:
     def start(self, id: str, box: Box, stamp: int) -> str:
         with self._lock:
             message = self._targets.start(id, box, stamp)
+            self._overrule_click(id or self._settings.default_id)
         self._arrived.set()  # it may have more catching up to do
         return message
 
+    def start_at(self, id: str, point: tuple[float, float], stamp: int, choice: int = 0) -> str:
+        """Start from a click, once the verifier has answered. This call does not wait."""
+        if not (self._link and self._config.verifier_model):
+            raise ValueError(NEEDS_VERIFIER)
+        if self._click and not self._click.done():
+            raise ValueError("the last click is still being looked at; try again")
+        if (stamped := self._frames.find(stamp)) is None:
+            raise ValueError("the click's frame has not arrived")
+        frame = stamped.decode()
+        read_point(point, frame.width, frame.height)
+        with self._lock:
+            id = self._clicked_id = self._targets.checked_id(id)
+        self._click = self._clicks.submit(self._take_click, id, stamped, frame, point, choice)
+        return f"{id!r} will start on the object at ({point[0]:.0f}, {point[1]:.0f})"
+
     def stop(self, id: str) -> str:
         with self._lock:
+            if self._overrule_click(id) and id and id not in self._targets.active:
+                return f"stopped {[id]}"
             return self._targets.stop(id)
 
     def reconfigure(self, config: TrackerConfig, settings: NodeSettings) -> None:
         with self._lock:
-            self._settings = settings
+            self._config, self._settings = config, settings
             self._targets.reconfigure(config, settings)
 
     def close(self) -> None:
         self._closed = True
         self._arrived.set()
         self._worker.join()
+        self._clicks.shutdown(wait=False)
         self._targets.close()
+
+    def unverifiable(self) -> list[str]:
+        """The targets whose first mask showed something else than their box."""
+        targets = list(self._targets.active.values())
+        return [
+            each.id
+            for each in targets
+            if each.tracker.config.verifier_model and not each.tracker.is_verifiable()
+        ]
+
+    def _overrule_click(self, id: str) -> bool:
+        """A later request about the same target, or about all, wins."""
+        if is_overruled := self._clicked_id is not None and id in ("", self._clicked_id):
+            self._clicked_id = None
+        return is_overruled
+
+    def _take_click(
+        self, id: str, stamped: Stamped, frame: Frame, point: tuple[float, float], choice: int
+    ) -> None:
+        try:
+            mask = mask_at(self._link, self._config, frame, point, choice)
+            with self._lock:
+                if self._clicked_id == id:
+                    self._log.info(self._targets.start_on(id, stamped, mask))
+        except Exception as error:
+            self.health.notice("clicks", f"the click is refused: {error}")
+        self._clicked_id = None
+        self._arrived.set()
 
     def _work(self) -> None:
         while not self._closed:

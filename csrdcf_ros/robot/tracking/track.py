@@ -2,17 +2,20 @@
 
 from __future__ import annotations
 
+import dataclasses
 import math
 from collections import deque
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from csrdcf_ros.core.box import Box
+from csrdcf_ros.core.box import Box, Pose
 from csrdcf_ros.core.config import TrackerConfig
 from csrdcf_ros.core.depth import Depth
 from csrdcf_ros.core.frame import Frame
 from csrdcf_ros.core.result import TrackResult, TrackState
+from csrdcf_ros.core.verification import Link
 from csrdcf_ros.kernels import load_kernels
+from csrdcf_ros.kernels.interface import Array
 from csrdcf_ros.robot.reasons import IMAGE_FAULTS, Reason
 from csrdcf_ros.robot.sensing.camera_model import UNKNOWN, Camera, Vector
 from csrdcf_ros.robot.sensing.detection_buffer import StampedHints
@@ -34,6 +37,7 @@ class Report:
     bearing: Vector = UNKNOWN
     position: Vector = UNKNOWN
     caution: Reason | None = None  # why not to advance on it; this goes on a topic of its own
+    verified_age: float = math.inf  # so does this; see `Tracker.verified_age`
 
     @property
     def may_approach(self) -> bool:
@@ -70,11 +74,19 @@ NO_CUES = Cues()
 
 
 class Target:
-    def __init__(self, id: str, config: TrackerConfig, stamped: Stamped, box: Box) -> None:
-        frame = stamped.decode()
+    def __init__(
+        self,
+        id: str,
+        config: TrackerConfig,
+        stamped: Stamped,
+        box: Box,
+        link: Link | None = None,
+        mask: Array | None = None,
+    ) -> None:
+        frame, config = stamped.decode(), dataclasses.replace(config, verifier_wait=False)
         self.id = id
-        self.tracker, self._kernels = Tracker(config), load_kernels(config.backend)
-        self.result = self.tracker.init(frame, box, time=stamped.time / SECOND)
+        self.tracker, self._kernels = Tracker(config, link=link), load_kernels(config.backend)
+        self.result = self.tracker.init(frame, box, mask, time=stamped.time / SECOND)
         self.number = stamped.number
         self._started = self._last_seen = stamped.stamp
         self.size = frame.width, frame.height
@@ -114,8 +126,8 @@ class Target:
                 place = (x * metres / z, y * metres / z, metres) if z > 0 else UNKNOWN
             if ranging.has_depth and not place[2] > 0:
                 caution = caution or Reason.NO_DEPTH
-        times = self._started, self._last_seen
-        return Report(self.id, self.result, *times, self._velocity.value, bearing, place, caution)
+        times, vectors = (self._started, self._last_seen), (self._velocity.value, bearing, place)
+        return Report(self.id, self.result, *times, *vectors, caution, self.tracker.verified_age())
 
     def _depth(self, ranging: Ranging) -> tuple[float, Reason | None]:
         """The real size never stands in for depth: it could put the target farther away."""
@@ -123,8 +135,10 @@ class Target:
         if ranging.depth is not None:
             when = now - ranging.age * SECOND
             then = min(reversed(self._boxes), key=lambda each: abs(each[0] - when))[1]
+            outline = self.tracker.outline()
+            outline = outline and outline.carried(Pose.of(box), Pose.of(then))
             self._metres, stands_out = depth_of(
-                self._kernels, ranging.depth, then, self.size, self._metres
+                self._kernels, ranging.depth, then, self.size, self._metres, outline
             )
             # A box that has grown since then shows a target that has come nearer.
             metres = self._metres * min(math.sqrt(then.area / box.area), 1)

@@ -11,10 +11,15 @@ from collections import deque
 from concurrent.futures import ThreadPoolExecutor
 from typing import Any, NamedTuple
 
+import cv2
+import numpy as np
+
 from csrdcf_ros.core.box import Box
 from csrdcf_ros.core.config import TrackerConfig
 from csrdcf_ros.core.frame import MAX_SIDE, Frame
 from csrdcf_ros.core.init_region import check_box, corner_warning
+from csrdcf_ros.core.verification import Link
+from csrdcf_ros.kernels.interface import Array
 from csrdcf_ros.robot.tracking.frame_buffer import FrameBuffer, Stamped
 from csrdcf_ros.robot.tracking.settings import NodeSettings, check_id
 from csrdcf_ros.robot.tracking.track import NO_CUES, Cues, Target
@@ -43,12 +48,18 @@ class TrackManager:
     """
 
     def __init__(
-        self, config: TrackerConfig, settings: NodeSettings, frames: FrameBuffer, log: Any = None
+        self,
+        config: TrackerConfig,
+        settings: NodeSettings,
+        frames: FrameBuffer,
+        log: Any = None,
+        link: Link | None = None,
     ) -> None:
         self.active: dict[str, Target] = {}
         self.newest_has_ended, self.failure = False, ""
         self._config, self._settings, self._frames = config, settings, frames
         self._log = log or logging.getLogger("csrdcf_ros")
+        self._link = link
         self._waiting: dict[str, _Waiting] = {}
         self._late: dict[str, Target] = {}
         self._reached = self._rounds = 0
@@ -62,16 +73,7 @@ class TrackManager:
 
     def start(self, id: str, box: Box, stamp: int = 0) -> str:
         """Start on the stamped frame, and begin to catch up. A refusal changes nothing."""
-        id = id or self._settings.default_id
-        check_id(id)
-        if (
-            len({id, *self.active, *self._late, *self._waiting}) > self._settings.max_targets
-            and id not in self.active
-        ):
-            raise ValueError(
-                f"the limit of {self._settings.max_targets} targets is reached; "
-                "stop one or raise max_targets"
-            )
+        id = self.checked_id(id)
         stamped = self._frames.find(stamp)
         if stamped is None:
             check_box(box, *self._frame_size())
@@ -82,6 +84,27 @@ class TrackManager:
         if not self.active:  # so nobody waits
             self.catch_up(math.inf)
         return f"{id!r} started at {box}{warning and ', but ' + warning}"
+
+    def checked_id(self, id: str) -> str:
+        """The id that a new target gets, if there is room for it."""
+        id = id or self._settings.default_id
+        check_id(id)
+        if (
+            len({id, *self.active, *self._late, *self._waiting}) > self._settings.max_targets
+            and id not in self.active
+        ):
+            raise ValueError(
+                f"the limit of {self._settings.max_targets} targets is reached; "
+                "stop one or raise max_targets"
+            )
+        return id
+
+    def start_on(self, id: str, first: Stamped, mask: Array) -> str:
+        """Start from a mask, on a frame that may have left the buffer."""
+        id, box = self.checked_id(id), Box(*map(float, cv2.boundingRect(mask.view(np.uint8))))
+        self._begin(id, box, first, mask)
+        self._waiting.pop(id, None)
+        return f"{id!r} started at {box}"
 
     def stop(self, id: str = "") -> str:
         """Forget a target, or all of them."""
@@ -189,9 +212,9 @@ class TrackManager:
                 return frame.width, frame.height
         return MAX_SIDE, MAX_SIDE
 
-    def _begin(self, id: str, box: Box, first: Stamped) -> Target:
+    def _begin(self, id: str, box: Box, first: Stamped, mask: Array | None = None) -> Target:
         try:
-            target = Target(id, self._config, first, box)
+            target = Target(id, self._config, first, box, self._link, mask)
         except ValueError:
             raise
         except Exception as error:

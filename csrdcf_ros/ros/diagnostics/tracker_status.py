@@ -9,6 +9,7 @@ from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus, KeyValue
 from csrdcf_ros.core.result import TrackState
 from csrdcf_ros.robot.tracking.frame_buffer import SECOND
 from csrdcf_ros.robot.tracking.pipeline import Pipeline
+from csrdcf_ros.ros.tracker.verifier_link import VerifierLink
 from csrdcf_ros.ros.transport.image_input import ImageInput
 
 OK, WARN, ERROR = DiagnosticStatus.OK, DiagnosticStatus.WARN, DiagnosticStatus.ERROR
@@ -75,3 +76,11 @@ def diagnose(node: Any, pipeline: Pipeline, images: ImageInput, timeout: float) 
         message = state.name + (f", but {report.caution.value}" if report.caution else "")
         statuses.append(status(node, f"target {report.id}", level, message, topic, values))
     return status_array(node, statuses)
+
+
+def diagnose_verifier(node: Any, pipeline: Pipeline, link: VerifierLink) -> DiagnosticStatus:
+    fault = link.fault and f"{link.fault}; tracking goes on without it"
+    if not fault and (ids := pipeline.unverifiable()):
+        fault = f"it finds no one object in the first box of {ids}; choose again, or click"
+    values: dict[str, object] = {"rate (Hz)": f"{link.rate:.1f}", "delay (s)": f"{link.delay:.2f}"}
+    return status(node, "verifier", WARN if fault else OK, fault or "answering", "", values)

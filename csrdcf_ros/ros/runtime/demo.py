@@ -41,16 +41,18 @@ def _running(executable: str, **parameters: Any) -> Iterator[subprocess.Popen[by
             process.terminate()
 
 
-def serve_page(source: str, port: int) -> None:
+def serve_page(source: str, port: int, verify: bool = False) -> None:
     """Run until a KeyboardInterrupt, or until a node ends."""
     stay_on_loopback()
-    with (
-        contextlib.suppress(KeyboardInterrupt),
-        _running("web_node", port=port) as page,
-        _running("tracker_node") as tracker,
-        _running("source_node", source=source, loop=True) as player,
-    ):
-        while all(process.poll() is None for process in (page, tracker, player)):
+    nodes = [
+        _running("web_node", port=port),
+        _running("tracker_node", preset="verified" if verify else "default"),
+        _running("source_node", source=source, loop=True),
+        *[_running("verifier_node")] * verify,
+    ]
+    with contextlib.suppress(KeyboardInterrupt), contextlib.ExitStack() as stack:
+        processes = [stack.enter_context(each) for each in nodes]
+        while all(process.poll() is None for process in processes):
             time.sleep(0.2)
         raise ValueError("a node has ended; see its message above")
 

@@ -52,6 +52,11 @@ def _typed(setting: Setting, value: Any) -> Any:
     return str(value) if type(value) is int else value
 
 
+def _check_tracker(config: TrackerConfig) -> None:
+    """Fail now on a missing table or backend. The model is `verifier_node`'s to have."""
+    Tracker(dataclasses.replace(config, verifier_model=""))
+
+
 class Group(Generic[Values]):
     """The present `values` of one settings class."""
 
@@ -99,9 +104,9 @@ class Parameters:
         """Declare the `preset` and the tracker's settings, all of which can be set."""
         given = _given(self._node)
         config = config_from(given)
-        Tracker(config)  # fails now on a missing table or backend
+        _check_tracker(config)
         _declare(self._node, "preset", PRESET, given.get("preset", "default"), read_only=True)
-        return self._add(Group(config, apply, Tracker), writable=True)
+        return self._add(Group(config, apply, _check_tracker), writable=True)
 
     def declare(
         self, kind: type[Values], apply: Callable[[Values], None] | None = None

@@ -6,6 +6,7 @@ from collections.abc import Callable
 from typing import Any
 
 from diagnostic_msgs.msg import DiagnosticArray
+from geometry_msgs.msg import PointStamped
 from sensor_msgs.msg import CameraInfo, RegionOfInterest
 
 from csrdcf_ros.core.box import Box
@@ -22,13 +23,14 @@ from csrdcf_ros.ros.conversions.detections import (
     vision_messages,
 )
 from csrdcf_ros.ros.conversions.messages import from_box, from_camera_info, from_roi, nanoseconds
-from csrdcf_ros.ros.diagnostics.tracker_status import diagnose
+from csrdcf_ros.ros.diagnostics.tracker_status import diagnose, diagnose_verifier
 from csrdcf_ros.ros.runtime.process import steady_timer
 from csrdcf_ros.ros.tracker.outputs import Outputs
+from csrdcf_ros.ros.tracker.verifier_link import NOT_RUNNING, VerifierLink
 from csrdcf_ros.ros.transport.depth_input import DepthInput
 from csrdcf_ros.ros.transport.image_input import ImageInput
 from csrdcf_ros.ros.transport.qos import MATCH_SECONDS, MatchedSubscription, publisher
-from csrdcf_ros.srv import Start, Stop
+from csrdcf_ros.srv import Start, StartPoint, Stop
 
 _TICKS_PER_DIAGNOSIS = round(1 / MATCH_SECONDS)
 _DISCOVERY_TICKS = 2 * _TICKS_PER_DIAGNOSIS
@@ -43,9 +45,11 @@ class Connections:
         self.active = False
         self._node, self._settings, self._ticks = node, settings, 0
         self._outputs = Outputs(node, settings().publish_tf, Normalisation(config))
+        self._verifier, is_watched = VerifierLink(node), self._outputs.is_watched
         self.pipeline = Pipeline(
-            config, settings(), self._publish, node.get_logger(), self._outputs.is_watched
+            config, settings(), self._publish, node.get_logger(), is_watched, self._verifier
         )
+        self.reconfigure(config, settings())
 
         def subscribe(kind: Any, topic: str, callback: Any, **options: Any) -> MatchedSubscription:
             return MatchedSubscription(
@@ -58,6 +62,7 @@ class Connections:
             subscribe(
                 RegionOfInterest, "~/init_roi", lambda roi: self._start("", from_roi(roi), 0)
             ),
+            subscribe(PointStamped, "~/init_point", self._on_point),
             subscribe(CameraInfo, "camera_info", self._on_camera_info, depth=1, latched=True),
             DepthInput(node, settings(), self.pipeline.sensors.depth),
         ]
@@ -77,13 +82,21 @@ class Connections:
         self._subscriptions.append(self._images.subscription)
         self._services = [
             node.create_service(Start, "~/start", self._on_start),
+            node.create_service(StartPoint, "~/start_point", self._on_start_point),
             node.create_service(Stop, "~/stop", self._on_stop),
         ]
         self._diagnostics = publisher(node, DiagnosticArray, "/diagnostics")
         self._timer = steady_timer(node, MATCH_SECONDS, self._on_timer)
 
+    def reconfigure(self, config: TrackerConfig, settings: NodeSettings) -> None:
+        self._is_verified = bool(config.verifier_model)
+        if self._is_verified:
+            self._verifier.open()
+        self.pipeline.reconfigure(config, settings)
+
     def close(self) -> None:
         self.pipeline.close()
+        self._verifier.close()
         self._outputs.close()
         self._node.destroy_timer(self._timer)
         self._node.destroy_publisher(self._diagnostics)
@@ -101,12 +114,23 @@ class Connections:
             self.pipeline.submit(stamp, frame_id, size, decode)
 
     def _start(self, id: str, box: Box, stamp: int) -> tuple[bool, str]:
+        return self._request("box", lambda: self.pipeline.start(id, box, stamp))
+
+    def _click(self, id: str, point: Any, header: Any, choice: int = 0) -> tuple[bool, str]:
+        def start() -> str:
+            if self._is_verified and not self._verifier.is_running:
+                raise ValueError(NOT_RUNNING)
+            return self.pipeline.start_at(id, (point.x, point.y), nanoseconds(header.stamp), choice)
+
+        return self._request("click", start)
+
+    def _request(self, kind: str, start: Callable[[], str]) -> tuple[bool, str]:
         try:
             if not self.active:
                 raise ValueError("the node is not active")
-            message = self.pipeline.start(id, box, stamp)
+            message = start()
         except ValueError as error:
-            self._node.get_logger().warning(f"the box is refused: {error}")
+            self._node.get_logger().warning(f"the {kind} is refused: {error}")
             return False, str(error)
         self._node.get_logger().info(message)
         return True, message
@@ -123,6 +147,14 @@ class Connections:
 
     def _on_start(self, request: Any, response: Any) -> Any:
         response.success, response.message = self._on_init(request)
+        return response
+
+    def _on_point(self, click: PointStamped) -> None:
+        self._click("", click.point, click.header)
+
+    def _on_start_point(self, request: Any, response: Any) -> Any:
+        reply = self._click(request.id, request, request.header, request.choice)
+        response.success, response.message = reply
         return response
 
     def _on_stop(self, request: Any, response: Any) -> Any:
@@ -142,9 +174,13 @@ class Connections:
     def _on_timer(self) -> None:
         for subscription in self._subscriptions:
             subscription.match()
+        self._verifier.expire()
         self._ticks += 1
         if self.active and self._ticks % _TICKS_PER_DIAGNOSIS == 0:
             if self._ticks > _DISCOVERY_TICKS:
                 self.pipeline.health.notice("hints", explain_no_hints(self._node))
             timeout = self._settings().camera_timeout
-            self._diagnostics.publish(diagnose(self._node, self.pipeline, self._images, timeout))
+            array = diagnose(self._node, self.pipeline, self._images, timeout)
+            if self._is_verified:
+                array.status.append(diagnose_verifier(self._node, self.pipeline, self._verifier))
+            self._diagnostics.publish(array)

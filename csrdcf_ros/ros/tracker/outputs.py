@@ -2,24 +2,27 @@
 
 from __future__ import annotations
 
+import array
 import math
 from typing import Any
 
+import numpy as np
 from diagnostic_msgs.msg import DiagnosticArray
-from geometry_msgs.msg import PointStamped, PoseStamped, Vector3Stamped
-from sensor_msgs.msg import RegionOfInterest
+from geometry_msgs.msg import Point32, PointStamped, PolygonStamped, PoseStamped, Vector3Stamped
+from sensor_msgs.msg import Image, RegionOfInterest
 from std_msgs.msg import Float32
 
 from csrdcf_ros.core.normalisation import Normalisation
-from csrdcf_ros.msg import TrackArray
+from csrdcf_ros.msg import TrackArray, VerifiedAges
 from csrdcf_ros.robot.reasons import IMAGE_FAULTS
 from csrdcf_ros.robot.tracking.pipeline import Outcome
 from csrdcf_ros.ros.conversions.detections import to_detections, vision_messages
-from csrdcf_ros.ros.conversions.messages import to_cautions, to_header, to_roi, to_track
+from csrdcf_ros.ros.conversions.messages import to_cautions, to_header, to_image, to_roi, to_track
 from csrdcf_ros.ros.conversions.poses import tf_message, to_pose, to_transforms
 from csrdcf_ros.ros.tracker.debug_views import DebugViews
 from csrdcf_ros.ros.transport.qos import publisher
-from csrdcf_ros.ros.transport.topics import cautions_topic
+from csrdcf_ros.ros.transport.topics import cautions_topic, verified_topic
+from csrdcf_ros.tracker import Tracker
 
 
 def _publish_newest(to: dict[str, Any], track: Any, outcome: Outcome, header: Any) -> None:
@@ -40,6 +43,16 @@ def _publish_newest(to: dict[str, Any], track: Any, outcome: Outcome, header: An
         to["pose"].publish(to_pose(track.position, header))
 
 
+def _publish_shape(to: dict[str, Any], tracker: Tracker, header: Any) -> None:
+    if "mask" in to:
+        to["mask"].publish(to_image(tracker.mask() * np.uint8(255), header))
+    if "outline" in to:
+        message, outline = PolygonStamped(header=header), tracker.outline()
+        points = outline.polygon().tolist() if outline else []
+        message.polygon.points = [Point32(x=x, y=y) for x, y in points]
+        to["outline"].publish(message)
+
+
 class Outputs:
     def __init__(self, node: Any, publish_tf: bool, levels: Normalisation) -> None:
         self._node, self._vision, self._debug = node, vision_messages(), DebugViews(node, levels)
@@ -51,12 +64,15 @@ class Outputs:
             "position": PointStamped,
             "pose": PoseStamped,
             "cautions": DiagnosticArray,
+            "mask": Image,
+            "outline": PolygonStamped,
         }
         if self._vision:
             kinds["detections"] = self._vision.Detection2DArray
         # First, so that a controller that has discovered the tracks has discovered these too.
         self._cautions = publisher(node, DiagnosticArray, cautions_topic(node, "~/tracks"))
         self._to = {name: publisher(node, kind, f"~/{name}") for name, kind in kinds.items()}
+        self._to["verified"] = publisher(node, VerifiedAges, verified_topic(node, "~/tracks"))
         self._tf = tf_message() if publish_tf else None
         if self._tf:
             self._to["tf"] = publisher(node, self._tf, "/tf", 100)
@@ -80,6 +96,13 @@ class Outputs:
         to = {name: each for name, each in self._to.items() if each.get_subscription_count()}
         if tracks:
             _publish_newest(to, tracks[-1], outcome, header)
+        if "verified" in to:
+            ids, ages = [r.id for r in outcome.reports], [r.verified_age for r in outcome.reports]
+            to["verified"].publish(
+                VerifiedAges(header=header, ids=ids, ages=array.array("d", ages))
+            )
+        if outcome.newest:
+            _publish_shape(to, outcome.newest, header)
         if "detections" in to:
             to["detections"].publish(to_detections(self._vision, outcome.reports, header))
         if "tf" in to and self._tf and header.frame_id:

@@ -11,11 +11,12 @@ from rclpy.parameter import Parameter
 from csrdcf_ros.core.box import Box
 from csrdcf_ros.core.config import TrackerConfig
 from csrdcf_ros.ros.conversions.messages import to_box, to_header
-from csrdcf_ros.srv import Start, Stop
+from csrdcf_ros.srv import Start, StartPoint, Stop
 
 _TIMEOUT = 3.0
 _SERVICES = {
     Start: "start",
+    StartPoint: "start_point",
     Stop: "stop",
     DescribeParameters: "describe_parameters",
     GetParameters: "get_parameters",
@@ -38,6 +39,10 @@ class TrackerClient:
 
     def start(self, id: str, box: Box, stamp: int) -> str:
         return self._said(self._call(Start, header=to_header(stamp, ""), id=id, box=to_box(box)))
+
+    def click(self, id: str, point: tuple[float, float], stamp: int, choice: int) -> str:
+        header, (x, y) = to_header(stamp, ""), point
+        return self._said(self._call(StartPoint, header=header, id=id, x=x, y=y, choice=choice))
 
     def stop(self, id: str) -> str:
         return self._said(self._call(Stop, id=id))

@@ -1,14 +1,16 @@
-"""The topics that the web page shows beside the picture: diagnostics and the debug images."""
+"""What the web page shows beside the picture: diagnostics, the outline and debug images."""
 
 from __future__ import annotations
 
 import contextlib
 import functools
+import math
 import time
 from typing import Any
 
 import cv2
 from diagnostic_msgs.msg import DiagnosticArray
+from geometry_msgs.msg import PolygonStamped
 from sensor_msgs.msg import Image
 
 from csrdcf_ros.media.decoding.raw import decode_raw
@@ -16,6 +18,7 @@ from csrdcf_ros.web.latest_messages import DEBUG_VIEWS, LatestMessages
 
 _FORGOTTEN, _MAX_STATUSES, _LONGEST = 3.0, 100, 500  # seconds, and counts
 _DEBUG_INTERVAL = 0.1
+_MAX_POINTS = 1000
 
 
 class Statuses:
@@ -75,3 +78,30 @@ class DebugFeeds:
             with contextlib.suppress(ValueError):
                 jpeg = cv2.imencode(".jpg", decode_raw(image).pixels)[1]
                 self._latest.post(view, {}, jpeg.tobytes())
+
+
+class OutlineFeed:
+    """The verifier's outline of the newest target, while there are viewers."""
+
+    def __init__(self, node: Any, tracker: str) -> None:
+        self._node, self._topic = node, f"{tracker}/outline"
+        self._subscription: Any = None
+        self._points: list[Any] = []
+        self._time = 0.0
+
+    def match(self, is_wanted: bool) -> None:
+        if is_wanted and self._subscription is None:
+            node = self._node
+            self._subscription = node.create_subscription(
+                PolygonStamped, self._topic, self._take, 1
+            )
+        elif not is_wanted and self._subscription is not None:
+            self._node.destroy_subscription(self._subscription)
+            self._subscription = None
+
+    def points(self) -> list[list[float]]:
+        points = self._points if time.monotonic() - self._time < _FORGOTTEN else []
+        return [[round(p.x, 1), round(p.y, 1)] for p in points if math.isfinite(p.x + p.y)]
+
+    def _take(self, message: PolygonStamped) -> None:
+        self._points, self._time = message.polygon.points[:_MAX_POINTS], time.monotonic()

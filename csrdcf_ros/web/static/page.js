@@ -10,8 +10,8 @@ const REPLY_MS = { good: 2500, bad: 8000 };
 const element = (id) => document.getElementById(id);
 const state = { connected: false, reason: "", silence: "", pictureTime: null, replyTimer: 0 };
 
-const view = new View(element("view"), (box) => {
-  order({ do: "start", add: element("add").checked, ...box });
+const view = new View(element("view"), (start) => {
+  order({ add: element("add").checked, ...start });
   pause(false);
 });
 const link = new Link(onPacket, (connected, reason) => {
@@ -26,6 +26,7 @@ function order(fields) {
 }
 
 function reply({ success, message }) {
+  if (!success) view.takeBackClick();
   const toast = element("reply");
   toast.dataset.tone = success ? "good" : "bad";
   toast.textContent = success ? message : `Refused: ${message}`;

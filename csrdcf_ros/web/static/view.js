@@ -1,7 +1,8 @@
-// The picture with its boxes, and the drag. Boxes are in the pixels of the camera's image.
+// The picture with its boxes, the drag and the click. Boxes are in the pixels of the camera's image.
 
 export const TONES = { TRACKING: "good", UNCERTAIN: "warning", LOST: "bad" };
 const MIN_DRAG = 4; // screen pixels; less is a click
+const SAME_CLICK = { distance: 24, ms: 15000 }; // within these, a click takes the next mask
 const MAX_LABEL = 24;
 
 const colour = (tone) => getComputedStyle(document.body).getPropertyValue(`--${tone}`);
@@ -11,9 +12,10 @@ export class View {
   paused = false;
   picture = null;
   drag = null;
+  lastClick = null;
 
-  constructor(canvas, onBox) {
-    Object.assign(this, { canvas, onBox });
+  constructor(canvas, onStart) {
+    Object.assign(this, { canvas, onStart });
     canvas.onpointerdown = (event) => this.press(event);
     canvas.onpointermove = (event) => this.move(event);
     canvas.onpointerup = (event) => this.release(event);
@@ -54,8 +56,23 @@ export class View {
     const [x, y, width, height] = this.band();
     const zoom = this.canvas.clientWidth / this.picture.size[0];
     this.cancel();
-    if (Math.max(width, height) * zoom < MIN_DRAG) return;
-    this.onBox({ picture: this.picture.number, x, y, width, height });
+    if (Math.max(width, height) * zoom < MIN_DRAG) return this.click(x, y, zoom);
+    this.lastClick = null;
+    this.onStart({ do: "start", picture: this.picture.number, x, y, width, height });
+  }
+
+  click(x, y, zoom) {
+    const [last, time] = [this.lastClick, performance.now()];
+    const isAgain =
+      last && time - last.time < SAME_CLICK.ms && Math.hypot(x - last.x, y - last.y) * zoom < SAME_CLICK.distance;
+    const choice = isAgain ? last.choice + 1 : 0;
+    this.lastClick = { x, y, time, choice };
+    this.onStart({ do: "click", picture: this.picture.number, x, y, choice });
+  }
+
+  // A refused click is no first click.
+  takeBackClick() {
+    if (this.lastClick && this.lastClick.choice-- === 0) this.lastClick = null;
   }
 
   cancel() {
@@ -79,6 +96,14 @@ export class View {
     pen.scale(devicePixelRatio, devicePixelRatio);
     pen.drawImage(picture.image, 0, 0, width, height);
     Object.assign(pen, { lineWidth: 2.5, font: "600 12px system-ui, sans-serif" });
+    if (picture.targets.length && picture.outline.length) {
+      pen.beginPath();
+      for (const point of picture.outline) pen.lineTo(...onScreen(point));
+      pen.closePath();
+      Object.assign(pen, { fillStyle: "#22d3ee40", strokeStyle: "#22d3ee" });
+      pen.fill();
+      pen.stroke();
+    }
     for (const { id, state, box, confidence } of picture.targets) {
       const [x, y, ...sides] = onScreen(box);
       const label = `${id.slice(0, MAX_LABEL)} ${Math.round(100 * confidence)}%`;

@@ -1,0 +1,90 @@
+"""The tracker node's way to `verifier_node`."""
+
+from __future__ import annotations
+
+import secrets
+import threading
+import time
+from collections import deque
+from concurrent.futures import Future
+from typing import Any
+
+from csrdcf_ros.core.verification import TIMEOUT, UNKNOWN_TARGET, Answer, Question
+from csrdcf_ros.msg import VerifierAnswer, VerifierQuestion
+from csrdcf_ros.ros.conversions.verification import ANSWERS, QUESTIONS, from_answer, to_question
+from csrdcf_ros.ros.transport.qos import publisher
+from csrdcf_ros.verifier.sharing import Sharing
+
+NOT_RUNNING = "verifier_node is not running, or is in another namespace"
+_SILENT = f"verifier_node does not answer within {TIMEOUT:g} s"
+_RATE_SECONDS = 5.0
+
+
+class VerifierLink:
+    """It has no topics until it is opened. Thread-safe."""
+
+    def __init__(self, node: Any) -> None:
+        self._node, self._sharing, self._lock = node, Sharing(), threading.Lock()
+        self._questions: Any = None
+        self._answers: Any = None
+        self._out: dict[int, tuple[float, Future[Answer]]] = {}
+        self._answered: deque[float] = deque(maxlen=512)
+        self._fault, self.delay = "", 0.0
+
+    @property
+    def is_running(self) -> bool:
+        questions = self._questions
+        return bool(questions and questions.get_subscription_count())
+
+    @property
+    def fault(self) -> str:
+        return self._fault if self.is_running else NOT_RUNNING
+
+    @property
+    def rate(self) -> float:
+        since = time.monotonic() - _RATE_SECONDS
+        return sum(each > since for each in self._answered) / _RATE_SECONDS
+
+    def open(self) -> None:
+        if self._questions is None:
+            self._answers = self._node.create_subscription(VerifierAnswer, ANSWERS, self._take, 16)
+            self._questions = publisher(self._node, VerifierQuestion, QUESTIONS, 2)
+
+    def close(self) -> None:
+        questions, self._questions = self._questions, None
+        if questions is not None:
+            self._node.destroy_subscription(self._answers)
+            self._node.destroy_publisher(questions)
+        self.expire(0.0)
+
+    def is_free_for(self, target: int, need: float) -> bool:
+        return self._sharing.grants(target, need, bool(self._out) or not self.is_running)
+
+    def ask(self, question: Question) -> Future[Answer]:
+        answer: Future[Answer] = Future()
+        if (questions := self._questions) is None:
+            answer.set_result(Answer.failed(NOT_RUNNING))
+            return answer
+        with self._lock:
+            self._out[id := secrets.randbits(64)] = time.monotonic(), answer
+        questions.publish(to_question(id, question))
+        return answer
+
+    def expire(self, seconds: float = TIMEOUT) -> None:
+        """Give up on the questions that are older. Call it regularly."""
+        with self._lock:
+            old = [id for id, (at, _) in self._out.items() if time.monotonic() - at >= seconds]
+            answers = [self._out.pop(id)[1] for id in old]
+        for each in answers:
+            self._fault = _SILENT
+            each.set_result(Answer.failed(_SILENT))
+
+    def _take(self, message: VerifierAnswer) -> None:
+        with self._lock:
+            asked = self._out.pop(message.id, None)
+        if asked:  # and not another tracker's, or one that was given up
+            answer, now = from_answer(message), time.monotonic()
+            self._fault = answer.fault * (answer.fault != UNKNOWN_TARGET)
+            self.delay = now - asked[0]
+            self._answered.append(now)
+            asked[1].set_result(answer)

@@ -1,0 +1,136 @@
+"""The parts around the model."""
+
+import math
+import os
+import subprocess
+import sys
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from planted import GROUND
+
+from csrdcf_ros import Box
+from csrdcf_ros.core.box import Pose
+from csrdcf_ros.core.depth import Depth
+from csrdcf_ros.core.frame import Frame, View
+from csrdcf_ros.core.outline import Outline
+from csrdcf_ros.core.verification import Answer, Kind, Question, outline_of
+from csrdcf_ros.fusion.click import read_point
+from csrdcf_ros.fusion.crops import Crop
+from csrdcf_ros.fusion.history import History
+from csrdcf_ros.fusion.verdict import Framing
+from csrdcf_ros.identity.frame_input import FrameInput
+from csrdcf_ros.kernels import load_kernels
+from csrdcf_ros.msg import VerifierAnswer
+from csrdcf_ros.robot.sensing.range_estimation import depth_of
+from csrdcf_ros.ros.conversions import verification as wire
+from csrdcf_ros.ros.conversions.messages import to_bytes
+from csrdcf_ros.scene.analyser import SceneChange
+from csrdcf_ros.scene.camera_motion import Similarity
+from csrdcf_ros.verifier.sam.layout import GRID, token_order
+from csrdcf_ros.verifier.sharing import Sharing
+
+PLACES, SIDES = st.floats(0, 480), st.floats(5, 300)
+POSES = st.builds(Pose, PLACES, PLACES, SIDES, SIDES, st.floats(-3, 3))
+VIEW = View(Frame(GROUND), load_kernels(), 1.0, 0.0)
+QUESTION = Question(7, Kind.FOLLOW, Crop(Pose(300, 200, 99, 99)).planes(VIEW), Box(1, 2, 30, 40))
+
+
+@given(POSES, POSES)
+def test_a_pose_comes_back_from_a_crop(area, pose):
+    crop, pose = Crop(area), pose._replace(angle=area.angle)
+    assert crop.pose_of(crop.box_of(pose)) == pytest.approx(pose, abs=1e-6)
+
+
+@given(POSES)
+def test_an_upright_crop_stays_in_the_image(pose):
+    box = Crop.around(pose._replace(angle=0), 3.5, (640, 480)).area.box
+    assert box.intersection(Box(0, 0, 640, 480)).area == pytest.approx(box.area)
+
+
+@given(POSES, POSES, POSES)
+def test_a_framing_can_be_undone(mask, drawn, later):
+    framing = Framing.between(mask, drawn)
+    assert framing.undo(framing.apply(later)) == pytest.approx(later, abs=1e-6)
+
+
+@given(POSES, POSES)
+def test_an_outline_moves_with_its_box(before, after):
+    pixels = np.zeros((40, 40), np.uint8)
+    pixels[5:20, 10:35] = 255
+    carried = Outline(pixels, before).carried(before, after)
+    assert np.abs(carried.over(after, (40, 40)).astype(int) - pixels).max() <= 1
+
+
+def test_a_mask_loses_its_specks():
+    logits = np.full((112, 112), -8)
+    logits[20:60, 30:50] = logits[100, 100] = 8
+    assert outline_of(logits)[1] == (120, 80, 80, 160)
+
+
+def test_the_outline_picks_the_depth_behind_a_nearer_thing_in_the_box():
+    metres, pixels = np.full((480, 640), 6.0, np.float32), np.zeros((10, 10), np.uint8)
+    metres[100:300, 200:240], metres[100:300, 240:300], pixels[:, 4:] = 1.0, 3.0, 255
+    box, depth = Box(200, 100, 100, 200), Depth(metres, (640, 480))
+    outlines = None, Outline(pixels, Pose.of(box))
+    found = [depth_of(VIEW.kernels, depth, box, (640, 480), math.nan, o).metres for o in outlines]
+    assert found == [1.0, 3.0]
+
+
+def test_a_long_history_is_thinned_and_loses_no_time_or_motion():
+    history, scene = History(), SceneChange(Similarity(1, 2))
+    for number in range(1, 91):
+        history.add(FrameInput(VIEW, number / 30, 1.0, scene), needed=[7 / 30])
+    frames = history.after(0)
+    assert len(frames) == 20 and 7 / 30 in [each.time for each in frames]
+    assert sum(each.periods for each in frames) == 90 and max(f.periods for f in frames) <= 8
+    assert sum(each.scene.shift.offset for each in frames) == 180
+
+
+def test_the_neediest_target_gets_the_verifier():
+    sharing = Sharing()
+    assert not sharing.grants(1, 0.5, is_busy=True) and not sharing.grants(2, 1.5, is_busy=True)
+    assert [sharing.grants(*each, False) for each in ((1, 0.6), (2, 1.6), (1, 0.7))] == [0, 1, 1]
+
+
+def test_pooled_tokens_and_windows_follow_each_other():
+    rows, columns = np.divmod(token_order(2 * GRID).reshape(-1, 4), 2 * GRID)
+    assert (token_order(GRID) == (rows // 2 * GRID + columns // 2).T).all()
+    assert set(token_order(GRID)[:196]) == {r * GRID + c for r in range(14) for c in range(14)}
+
+
+@pytest.mark.parametrize("point", [(1, 2, 3), "here", (math.nan, 1), (-1, 5), (5, 481), None])
+def test_a_bad_point_is_refused(point):
+    with pytest.raises(ValueError, match="point"):
+        read_point(point, 640, 480)
+
+
+def test_a_question_and_an_answer_cross_as_messages():
+    back = wire.from_question(message := wire.to_question(1, QUESTION))
+    assert back[:2] == QUESTION[:2] and back.box == QUESTION.box and len(message.jpeg) < 100_000
+    assert np.abs(back.planes.astype(int) - QUESTION.planes).mean() < 2
+    answer = Answer(np.arange(112 * 112).astype(np.int8).reshape(1, 112, 112), (0.5,), -2.0)
+    back = wire.from_answer(wire.to_answer(1, answer))
+    assert (back.masks == answer.masks).all() and back[1:] == answer[1:]
+    assert wire.from_answer(VerifierAnswer(ious=[0.5])).fault
+
+
+@given(st.integers(0, 3000), st.binary(max_size=8), st.integers(0, 5))
+def test_a_damaged_question_is_read_or_refused(place, damage, kind):
+    message = wire.to_question(1, QUESTION)
+    data = bytes(message.jpeg)
+    message.kind = kind
+    message.jpeg = to_bytes(np.frombuffer(data[:place] + damage + data[place + 4 :], np.uint8))
+    try:
+        assert wire.from_question(message).planes.shape == (3, 448, 448)
+    except ValueError as error:
+        assert str(error)
+
+
+def test_a_missing_model_names_what_to_run_and_nothing_is_downloaded(tmp_path):
+    program = "from csrdcf_ros import Tracker; Tracker('verified')"
+    environment = os.environ | {"XDG_CACHE_HOME": str(tmp_path)}
+    done = subprocess.run([sys.executable, "-c", program], env=environment, capture_output=True)
+    assert b"csrdcf model" in done.stderr.splitlines()[-1] and not list(tmp_path.iterdir())
