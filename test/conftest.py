@@ -1,8 +1,8 @@
 """No test is ever skipped: a folder runs in full, and fails on a missing part, or is not chosen.
 
 `real` needs CSRDCF_SEQUENCES. `external` (a full ROS 2 install), `optional` (message packages that
-have no wheel), `browser` (Chromium) and `extras` (cv_bridge, got10k, vot-toolkit and a screen) run
-only when they are named on the command line.
+have no wheel), `browser` (Chromium), `model` (the verifier's, and PyTorch) and `extras` (cv_bridge,
+got10k, vot-toolkit and a screen) run only when they are named on the command line.
 """
 
 import os
@@ -21,6 +21,7 @@ collect_ignore = [
     "browser",
     "external",
     "extras",
+    "model",
     "optional",
     *([] if os.environ.get("CSRDCF_SEQUENCES") else ["real"]),
 ]
