@@ -8,7 +8,6 @@ from typing import Any, NamedTuple
 
 import cv2
 import numpy as np
-from scipy.special import expit
 
 from csrdcf_ros.kernels.interface import Array
 from csrdcf_ros.verifier.sam.layout import SIZE
@@ -85,7 +84,7 @@ class Network:
 
     def memorise(self, seen: Features, logits: Array, is_prompted: bool) -> Array:
         fine = cv2.resize(logits, (SIZE, SIZE))
-        mask = (fine > 0).astype(np.float32) if is_prompted else expit(fine)
+        mask = (fine > 0).astype(np.float32) if is_prompted else (1 + np.tanh(fine / 2)) / 2
         return self._run("memory_encoder", features=seen.features, mask=mask[None, None])[0]
 
     def _run(self, graph: str, **inputs: Any) -> list[Array]:
