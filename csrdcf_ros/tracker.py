@@ -226,7 +226,7 @@ class Tracker:
             (model.spatial.foreground > 0) * np.uint8(255),
             model.region.area(supervisor.state.target.pose),
         )
-        return outline.over(Pose(width / 2, height / 2, width, height), (width, height)) > 127
+        return outline.on_image((width, height))
 
     def outline(self) -> Outline | None:
         """The verifier's last mask, moved with the box, if it still holds."""

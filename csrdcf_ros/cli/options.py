@@ -11,16 +11,20 @@ from csrdcf_ros.core.config import PRESETS, TrackerConfig
 from csrdcf_ros.robot.tracking.parameter_files import config_from, load_config
 
 
+def _numbers(text: str) -> list[float]:
+    return [float(word) for word in re.split(r"[\s,;]+", text.strip("()[] "))]
+
+
 def parse_box(text: str) -> Box:
     try:
-        return Box(*map(float, re.split(r"[\s,;]+", text.strip("()[] "))))
+        return Box(*_numbers(text))
     except (TypeError, ValueError):
         raise argparse.ArgumentTypeError(f"{text!r} is not x,y,width,height") from None
 
 
 def parse_point(text: str) -> tuple[float, float]:
     try:
-        x, y = map(float, re.split(r"[\s,;]+", text.strip("()[] ")))
+        x, y = _numbers(text)
     except ValueError:
         raise argparse.ArgumentTypeError(f"{text!r} is not x,y") from None
     return x, y

@@ -31,6 +31,11 @@ class Outline(NamedTuple):
         flags = cv2.INTER_LINEAR | cv2.WARP_INVERSE_MAP
         return cv2.warpAffine(self.pixels, matrix, size, flags=flags)
 
+    def on_image(self, size: tuple[int, int]) -> Array:
+        """As booleans over a whole image of this width and height."""
+        width, height = size
+        return self.over(Pose(width / 2, height / 2, width, height), size) > 127
+
     def carried(self, before: Pose, after: Pose) -> Outline:
         """Moved, resized and turned with a box."""
         across, down = after.width / before.width, after.height / before.height

@@ -27,7 +27,7 @@ class ColourModel:
         self._cell_weights = cells.reshape(2, -1)
 
     def update(self, colours: Array, rate: float, mask: Array | None = None) -> None:
-        """Without a `mask` of the target's share of each colour, the box stands for it."""
+        """`mask` is the target's share of each pixel of `colours`; by default, the box."""
         weights = self._weights
         if mask is not None and mask.any():
             weights = np.stack([mask, weights.any(axis=0) * (1 - mask)])

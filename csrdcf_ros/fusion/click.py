@@ -64,7 +64,7 @@ def mask_at(
     found.sort(key=lambda each: each.pose.size)
     best = max(range(len(found)), key=lambda index: _merit(found[index]))
     chosen = found[(best + choice) % len(found)]
-    return chosen.outline.over(Pose(size[0] / 2, size[1] / 2, *size), size) > 127
+    return chosen.outline.on_image(size)
 
 
 def _merit(found: _Found) -> tuple[bool, bool, float]:

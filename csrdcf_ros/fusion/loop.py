@@ -116,14 +116,15 @@ class SlowLoop:
         self._asked.append(_Asked(question.kind, crop, inputs, state, snapshot, answer))
 
     def _is_due(self, time: float, config: TrackerConfig) -> bool:
-        waited, now = time - self._asked_at + _SLACK, concern(self._supervisor.state)
+        waited, reason = time - self._asked_at + _SLACK, concern(self._supervisor.state)
         if not config.verifier_wait:
             if self._asked or waited < 1 / config.verifier_max_rate:
                 return False
-            return self._link.is_free_for(self._target, waited * (FUSION.urgent_need if now else 1))
-        is_urgent = now not in ("", self._concern) and len(self._asked) < 2
+            need = waited * (FUSION.urgent_need if reason else 1)
+            return self._link.is_free_for(self._target, need)
+        is_urgent = reason not in ("", self._concern) and len(self._asked) < 2
         is_due = waited >= config.verifier_period * (FUSION.urgent_share if is_urgent else 1)
-        self._concern = now if is_due else self._concern
+        self._concern = reason if is_due else self._concern
         return is_due
 
     def _take(self, asked: _Asked, answer: Answer, step: Step) -> None:

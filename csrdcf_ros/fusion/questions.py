@@ -31,8 +31,9 @@ def upright(pose: Pose) -> Pose:
 def where_to_look(state: State, last: Pose, misses: int) -> tuple[Kind, Crop]:
     """`last` is the last verified pose, and `misses` counts the absences since."""
     pose, size = upright(state.target.pose), state.image_size
-    if not misses or concern(state) == "re-detection" or not state.status.is_lost:
-        if state.status.is_lost and concern(state) != "re-detection":
+    has_candidate = not state.status.is_lost or concern(state) == "re-detection"
+    if has_candidate or not misses:
+        if not has_candidate:
             pose = upright(state.prior.known)
         # The model favours whatever is where its memory had the target, which is the middle.
         share = min(0.5, FUSION.max_offset / max(pose.distance(last), 1e-6))

@@ -32,7 +32,10 @@ class Prediction(NamedTuple):
 
 
 class Supervisor:
-    """Only `commit` changes its state or the appearance model, apart from the colour mode."""
+    """Within a frame, only `commit` and a switch of the colour mode change the state or model.
+
+    Between frames, `fusion/` may `restore` an earlier frame and correct it.
+    """
 
     def __init__(
         self, appearance: AppearanceModel, pose: Pose, image_size: tuple[int, int]

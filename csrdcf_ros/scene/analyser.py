@@ -14,7 +14,7 @@ from csrdcf_ros.scene.thumbnail import COLUMNS, ROWS, Thumbnail
 # A cut changes the picture by at least this much, and this many times as much as usual.
 _MIN_CUT, _SUDDEN = 0.35, 5.0
 _USUAL_RATE, _USUAL_FLOOR = 0.2, 0.02
-_SAME_VIEW = 0.75  # a difference; the old view has changed while the camera was away
+_SAME_VIEW = 0.75  # a difference below which a picture after a cut is the target's old view
 _UNMOVED = 0.001  # a difference below which the picture has moved by under half a thumbnail's pixel
 
 
