@@ -25,6 +25,7 @@ from csrdcf_ros.fusion.loop import SlowLoop
 from csrdcf_ros.identity.appearance.model import AppearanceModel
 from csrdcf_ros.identity.confidence.features import Clues, Evidence
 from csrdcf_ros.identity.frame_input import FrameInput, Preprocessor
+from csrdcf_ros.identity.motion import inside
 from csrdcf_ros.identity.supervisor import Supervisor
 from csrdcf_ros.kernels import load_kernels
 from csrdcf_ros.kernels.interface import CELL, Array
@@ -175,7 +176,8 @@ class Tracker:
                 model.scale.update(sizes, over(config.scale_learning_rate, weight))
         supervisor.commit(inputs, decision, config)
 
-        box = supervisor.appearance.refinement.state.shown.trim(state.target.pose).box
+        trimmed = supervisor.appearance.refinement.state.shown.trim(state.target.pose)
+        box = inside(trimmed, state.image_size).box
         ended = 0 < config.end_after_lost_frames <= state.status.lost_frames
         return TrackResult(box, state.status.state, decision.confidence, channels.detection, ended)
 

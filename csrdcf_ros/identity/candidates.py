@@ -27,7 +27,7 @@ from csrdcf_ros.identity.redetection.policy import (
 )
 from csrdcf_ros.identity.redetection.tiles import TileScanner
 from csrdcf_ros.identity.state import State
-from csrdcf_ros.identity.tracks import Role, is_distractor, with_role
+from csrdcf_ros.identity.tracks import Role, Track, is_distractor, with_role
 
 
 class Context(NamedTuple):
@@ -55,6 +55,12 @@ def free_peak(state: State, inputs: FrameInput, peaks: tuple[Peak, Peak]) -> Pos
         if is_near and not is_distractor(state.others, pose, expected):
             return pose
     return expected
+
+
+def _has_credible_size(found: Candidate, known: Pose) -> bool:
+    """A part of the target fits fairly well at some size, so another size must fit clearly."""
+    is_resized = abs(math.log(found.pose.size / known.size)) > TUNING.same_size
+    return not is_resized or found.score.visibility.log_odds > TUNING.high_visibility
 
 
 class Candidates:
@@ -126,44 +132,54 @@ class Candidates:
     ) -> tuple[State, list[Candidate]]:
         """Look elsewhere. Also give the state with the search and the distractors moved on."""
         inputs, state, cues = context
-        view, present, own, others = inputs.view, local.pose, local.score, state.others
-        urgency = Urgency.LOST if state.status.is_lost else Urgency(not own.is_confident)
-        search = state.search.at(urgency)
-        hypotheses = with_role(others, Role.HYPOTHESIS) if others else []
+        urgency = Urgency.LOST if state.status.is_lost else Urgency(not local.score.is_confident)
+        if urgency != state.search.urgency:
+            state = state._replace(search=state.search.at(urgency))
+        hypotheses = with_role(state.others, Role.HYPOTHESIS) if state.others else []
         if not (urgency or state.schedule.is_idle or hypotheses):
-            return (state if search is state.search else state._replace(search=search)), []
+            return state, []
+        state, peaks = self._search(inputs, state, local, max_tiles)
+        for track in hypotheses:
+            peaks += self._found_again(inputs, state, track, local.pose, peaks)
+        poses = [pose for cue in cues for pose in cue.proposals()] if urgency else []
+        poses = [pose for pose in poses if pose.box.overlap(local.pose.box) < TUNING.same_box_iou]
+        found = [self.scored(context, pose, value) for value, pose in peaks]
+        if urgency == Urgency.LOST:
+            found = [each for each in found if _has_credible_size(each, state.prior.known)]
+        return state, found + [self.scored(context, pose) for pose in poses]
 
-        budget = min(
-            (int(state.schedule.is_idle), TUNING.low_confidence_tiles, max_tiles)[urgency],
-            max_tiles,
-        )
+    def _search(
+        self, inputs: FrameInput, state: State, local: Candidate, max_tiles: int
+    ) -> tuple[State, list[Peak]]:
+        """Share the frame's tiles between the distractors and the search for the target."""
+        search, others, schedule, present = state.search, state.others, state.schedule, local.pose
+        urgency, is_lost = search.urgency, search.urgency == Urgency.LOST
+        budget = (int(schedule.is_idle), TUNING.low_confidence_tiles, max_tiles)[urgency]
+        budget = min(budget, max_tiles)
         if others and budget and not inputs.scene.away:
             # With one tile, the distractors get three frames of four.
-            share = budget // 2 if budget > 1 else int(state.schedule.updates % 4 > 0)
-            target = None if urgency == Urgency.LOST else present
-            others, used = follow_distractors(self._scanner, view, others, target, share)
+            share = budget // 2 if budget > 1 else int(schedule.updates % 4 > 0)
+            target = None if is_lost else present
+            others, used = follow_distractors(self._scanner, inputs, others, target, share)
             budget -= used
-        if not urgency and search.tiles >= TUNING.near_tiles and state.schedule.updates % 2:
+        if not urgency and search.tiles >= TUNING.near_tiles and schedule.updates % 2:
             budget = 0
         peaks: list[Peak] = []
         if budget:
-            known = state.prior.known
+            known, view = state.prior.known, inputs.view
             anchor = (present, known.at(*state.target.pose[:2]), known)[urgency]
             search, peaks = propose(self._scanner, view, search, others, present, anchor, budget)
-            if urgency != Urgency.LOST:
-                peaks = [p for p in peaks if p.value > TUNING.min_proposal_share * local.response]
-        for track in hypotheses:
-            again = [
-                peak
-                for peak in self._scanner.peaks(view, track.pose)
-                if track.pose.distance(peak.pose) < TUNING.same_place
-                and is_free(peak.pose, present, others)
-            ]
-            peaks += [
-                p for p in again[:1] if all(p.pose.box.overlap(q.pose.box) < 0.8 for q in peaks)
-            ]
-        poses = [pose for cue in cues for pose in cue.proposals()] if urgency else []
-        poses = [pose for pose in poses if pose.box.overlap(present.box) < TUNING.same_box_iou]
-        found = [self.scored(context, pose, value) for value, pose in peaks]
-        found += [self.scored(context, pose) for pose in poses]
-        return state._replace(search=search, others=others), found
+        if not is_lost:
+            peaks = [p for p in peaks if p.value > TUNING.min_proposal_share * local.response]
+        return state._replace(search=search, others=others), peaks
+
+    def _found_again(
+        self, inputs: FrameInput, state: State, track: Track, present: Pose, peaks: list[Peak]
+    ) -> list[Peak]:
+        """Where a hypothesis is now, unless that is among the peaks."""
+        for peak in self._scanner.peaks(inputs.view, track.pose):
+            is_near = track.pose.distance(peak.pose) < TUNING.same_place
+            if is_near and is_free(peak.pose, present, state.others):
+                box = peak.pose.box
+                return [peak] * all(box.overlap(p.pose.box) < TUNING.duplicate_iou for p in peaks)
+        return []

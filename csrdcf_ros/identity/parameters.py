@@ -75,11 +75,15 @@ class Tuning:
     low_confidence_tiles: int = 1  # a frame; the 99th percentile of the time depends on it
     near_tiles: int = 9  # scanned first whenever the confidence falls
     scanned_tiles: int = 25  # scanned in turn for distractors
+    other_sizes: tuple[float, ...] = (0.7, 1.4, 0.5, 2.0)  # the scale filter closes the gaps
+    same_size_frames: int = 5  # of a loss, before those are tried; a size changes slowly
+    same_size: float = 0.25  # log ratio; the scale filter mends so much
     switch_margin: float = 1.0  # log odds by which a candidate must beat the present box
     convincing: float = 0.5  # log odds for a switch, and for a distractor
     min_hypothesis: float = 1.0  # log odds from which another place takes a share of confidence
     same_place: float = 0.6  # sizes; nearer peaks are one object
     same_box_iou: float = 0.4  # boxes that overlap more are one object
+    duplicate_iou: float = 0.8  # boxes that overlap more are one candidate
     apart_iou: float = 0.1  # boxes that overlap less are two
     more_similar: float = 0.1  # correlation with the first frame; such a find may be the target
     more_alike: float = 1.0  # the same by colours, as a log ratio
@@ -88,6 +92,7 @@ class Tuning:
 
     # The other tracks
     max_distractors: int = 3  # each costs a tile to follow
+    far_stronger: float = 1.5  # times a distractor's response; such a peak is another object
     max_misses: int = 8  # visits; a distractor may be hidden for a while
     max_unseen: float = 1.5  # seconds for which a detector's tracklet outlasts its misses
     detector_noise: float = 0.1  # sizes, as a standard deviation

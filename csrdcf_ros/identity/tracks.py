@@ -29,6 +29,7 @@ class Track(NamedTuple):
     pose: Pose  # predicted for this frame
     strength: float = 0.0  # a distractor's response, or a hypothesis's log odds
     descriptor: Array = None  # a detection's colours
+    metres: float = math.nan  # a distractor's depth, if it is known
     velocity: complex = 0j  # pixels a second
     variances: tuple[float, float, float] | None = None  # position, both, velocity; in sizes
     unseen: float = 0.0  # seconds
@@ -67,6 +68,7 @@ class Track(NamedTuple):
             pose=Pose(last.x + gain * error.real, last.y + gain * error.imag, *sides, last.angle),
             strength=(self.strength + seen.strength) / 2,
             descriptor=descriptor,
+            metres=seen.metres,
             velocity=self.velocity + speed_gain * error,
             variances=((1 - gain) * position, (1 - gain) * both, speed - speed_gain * both),
             unseen=0.0,
@@ -79,7 +81,8 @@ class Track(NamedTuple):
         distance = self.pose.distance(seen.pose)
         if self.role is not Role.DETECTION:
             is_strong = seen.strength > TUNING.min_response_share * self.strength
-            return distance if distance < 1 and is_strong else math.inf
+            is_other_depth = abs(math.log(seen.metres / self.metres)) > 2 * TUNING.gate_width
+            return distance if distance < 1 and is_strong and not is_other_depth else math.inf
         variance = (self.variances[0] if self.variances else 0.0) + self.noise
         return (
             distance**2 / variance / 2

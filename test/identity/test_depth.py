@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 from planted import GROUND, START, moved, overlaps, scene, track, walk
-from trials import is_never_wrong, succeeds
+from trials import is_found, is_never_wrong, succeeds
 
 from csrdcf_ros import Box, Tracker, TrackState
 from csrdcf_ros.media.synthetic import paste, sprite
@@ -39,6 +39,21 @@ def test_the_track_stays_with_the_target_when_a_distractor_takes_over_its_way(tr
         extras=lambda i: {"depth": depth_of((targets[i], 3), (others[i], metres), seed=i)},
     )
     return is_never_wrong(results, targets, 0.3, 0.5) and results[-1].state == TrackState.TRACKING
+
+
+@succeeds(0.9)
+def test_a_distractor_that_hides_the_target_is_not_mixed_up_with_it_as_they_part(trial):
+    """It passes slowly in front, while the target turns back."""
+    steps, pace = np.arange(120), trial.pick(2.0, 2.6, 3.2)
+    targets = [moved(START, x) for x in np.interp(steps, (0, 50, 60, 119), (0, 100, 100, -20))]
+    way = np.interp(steps, (0, 35, 50, 60, 119), (-130, 45, 100, 105, 105 + 60 * pace))
+    others = [moved(START, x) for x in way]
+    results = trial.track(
+        (trial.scene(*pair) for pair in zip(targets, others, strict=True)),
+        START,
+        extras=lambda i: {"depth": depth_of((targets[i], 3), (others[i], 2), seed=i)},
+    )
+    return is_never_wrong(results, targets, 0.1, 0.5) and is_found(results, targets, 110, 0.5)
 
 
 @succeeds(0.9)

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 from planted import GROUND, START, grey, moved, scene, track, walk
-from trials import background, is_found, is_lost, succeeds
+from trials import background, is_found, is_lost, is_never_wrong, succeeds
 
 from csrdcf_ros import Box, Tracker, TrackerConfig, TrackState
 from csrdcf_ros.media.synthetic import backdrop, paste, sprite
@@ -30,6 +30,24 @@ def test_a_target_that_vanishes_is_found_elsewhere(trial):
 def test_it_is_found_at_a_slightly_other_size(trial):
     zoom = trial.pick(0.85, 1.2)
     return vanishes_and_returns(trial, Box.around(480, 130, 56 * zoom, 64 * zoom))
+
+
+@succeeds(0.9)
+def test_it_is_found_at_a_far_other_size(trial):
+    zoom = trial.pick(0.6, 0.7, 1.4, 2.0)
+    back = Box.around(380, 200, 56 * zoom, 64 * zoom)
+    images = [*map(trial.scene, BOXES[:16]), *[trial.ground] * 14, *[trial.scene(back)] * 30]
+    return is_found(trial.track(images, START)[30:], [back] * 30, grace=25)
+
+
+@succeeds(0.9)
+def test_a_target_that_outgrows_the_image_has_not_left_it(trial):
+    """It comes near until it is twice as high as the image, and backs away."""
+    zooms = [*np.geomspace(1, 7, 55), *np.geomspace(7, 1, 55), *[1] * 10]
+    boxes = [Box.around(160, 80, 24 * zoom, 48 * zoom) for zoom in zooms]
+    ground = trial.ground[:160, :320]
+    results = trial.track((scene(box, ground=ground) for box in boxes), boxes[0])
+    return is_never_wrong(results, boxes, 0.3, 1.0) and results[-1].box.overlap(boxes[-1]) > 0.6
 
 
 @succeeds(0.9)

@@ -23,11 +23,12 @@ class Prior(NamedTuple):
 
 
 def _outside(pose: Pose, image_size: tuple[int, int]) -> float:
+    """The share of a box past the edges. A box is not charged for being larger than the image."""
     (x, y, width, height, _), (right, bottom) = pose, image_size
     if width / 2 <= x <= right - width / 2 and height / 2 <= y <= bottom - height / 2:
         return 0.0
-    box = pose.box
-    return 1 - box.intersection(Box(0, 0, *image_size)).area / box.area
+    visible = pose.box.intersection(Box(0, 0, right, bottom)).area
+    return 1 - visible / (min(width, right) * min(height, bottom))
 
 
 class PositionPrior(NamedTuple):

@@ -18,6 +18,15 @@ _RIM = 2  # further points on each side, where an occluder shows before it squee
 _OCCLUDED_PACE = 0.1  # behind an occluder the gate grows and adapts so much more slowly
 
 
+def metres_at(inputs: FrameInput, pose: Pose, share: float = _CORE) -> float:
+    """The median depth in the middle of a box, or NaN."""
+    if inputs.depth is None:
+        return math.nan
+    kernels = inputs.view.kernels
+    core = inputs.depth.over(kernels, pose.scaled(share, share), _POINTS)
+    return kernels.depth_counts(core, 0, 0, math.inf)[-1]
+
+
 class Reading(NamedTuple):
     """Of a box. The last two shares are of the points that have a depth."""
 
@@ -38,15 +47,14 @@ class DepthGate(NamedTuple):
         return self.metres * math.exp(-self.width), self.metres * math.exp(self.width)
 
     def predicted(self, inputs: FrameInput) -> DepthGate:
-        depth, kernels, metres, scene = inputs.depth, inputs.view.kernels, self.metres, self.scene
+        depth, metres, scene = inputs.depth, self.metres, self.scene
         if depth is None and math.isnan(metres):
             return self
         growth = TUNING.gate_growth_blind if depth is None else TUNING.gate_growth
         width = self.width + growth * inputs.seconds * (_OCCLUDED_PACE if self.is_occluded else 1)
         if depth is not None:
             across, down = inputs.image_size
-            whole = depth.over(kernels, Pose(across / 2, down / 2, across, down), _POINTS)
-            scene = math.log(kernels.depth_counts(whole, 0, 0, math.inf)[-1])
+            scene = math.log(metres_at(inputs, Pose(across / 2, down / 2, across, down), 1.0))
         is_rescaled = abs(scene - self.scene) > TUNING.depth_rescale and not self.is_occluded
         metres = math.nan if is_rescaled or width > 1 else metres
         return DepthGate(metres, width, self.usual, self.is_occluded, scene)

@@ -3,13 +3,18 @@
 from __future__ import annotations
 
 import enum
+import functools
 import itertools
+import math
+import operator
 from collections.abc import Iterator
 from typing import NamedTuple
 
 from csrdcf_ros.core.box import Pose
 from csrdcf_ros.core.frame import View
 from csrdcf_ros.dcf.model import Peak
+from csrdcf_ros.identity.cues.depth_gate import metres_at
+from csrdcf_ros.identity.frame_input import FrameInput
 from csrdcf_ros.identity.parameters import TUNING
 from csrdcf_ros.identity.redetection.tiles import TileScanner
 from csrdcf_ros.identity.tracks import Role, Track, Tracks, associate, is_distractor, with_role
@@ -39,27 +44,28 @@ class Search(NamedTuple):
 
 
 def follow_distractors(
-    scanner: TileScanner, view: View, tracks: Tracks, target: Pose | None, budget: int
+    scanner: TileScanner, inputs: FrameInput, tracks: Tracks, target: Pose | None, budget: int
 ) -> tuple[Tracks, int]:
-    """Find those again that have waited longest. Also give the tiles that this took.
-
-    With no `target` in view, a far stronger response may be the target's, and is not theirs.
-    """
+    """Find those again that have waited longest. Also give the tiles that this took."""
     sought = with_role(tracks, Role.DISTRACTOR)[:budget]
     for track in sought:
         others = tuple(each for each in tracks if each is not track)
         measured = [
-            Track(Role.DISTRACTOR, pose, value)
-            for value, pose in scanner.peaks(view, track.pose)
+            Track(Role.DISTRACTOR, pose, value, metres=metres_at(inputs, pose))
+            for value, pose in scanner.peaks(inputs.view, track.pose)
             if not is_distractor(others, pose)
-            and (
-                pose.distance(track.pose) < pose.distance(target)
-                if target
-                else value < 1.5 * track.strength
-            )
         ]
-        tracks, _ = associate(tracks, measured, lambda each, track=track: each is track)  # type: ignore[misc]
+        measured = [seen for seen in measured if not _may_be_the_target(seen, track, target)]
+        tracks, _ = associate(tracks, measured, functools.partial(operator.is_, track))
     return tracks, len(sought)
+
+
+def _may_be_the_target(seen: Track, distractor: Track, target: Pose | None) -> bool:
+    """With no target in view, a far stronger response may be its return, unless depth tells."""
+    if target:
+        return seen.pose.distance(distractor.pose) >= seen.pose.distance(target)
+    has_depth = not math.isnan(seen.metres + distractor.metres)
+    return not has_depth and seen.strength >= TUNING.far_stronger * distractor.strength
 
 
 def remeasure_distractors(scanner: TileScanner, view: View, tracks: Tracks) -> Tracks:
@@ -84,7 +90,7 @@ def propose(
     """Scan so many tiles around the `anchor`, where the target was last known, for one peak.
 
     They are those of the sliding window. Unless the confidence is high, every third is at a blob of
-    the target's colours.
+    the target's colours. A target that stays LOST is also sought at other sizes.
     """
     urgency, frames, tiles, index, length = search
     window, is_lost = scanner.window(view, anchor), urgency == Urgency.LOST
@@ -93,6 +99,9 @@ def propose(
     for number in range(tiles, tiles + budget):
         is_blob = urgency and number % 3 == (0 if is_lost else 1)
         tile = next(blobs, None) if is_blob else None
+        if is_blob and is_lost and frames >= TUNING.same_size_frames and number // 3 % 2:
+            zoom = TUNING.other_sizes[number // 6 % len(TUNING.other_sizes)]
+            tile = anchor.at(*(tile if tile and frames % 3 else present)[:2]).scaled(zoom, zoom)
         if tile is None:
             if index >= min(length, len(window)):
                 wide = (3 + frames) ** 2 if is_lost else TUNING.scanned_tiles
