@@ -7,6 +7,7 @@ therefore also run by a credulous tracker, which believes whatever is visible an
 import argparse
 from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
+from typing import Any
 from unittest import mock
 
 from common import show  # isort: split
@@ -65,21 +66,10 @@ def fit(values: np.ndarray, right: np.ndarray, shares: np.ndarray) -> np.ndarray
     return minimize(cost, np.zeros(len(ridge)), jac=True, bounds=bounds).x
 
 
-def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("sets", type=Path, nargs="+")
-    parser.add_argument("--starts", type=int, default=3)
-    arguments = parser.parse_args()
-    found = [
-        (path, each) for path in arguments.sets for each in find_trials([path], arguments.starts)
-    ]
-    trials = [trial for _, trial in found]
-    with ProcessPoolExecutor() as pool:
-        tables = list(tqdm(pool.map(observe, trials), total=len(trials), disable=None))
-
-    # Every trial counts the same, and all those of one video fall into one fold.
+def fit_and_show(found: list[tuple[Path, Sequence]], tables: list[np.ndarray], in_use: Any) -> None:
+    """Every trial counts the same, and all those of one video fall into one fold."""
     lengths, rows = [len(table) for table in tables], np.concatenate(tables)
-    videos = [str(t.media[0].parent if isinstance(t.media, list) else t.media) for t in trials]
+    videos = [str(t.media[0].parent if isinstance(t.media, list) else t.media) for _, t in found]
     folds = np.repeat(np.unique(videos, return_inverse=True)[1] % FOLDS, lengths)
     sets = np.repeat([path.name for path, _ in found], lengths)
     values, right, shares = rows[:, :-1], rows[:, -1] > 0, 1 / np.repeat(lengths, lengths)
@@ -92,19 +82,34 @@ def main() -> None:
     for name in np.unique(sets):
         for source, log_odds in (
             ("out of fold", unseen),
-            ("in use", values @ fitted.IDENTITY),
+            ("in use", values @ in_use),
         ):
             scores, labels, parts = (each[sets == name] for each in (log_odds, right, shares))
             figures = 1 - labels.mean(), auroc(scores, labels), log_loss(scores, labels, parts)
             table.append([name, source, *figures])
-    show("The features alone", ["set", "weights", "wrong frames", "AUROC", "log loss"], table)
+    show("The features alone", ["set", "weights", "wrong", "AUROC", "log loss"], table)
     weights = zip(
-        Clues._fields,
-        fitted.IDENTITY,
+        in_use._fields,
+        in_use,
         fit(values, right, shares),
         strict=True,
     )
     show("Weights", ["feature", "in use", "fitted on all"], [list(row) for row in weights])
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("sets", type=Path, nargs="+")
+    parser.add_argument("--starts", type=int, default=3)
+    arguments = parser.parse_args()
+    found = [
+        (path, each) for path in arguments.sets for each in find_trials([path], arguments.starts)
+    ]
+    trials = [trial for _, trial in found]
+    with ProcessPoolExecutor() as pool:
+        tables = list(tqdm(pool.map(observe, trials), total=len(trials), disable=None))
+
+    fit_and_show(found, tables, fitted.IDENTITY)
 
 
 if __name__ == "__main__":

@@ -46,7 +46,9 @@ def main() -> None:
     model.num_maskmem = 1 + RECENT_VIEWS  # the same memory as ours
     for sequence in find_sequences(arguments.set)[:: arguments.every]:
         segmenter, csrt = Segmenter(), cv2.TrackerCSRT_create()
-        session = Sam2VideoInferenceSession(video_height=CROP_SIDE, video_width=CROP_SIDE)
+        session = Sam2VideoInferenceSession(
+            video_height=CROP_SIDE, video_width=CROP_SIDE, dtype=torch.float32
+        )
         for index, frame in enumerate(itertools.islice(sequence.frames(), RECENT_VIEWS + 4)):
             pose = Pose.of(Box(*sequence.boxes[index]))
             crop = Crop.around(pose, 3.5, frame.shape[1::-1])

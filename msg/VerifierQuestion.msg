@@ -7,5 +7,7 @@ uint8 SEARCH=3  # The same on a wide view, which is not remembered.
 uint64 id      # Random; the answer repeats it.
 uint64 target  # Random, and new for each start.
 uint8 kind
+uint32 number    # Counts the target's questions.
+uint32 remember  # The number of an earlier question whose mask the tracker has accepted.
 Box box        # In the crop's pixels.
 uint8[<=500000] jpeg  # 448x448

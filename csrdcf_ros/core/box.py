@@ -29,10 +29,12 @@ class Box(NamedTuple):
 
     @property
     def centre(self) -> tuple[float, float]:
+        """Its x and y."""
         return self.x + self.width / 2, self.y + self.height / 2
 
     @property
     def area(self) -> float:
+        """In square pixels."""
         return self.width * self.height
 
     def intersection(self, other: Box) -> Box:
@@ -89,6 +91,16 @@ class Pose(NamedTuple):
         """Go along the pose's own axes."""
         cos, sin = math.cos(self.angle), math.sin(self.angle)
         return self.at(self.x + cos * right - sin * down, self.y + sin * right + cos * down)
+
+    def offset_of(self, other: Pose) -> tuple[float, float]:
+        """How far right and down another centre is, along this pose's axes; see `moved`."""
+        cos, sin, x, y = (
+            math.cos(self.angle),
+            math.sin(self.angle),
+            other.x - self.x,
+            other.y - self.y,
+        )
+        return cos * x + sin * y, cos * y - sin * x
 
     def turned(self, angle: float) -> Pose:
         return Pose(self.x, self.y, self.width, self.height, self.angle + angle)

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import cmath
 from typing import NamedTuple
 
 import cv2
@@ -39,9 +38,8 @@ class Outline(NamedTuple):
     def carried(self, before: Pose, after: Pose) -> Outline:
         """Moved, resized and turned with a box."""
         across, down = after.width / before.width, after.height / before.height
-        step = complex(self.area.x - before.x, self.area.y - before.y)
-        step *= cmath.rect(1, -before.angle)
-        centre = after.moved(step.real * across, step.imag * down)
+        x, y = before.offset_of(self.area)
+        centre = after.moved(x * across, y * down)
         area = self.area.scaled(across, down).turned(after.angle - before.angle)
         return Outline(self.pixels, area.at(centre.x, centre.y))
 

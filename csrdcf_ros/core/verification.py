@@ -34,6 +34,8 @@ class Question(NamedTuple):
     kind: Kind
     planes: Array  # (3, CROP_SIDE, CROP_SIDE) bytes of red, green and blue
     box: Box  # in the crop's pixels
+    number: int = 0  # counts the target's questions
+    remember: int = 0  # the number of an earlier question whose mask the tracker has accepted
 
 
 class Answer(NamedTuple):

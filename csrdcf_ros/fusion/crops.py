@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import cmath
 from typing import NamedTuple
 
 import numpy as np
@@ -43,9 +42,8 @@ class Crop(NamedTuple):
 
     def box_of(self, pose: Pose) -> Box:
         """In the crop's pixels."""
-        x, y, width, height, angle = self.area
-        step = complex(pose.x - x, pose.y - y) * cmath.rect(1, -angle)
-        box = Box.around(step.real + width / 2, step.imag + height / 2, pose.width, pose.height)
+        (x, y), width, height = self.area.offset_of(pose), self.area.width, self.area.height
+        box = Box.around(x + width / 2, y + height / 2, pose.width, pose.height)
         return box.scaled(CROP_SIDE / width, CROP_SIDE / height)
 
     def pose_of(self, box: Box) -> Pose:

@@ -25,14 +25,15 @@ from csrdcf_ros.core.verification import (
     Kind,
     Link,
     Question,
-    outline_of,
 )
 from csrdcf_ros.fusion import correction
 from csrdcf_ros.fusion.crops import Crop
+from csrdcf_ros.fusion.evidence import Mask, Usual
+from csrdcf_ros.fusion.framing import Extent, Framing
 from csrdcf_ros.fusion.history import History
 from csrdcf_ros.fusion.parameters import FUSION
 from csrdcf_ros.fusion.questions import concern, where_to_look
-from csrdcf_ros.fusion.verdict import Finding, Framing, Verdict, judge
+from csrdcf_ros.fusion.verdict import Finding, Verdict, judge
 from csrdcf_ros.identity.appearance.checkpoints import Snapshot
 from csrdcf_ros.identity.frame_input import FrameInput
 from csrdcf_ros.identity.state import State
@@ -48,6 +49,7 @@ class _Asked:
     """A question that is out, with the tracker as it was after that frame."""
 
     kind: Kind
+    number: int
     crop: Crop
     inputs: FrameInput
     state: State
@@ -78,8 +80,12 @@ class SlowLoop:
         self._verified = supervisor.appearance.snapshot(0.0)
         self._asked: deque[_Asked] = deque()
         self._history = History()  # since the oldest of those
-        self._framing, self._is_introduced = Framing(), False
-        self._asked_at, self._concern, self._misses = -math.inf, "", 0
+        self._is_introduced = False
+        self._asked_at, self._concern, self._turn = -math.inf, "", 0
+        self._number = self._accepted = 0
+        self._lead: Pose | None = None
+        extent = Extent(pose.width, pose.height, pose.box.area)
+        self._usual = Usual(Framing(), extent, extent)
         self.outline: tuple[Outline, Pose] | None = None
         self.is_usable = True
 
@@ -107,13 +113,20 @@ class SlowLoop:
         state, self._asked_at = self._supervisor.state, inputs.time
         crop, question = self._first_crop, self._first
         if self._is_introduced:
-            kind, crop = where_to_look(state, self._last, self._misses)
-            box = crop.box_of(self._framing.undo(state.target.pose))
+            self._turn = self._turn if state.status.is_lost else 0
+            kind, crop = where_to_look(state, self._last, self._lead, self._turn)
+            self._turn += state.status.is_lost and not self._lead
+            self._lead, self._number = None, self._number + 1
+            box = crop.box_of(self._usual.framing.undo(state.target.pose))
             box = NO_BOX if state.status.is_lost else box
-            question = Question(self._target, kind, crop.planes(inputs.view), box)
+            question = Question(
+                self._target, kind, crop.planes(inputs.view), box, self._number, self._accepted
+            )
         self._is_introduced, snapshot = True, self._supervisor.appearance.snapshot(inputs.time)
         answer = self._link.ask(question)
-        self._asked.append(_Asked(question.kind, crop, inputs, state, snapshot, answer))
+        self._asked.append(
+            _Asked(question.kind, question.number, crop, inputs, state, snapshot, answer)
+        )
 
     def _is_due(self, time: float, config: TrackerConfig) -> bool:
         waited, reason = time - self._asked_at + _SLACK, concern(self._supervisor.state)
@@ -131,35 +144,49 @@ class SlowLoop:
         if answer.fault:
             self._is_introduced &= answer.fault != UNKNOWN_TARGET and asked.kind != Kind.FIRST
             return
-        pixels, box = outline_of(answer.masks[0])
-        outline, found = Outline(pixels, asked.crop.area), asked.crop.pose_of(box)
+        mask, state, time = Mask.of(answer, asked.crop), asked.state, asked.inputs.time
         if asked.kind == Kind.FIRST:
-            self.is_usable = found.box.overlap(self._first_pose.box) > FUSION.min_framing_iou
-            if not self.is_usable:
-                self._asked.clear()
+            self._take_first(mask)
+            if time or not self.is_usable:  # asked late, or again: the tracker has moved on
                 return
-            self._framing = Framing.between(found, self._first_pose)
-            if asked.inputs.time:  # it was asked late, or again, so the tracker has moved on
-                return
+            verdict = Verdict(Finding.CONFIRMED, FUSION.support, self._first_pose)
+        elif asked.kind == Kind.SEARCH and not state.status.is_lost:
+            return  # an earlier answer has found the target meanwhile
+        else:
+            seen = self._usual.sighting(mask, state) if mask else None
+            verdict = judge(answer, asked.kind, seen, self._usual, state)
+            if mask and verdict.pose:
+                self._usual = self._usual.updated(mask)
+            elif verdict.finding is Finding.OCCLUDED:
+                self._usual = self._usual._replace(is_occluded=True)
+        self._lead = verdict.lead
+        self._accepted = asked.number if verdict.is_remembered else self._accepted
+        self._apply(verdict, mask, asked)
+        self._replay(time, step)
+
+    def _take_first(self, mask: Mask | None) -> None:
+        if mask and mask.pose.box.overlap(self._first_pose.box) > FUSION.min_framing_iou:
+            self._usual = Usual(
+                Framing.between(mask.pose, self._first_pose), mask.extent, mask.extent
+            )
+        else:
+            self.is_usable = False
+            self._asked.clear()
+
+    def _apply(self, verdict: Verdict, mask: Mask | None, asked: _Asked) -> None:
+        """Put the tracker back to the answer's frame, with the verdict taken in."""
         supervisor, state, time = self._supervisor, asked.state, asked.inputs.time
-        framed = self._framing.apply(found) if box.area else None
-        verdict = (
-            Verdict(Finding.CONFIRMED, FUSION.support, self._first_pose)
-            if asked.kind == Kind.FIRST
-            else judge(answer, framed, state, self._last)
-        )
-        self._misses = 0 if verdict.pose else self._misses + (verdict.finding is Finding.ABSENT)
         # After a drift, all that was learnt since the last verified frame may be of another thing.
         is_elsewhere = verdict.finding is Finding.ELSEWHERE
         snapshot = self._verified if is_elsewhere else asked.snapshot
         supervisor.restore(correction.corrected(state, verdict, time), snapshot)
-        if verdict.pose:
-            rate = FUSION.move_rate if is_elsewhere else FUSION.confirm_rate
-            correction.learn(supervisor, asked.inputs, outline, rate)
+        if mask and verdict.pose:
+            is_fresh = is_elsewhere or asked.kind == Kind.FIRST
+            rate = FUSION.fresh_rate if is_fresh else FUSION.confirm_rate
+            correction.learn(supervisor, asked.inputs, mask.outline, rate)
             supervisor.appearance.checkpoint(time)
             self._last, self._verified = verdict.pose, supervisor.appearance.snapshot(time)
-            self.outline = outline, verdict.pose
-        self._replay(time, step)
+            self.outline = mask.outline, verdict.pose
 
     def _replay(self, since: float, step: Step) -> None:
         for inputs in self._history.after(since):

@@ -28,21 +28,27 @@ def upright(pose: Pose) -> Pose:
     return pose if abs(pose.angle) > TUNING.max_lean else pose._replace(angle=0.0)
 
 
-def where_to_look(state: State, last: Pose, misses: int) -> tuple[Kind, Crop]:
-    """`last` is the last verified pose, and `misses` counts the absences since."""
+def where_to_look(state: State, last: Pose, lead: Pose | None, turn: int) -> tuple[Kind, Crop]:
+    """While LOST, near views and wide ones take turns.
+
+    Args:
+        last: the last verified pose.
+        lead: a weak mask of the last wide view.
+        turn: counts the questions since the target was LOST, or since a new candidate came.
+    """
     pose, size = upright(state.target.pose), state.image_size
-    has_candidate = not state.status.is_lost or concern(state) == "re-detection"
-    if has_candidate or not misses:
-        if not has_candidate:
-            pose = upright(state.prior.known)
+    if not state.status.is_lost:
         # The model favours whatever is where its memory had the target, which is the middle.
         share = min(0.5, FUSION.max_offset / max(pose.distance(last), 1e-6))
         centre = pose.x + share * (last.x - pose.x), pose.y + share * (last.y - pose.y)
         shape = Pose(*centre, (pose.width + last.width) / 2, (pose.height + last.height) / 2)
-        sizes = FUSION.crop_sizes * (FUSION.absent_zoom if misses or state.status.is_lost else 1)
-        return Kind.FOLLOW, Crop.around(shape.turned(pose.angle), sizes, size)
+        return Kind.FOLLOW, Crop.around(shape.turned(pose.angle), FUSION.crop_sizes, size)
     known = last.at(state.prior.known.x, state.prior.known.y)._replace(angle=0.0)
-    if misses % 2 == 0:
+    if lead:
+        return Kind.FOLLOW, Crop.around(lead, FUSION.crop_sizes, size)
+    if turn % 2 == 0 and concern(state) == "re-detection":
+        return Kind.FOLLOW, Crop.around(pose, FUSION.crop_sizes, size)
+    if turn % 2 == 0:
         return Kind.FOLLOW, Crop.around(known, FUSION.crop_sizes * FUSION.absent_zoom, size)
-    side = FUSION.wide_sizes * last.size
+    side = FUSION.wide_sizes * last.size if turn % 6 < 5 else max(size)
     return Kind.SEARCH, Crop.within(Pose(known.x, known.y, side, side), size)

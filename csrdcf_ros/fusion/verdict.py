@@ -5,42 +5,33 @@ from __future__ import annotations
 import enum
 from typing import NamedTuple
 
-from csrdcf_ros.core.box import Pose
-from csrdcf_ros.core.verification import Answer
+from csrdcf_ros.core.box import Box, Pose
+from csrdcf_ros.core.verification import Answer, Kind
+from csrdcf_ros.fusion.evidence import Sighting, Usual
 from csrdcf_ros.fusion.parameters import FUSION
+from csrdcf_ros.identity.confidence.features import weighted_sum
 from csrdcf_ros.identity.state import State
 
 
-class Framing(NamedTuple):
-    """From the box around a mask to the box that the user would draw, in parts of the first."""
+class Features(NamedTuple):
+    """Whether a mask is on the target. More of each speaks for it."""
 
-    right: float = 0.0
-    down: float = 0.0
-    wider: float = 1.0
-    taller: float = 1.0
+    bias: float  # always 1
+    presence: float  # the model's log odds that the target is in the crop
+    iou: float  # that the model predicts for its mask
+    agreement: float  # the IoU of the mask's box with the tracker's, unless that is on an occluder
+    held: float  # -1 if the target is LOST
+    stayed: float  # -1 once it has left through an edge; it fades
 
-    @classmethod
-    def between(cls, mask: Pose, drawn: Pose) -> Framing:
-        share = FUSION.framing_share
-        return cls(
-            share * (drawn.x - mask.x) / mask.width,
-            share * (drawn.y - mask.y) / mask.height,
-            (drawn.width / mask.width) ** share,
-            (drawn.height / mask.height) ** share,
-        )
 
-    def apply(self, mask: Pose) -> Pose:
-        moved = mask.moved(self.right * mask.width, self.down * mask.height)
-        return moved.scaled(self.wider, self.taller)
-
-    def undo(self, drawn: Pose) -> Pose:
-        mask = drawn.scaled(1 / self.wider, 1 / self.taller)
-        return mask.moved(-self.right * mask.width, -self.down * mask.height)
+# Fitted by `benchmarks/calibrate_verifier.py`.
+WEIGHTS = Features(-1.3, 0.47, 0.6, 2.9, 0.9, 2.2)
 
 
 class Finding(enum.Enum):
     CONFIRMED = enum.auto()  # the box is on the target
     ELSEWHERE = enum.auto()  # it is not, and the target is at another position
+    OCCLUDED = enum.auto()  # too little of it is visible
     ABSENT = enum.auto()
     UNCLEAR = enum.auto()
 
@@ -49,31 +40,63 @@ class Verdict(NamedTuple):
     finding: Finding
     log_odds: float  # see `Verification`
     pose: Pose | None = None  # the target's, if it was found
+    lead: Pose | None = None  # else where to look next
+    is_remembered: bool = False  # by the model
 
 
-def judge(answer: Answer, found: Pose | None, state: State, last: Pose) -> Verdict:
-    """Compare the two loops on one frame.
+def describe(answer: Answer, seen: Sighting, usual: Usual, state: State) -> Features:
+    return Features(
+        1.0,
+        answer.presence,
+        answer.ious[0],
+        0.0 if usual.is_occluded else seen.pose.box.overlap(state.target.pose.box),
+        -float(state.status.is_lost),
+        -state.prior.exit,
+    )
 
-    Args:
-        found: the mask's box in the user's framing, unless the mask is empty.
-        last: the last verified pose.
-    """
-    if found is None or answer.presence < FUSION.absent:
+
+def judge(answer: Answer, kind: Kind, seen: Sighting | None, usual: Usual, state: State) -> Verdict:
+    """Compare the two loops on one frame. `seen` is None if the mask is empty."""
+    if seen is None:
         return Verdict(Finding.ABSENT, -FUSION.objection)
-    tracked, iou = state.target.pose, answer.ious[0]
-    # Once the target has gone, the model readily takes whoever is left.
-    presence = answer.presence - FUSION.exit_penalty * state.prior.exit
-    presence -= FUSION.lost_penalty * state.status.is_lost
-    standing = min(state.verification.verdict, 0.0)
-    if iou < FUSION.min_iou:
-        return Verdict(Finding.UNCLEAR, standing)
-    if found.box.overlap(tracked.box) > FUSION.agreement:
-        if presence < FUSION.min_presence:
-            return Verdict(Finding.UNCLEAR, standing)
-        return Verdict(Finding.CONFIRMED, FUSION.support, _toward(tracked, found))
-    if presence < FUSION.min_move_presence or iou < FUSION.min_move_iou:
-        return Verdict(Finding.UNCLEAR, min(standing, -FUSION.weak_objection))
-    return Verdict(Finding.ELSEWHERE, FUSION.support, _toward(last.at(found.x, found.y), found))
+    features, is_lost, tracked = (
+        describe(answer, seen, usual, state),
+        state.status.is_lost,
+        state.target.pose,
+    )
+    log_odds = weighted_sum(WEIGHTS, features)
+    agrees = _is_same_object(seen.pose.box, tracked.box)
+    is_absent = answer.presence < FUSION.absent
+    if seen.visible_share < (FUSION.return_share if is_lost else FUSION.hidden_share):
+        if not is_absent and (log_odds > 0 or usual.is_occluded):
+            return Verdict(Finding.OCCLUDED, -FUSION.objection, None, seen.pose, log_odds > 0)
+    elif _is_believed(features, log_odds, kind, agrees):
+        # The model goes on confirming whatever it remembers, so a return must be clear for that.
+        is_remembered = not is_lost or log_odds > FUSION.min_memory
+        finding = Finding.CONFIRMED if agrees else Finding.ELSEWHERE
+        pose = _toward(tracked, seen.pose) if agrees else seen.pose
+        return Verdict(finding, min(log_odds, FUSION.support), pose, None, is_remembered)
+    lead = seen.pose if log_odds > (FUSION.min_lead if kind == Kind.SEARCH else 0) else None
+    if is_absent:
+        return Verdict(Finding.ABSENT, -FUSION.objection, None, lead)
+    objects = features.iou > FUSION.min_iou and (is_lost or not agrees)
+    return Verdict(Finding.UNCLEAR, -FUSION.weak_objection * objects, None, lead)
+
+
+def _is_same_object(one: Box, other: Box) -> bool:
+    """Also if one loop has only a part of it."""
+    is_within = one.intersection(other).area > FUSION.containment * min(one.area, other.area)
+    return is_within or one.overlap(other) > FUSION.agreement
+
+
+def _is_believed(features: Features, log_odds: float, kind: Kind, agrees: bool) -> bool:
+    """A mask may be on the target and still too poor to give its box."""
+    min_presence = FUSION.min_wide_presence if kind == Kind.SEARCH else FUSION.min_presence
+    return (
+        log_odds > (FUSION.min_return if features.held else FUSION.min_log_odds)
+        and features.presence > min_presence
+        and features.iou > (FUSION.min_iou if agrees else FUSION.min_move_iou)
+    )
 
 
 def _toward(pose: Pose, found: Pose) -> Pose:

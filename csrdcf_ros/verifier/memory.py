@@ -12,6 +12,7 @@ from csrdcf_ros.kernels.interface import Array
 from csrdcf_ros.verifier.sam.layout import GRID, token_order
 
 RECENT_VIEWS, _POINTERS = 3, 15  # beside the first frame's
+_OFFERED = 3  # the tracker may ask again before it has judged an answer
 _NEAR = np.ones((3, 3), np.uint8)
 
 
@@ -39,12 +40,23 @@ class View(NamedTuple):
 
 
 class Memory:
-    """The first view for ever, and the last few good ones. It is under a megabyte."""
+    """The first view for ever, and the last few that the tracker accepted. It is under 2 MB."""
 
     def __init__(self, first: View, pointer: Array) -> None:
         self._first, self._first_pointer, self._count = first, pointer, 1
         self._views: deque[View] = deque(maxlen=RECENT_VIEWS)
         self._pointers: deque[Array] = deque(maxlen=_POINTERS)
+        self._offered: deque[tuple[int, View, Array]] = deque(maxlen=_OFFERED)
+
+    def offer(self, number: int, view: View, pointer: Array) -> None:
+        """Keep an answer's view until the tracker has judged it."""
+        self._offered.append((number, view, pointer))
+
+    def accept(self, number: int) -> None:
+        while self._offered and self._offered[0][0] <= number:
+            own, view, pointer = self._offered.popleft()
+            if own == number:
+                self.add(view, pointer)
 
     def add(self, view: View, pointer: Array) -> None:
         self._views.appendleft(view)

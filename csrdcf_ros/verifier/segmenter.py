@@ -19,7 +19,7 @@ from csrdcf_ros.verifier.network import Masks, Network
 
 MAX_TARGETS = 64  # the one that was asked about longest ago is forgotten
 _CLICK, _TOP_LEFT, _BOTTOM_RIGHT = 1, 2, 3  # the labels of a prompt's points
-_MIN_IOU, _MIN_PRESENCE = 0.6, 1.0  # of an answer that is remembered
+_MIN_IOU, _MIN_PRESENCE = 0.6, 0.0  # of an answer that may be remembered
 _BOX_WEIGHT = 0.25  # of a mask's IoU with the tracker's box, beside its predicted IoU
 
 
@@ -30,7 +30,7 @@ class Segmenter:
         self.memories: dict[int, Memory] = {}
 
     def answer(self, network: Network, question: Question) -> Answer:
-        target, kind, planes, box = question
+        target, kind, planes, box, number, accepted = question
         if kind >= Kind.FOLLOW and target not in self.memories:
             return Answer.failed(UNKNOWN_TARGET)
         seen = network.encode(planes)
@@ -45,12 +45,13 @@ class Segmenter:
             memory = Memory(View.thinned(tokens, found.logits[best]), found.pointers[best])
         else:
             memory = self.memories[target]
+            memory.accept(accepted)
             found = network.decode(network.condition(seen, memory.inputs()), [])
             best = _best(found, range(1, 4), box, _BOX_WEIGHT)
             is_good = found.ious[best] > _MIN_IOU and found.presence > _MIN_PRESENCE
             if is_good and kind == Kind.FOLLOW:
                 tokens = network.memorise(seen, found.logits[best], is_prompted=False)
-                memory.add(View.thinned(tokens, found.logits[best]), found.pointers[best])
+                memory.offer(number, View.thinned(tokens, found.logits[best]), found.pointers[best])
         self.memories.pop(target, None)
         self.memories[target] = memory
         if len(self.memories) > MAX_TARGETS:

@@ -127,6 +127,27 @@ def test_the_box_keeps_the_users_framing_and_the_mask_is_the_verifiers():
     )
 
 
+def test_a_half_hidden_target_keeps_its_whole_box():
+    run, upper = Run(), START._replace(height=START.height / 2)
+    run.play(scene(START), START, 20)
+    results = run.play(scene(START), upper, 50)
+    assert is_found(results, [START] * 50, grace=0, iou=0.8) and run.tracker.verified_age() < 1.1
+
+
+def test_a_sliver_of_the_target_is_lost_and_is_watched_until_it_comes_out():
+    run, sliver = Run(), START._replace(width=START.width / 6)
+    run.play(scene(START), START, 14)
+    assert is_lost(run.play(scene(START), sliver, 90)[15:], grace=2)
+    assert Kind.SEARCH not in [kind for _, kind in run.asked]
+    assert is_found(run.play(scene(START), START, 40), [START] * 40, grace=32)
+
+
+def test_a_target_that_moves_away_is_not_taken_for_hidden():
+    run = Run()
+    boxes = [Box.around(*START.centre, 56 * 0.99**n, 64 * 0.99**n) for n in range(100)]
+    assert is_found([run.play(scene(box), box, 1)[0] for box in boxes], boxes, grace=0, iou=0.7)
+
+
 def test_a_first_mask_of_something_else_keeps_the_verifier_out():
     run = Run(truth=moved(START, 50))
     assert is_found(run.play(scene(START), None, 60), [START] * 60, grace=0)

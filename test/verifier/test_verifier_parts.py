@@ -19,8 +19,8 @@ from csrdcf_ros.core.outline import Outline
 from csrdcf_ros.core.verification import Answer, Kind, Question, outline_of
 from csrdcf_ros.fusion.click import read_point
 from csrdcf_ros.fusion.crops import Crop
+from csrdcf_ros.fusion.framing import Framing, completed
 from csrdcf_ros.fusion.history import History
-from csrdcf_ros.fusion.verdict import Framing
 from csrdcf_ros.identity.frame_input import FrameInput
 from csrdcf_ros.kernels import load_kernels
 from csrdcf_ros.msg import VerifierAnswer
@@ -29,13 +29,16 @@ from csrdcf_ros.ros.conversions import verification as wire
 from csrdcf_ros.ros.conversions.messages import to_bytes
 from csrdcf_ros.scene.analyser import SceneChange
 from csrdcf_ros.scene.camera_motion import Similarity
+from csrdcf_ros.verifier import memory
 from csrdcf_ros.verifier.sam.layout import GRID, token_order
 from csrdcf_ros.verifier.sharing import Sharing
 
 PLACES, SIDES = st.floats(0, 480), st.floats(5, 300)
 POSES = st.builds(Pose, PLACES, PLACES, SIDES, SIDES, st.floats(-3, 3))
 VIEW = View(Frame(GROUND), load_kernels(), 1.0, 0.0)
-QUESTION = Question(7, Kind.FOLLOW, Crop(Pose(300, 200, 99, 99)).planes(VIEW), Box(1, 2, 30, 40))
+QUESTION = Question(
+    7, Kind.FOLLOW, Crop(Pose(300, 200, 99, 99)).planes(VIEW), Box(1, 2, 30, 40), 5, 3
+)
 
 
 @given(POSES, POSES)
@@ -62,6 +65,35 @@ def test_an_outline_moves_with_its_box(before, after):
     pixels[5:20, 10:35] = 255
     carried = Outline(pixels, before).carried(before, after)
     assert np.abs(carried.over(after, (40, 40)).astype(int) - pixels).max() <= 1
+
+
+@given(POSES, st.tuples(SIDES, SIDES), POSES)
+def test_a_completed_box_holds_the_visible_part_and_has_the_whole_size(part, sides, near):
+    whole = completed(part, sides, near, (640, 480))
+    for axis, offset in enumerate(whole.offset_of(part)):
+        assert whole[2 + axis] == pytest.approx(max(sides[axis], part[2 + axis]))
+        assert abs(offset) <= (whole[2 + axis] - part[2 + axis]) / 2 + 1e-6
+
+
+def test_what_the_images_edge_cuts_off_lies_beyond_it():
+    part = Pose(630, 200, 20, 100)
+    assert completed(part, (60, 100), Pose(500, 200, 60, 100), (640, 480)).box == (
+        620,
+        150,
+        60,
+        100,
+    )
+
+
+def test_the_model_remembers_only_the_answers_that_the_tracker_accepts():
+    def view(value):
+        return memory.View.whole(np.full((1, 1), value))
+
+    kept = memory.Memory(view(0), np.zeros(1))
+    for number, accepted in ((1, 0), (2, 1), (3, 1), (4, 3), (5, 3)):
+        kept.accept(accepted)
+        kept.offer(number, view(number), np.zeros(1))
+    assert kept.inputs()["tokens"].ravel().tolist() == [0, 3, 1]
 
 
 def test_a_mask_loses_its_specks():

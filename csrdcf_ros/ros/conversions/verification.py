@@ -19,10 +19,16 @@ _QUALITY = 95
 
 
 def to_question(id: int, question: Question) -> VerifierQuestion:
-    target, kind, planes, box = question
+    target, kind, planes, box, number, remember = question
     jpeg = cv2.imencode(".jpg", cv2.merge(list(planes[::-1])), [cv2.IMWRITE_JPEG_QUALITY, _QUALITY])
     return VerifierQuestion(
-        id=id, target=target, kind=int(kind), box=to_box(box), jpeg=to_bytes(jpeg[1])
+        id=id,
+        target=target,
+        kind=int(kind),
+        number=number,
+        remember=remember,
+        box=to_box(box),
+        jpeg=to_bytes(jpeg[1]),
     )
 
 
@@ -37,7 +43,9 @@ def from_question(message: VerifierQuestion) -> Question:
             planes = np.asarray(image.convert("RGB")).transpose(2, 0, 1).copy()
     except (OSError, Image.DecompressionBombError) as error:
         raise ValueError("the crop is no usable JPEG") from error
-    return Question(message.target, Kind(message.kind), planes, box)
+    return Question(
+        message.target, Kind(message.kind), planes, box, message.number, message.remember
+    )
 
 
 def to_answer(id: int, answer: Answer) -> VerifierAnswer:

@@ -1,0 +1,67 @@
+"""Fits the weights of the verifier's answers, and scores them out of fold."""
+
+import argparse
+import itertools
+from concurrent.futures import ProcessPoolExecutor
+from functools import partial
+from pathlib import Path
+from typing import Any
+from unittest import mock
+
+from calibrate import fit_and_show  # isort: split
+
+import numpy as np
+from tqdm import tqdm
+
+from csrdcf_ros import Box, Tracker, TrackerConfig
+from csrdcf_ros.core.timebase import NOMINAL_RATE
+from csrdcf_ros.evaluation.datasets import find_trials
+from csrdcf_ros.evaluation.sequence import Sequence
+from csrdcf_ros.fusion import loop, verdict
+
+HELD = 0.2  # the IoU from which a mask's box is on the target
+
+
+def observe(trial: Sequence, frames: int) -> np.ndarray:
+    """A row for each mask: its features, and whether it was on the target."""
+    tracker, first = (
+        Tracker(TrackerConfig.preset("verified", verifier_threads=1)),
+        trial.visible.argmax(),
+    )
+    take, describe, rows, times = loop.SlowLoop._take, verdict.describe, [], []
+
+    def taking(self: Any, asked: Any, *rest: Any) -> None:
+        times.append(asked.inputs.time)
+        take(self, asked, *rest)
+
+    def describing(answer: Any, seen: Any, *rest: Any) -> verdict.Features:
+        truth = Box(*np.nan_to_num(trial.boxes[first + round(times[-1] * NOMINAL_RATE)]))
+        features = describe(answer, seen, *rest)
+        rows.append([*features, seen.pose.box.overlap(truth) > HELD])
+        return features
+
+    with (
+        mock.patch.object(loop.SlowLoop, "_take", taking),
+        mock.patch.object(verdict, "describe", describing),
+    ):
+        images = itertools.islice(trial.frames(), first, first + frames)
+        tracker.init(next(images), Box(*trial.boxes[first]))
+        for image in images:
+            tracker.update(image)
+    return np.reshape(rows, (-1, len(verdict.WEIGHTS) + 1))
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("sets", type=Path, nargs="+")
+    parser.add_argument("--frames", type=int, default=300)
+    arguments = parser.parse_args()
+    found = [(path, each) for path in arguments.sets for each in find_trials([path], 1)]
+    with ProcessPoolExecutor() as pool:
+        runs = pool.map(partial(observe, frames=arguments.frames), [trial for _, trial in found])
+        tables = list(tqdm(runs, total=len(found), disable=None))
+    fit_and_show(found, tables, verdict.WEIGHTS)
+
+
+if __name__ == "__main__":
+    main()

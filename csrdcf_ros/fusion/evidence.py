@@ -1,0 +1,60 @@
+"""What the tracker knows of its target's masks, and what a new one shows. All of it is pure."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+
+from csrdcf_ros.core.box import Pose
+from csrdcf_ros.core.outline import Outline
+from csrdcf_ros.core.verification import Answer, outline_of
+from csrdcf_ros.fusion.crops import Crop
+from csrdcf_ros.fusion.framing import Extent, Framing, completed
+from csrdcf_ros.fusion.parameters import FUSION
+from csrdcf_ros.identity.state import State
+
+
+class Mask(NamedTuple):
+    """An answer's, in the image."""
+
+    outline: Outline
+    pose: Pose  # around it
+    extent: Extent
+
+    @classmethod
+    def of(cls, answer: Answer, crop: Crop) -> Mask | None:
+        """None if it is empty."""
+        pixels, box = outline_of(answer.masks[0])
+        pose, share = crop.pose_of(box), np.count_nonzero(pixels) / pixels.size
+        extent = Extent(pose.width, pose.height, share * crop.area.box.area)
+        return cls(Outline(pixels, crop.area), pose, extent) if box.area else None
+
+
+class Sighting(NamedTuple):
+    """The target as a mask shows it."""
+
+    pose: Pose  # whole, and in the user's framing
+    visible_share: float
+
+
+class Usual(NamedTuple):
+    """What the accepted answers about one target were like."""
+
+    framing: Framing
+    first: Extent
+    whole: Extent  # lately, in full view
+    is_occluded: bool = False  # it was, and no answer has found it since
+
+    def sighting(self, mask: Mask, state: State) -> Sighting:
+        """A target that goes back to its first shape is not hidden, however much it shrinks."""
+        pose, seen = mask.pose, mask.extent
+        share = max(e.visible_share(seen) for e in (self.whole, self.first.fitted_into(self.whole)))
+        if share < FUSION.whole_share:
+            zoom, tracked = self.whole.zoom(seen), self.framing.undo(state.target.pose)
+            sides = self.whole.width * zoom, self.whole.height * zoom
+            pose = completed(pose, sides, tracked, state.image_size)
+        return Sighting(self.framing.apply(pose), share)
+
+    def updated(self, mask: Mask) -> Usual:
+        return Usual(self.framing, self.first, self.whole.updated(mask.extent))

@@ -1,0 +1,82 @@
+"""From a mask, which is only the visible part, to the whole target's box in the user's framing."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+from csrdcf_ros.core.box import Pose
+from csrdcf_ros.fusion.parameters import FUSION
+
+_EDGE = 0.03  # of a mask's side; so near to the image's edge, the edge has cut it
+
+
+class Framing(NamedTuple):
+    """From the box around a mask to the box that the user would draw, in parts of the first."""
+
+    right: float = 0.0
+    down: float = 0.0
+    wider: float = 1.0
+    taller: float = 1.0
+
+    @classmethod
+    def between(cls, mask: Pose, drawn: Pose) -> Framing:
+        share = FUSION.framing_share
+        return cls(
+            share * (drawn.x - mask.x) / mask.width,
+            share * (drawn.y - mask.y) / mask.height,
+            (drawn.width / mask.width) ** share,
+            (drawn.height / mask.height) ** share,
+        )
+
+    def apply(self, mask: Pose) -> Pose:
+        moved = mask.moved(self.right * mask.width, self.down * mask.height)
+        return moved.scaled(self.wider, self.taller)
+
+    def undo(self, drawn: Pose) -> Pose:
+        mask = drawn.scaled(1 / self.wider, 1 / self.taller)
+        return mask.moved(-self.right * mask.width, -self.down * mask.height)
+
+
+class Extent(NamedTuple):
+    """A mask's sides and area in the image's pixels."""
+
+    width: float
+    height: float
+    area: float
+
+    def zoom(self, seen: Extent) -> float:
+        """An occluder seldom shortens both sides, so the one that shrank less gives the zoom."""
+        return min(max(seen.width / self.width, seen.height / self.height), 1.0)
+
+    def visible_share(self, seen: Extent) -> float:
+        """How much of the target a mask shows, if this is its extent in full view."""
+        return min(seen.area / self.area / self.zoom(seen) ** 2, 1.0)
+
+    def fitted_into(self, other: Extent) -> Extent:
+        zoom = min(other.width / self.width, other.height / self.height)
+        return Extent(self.width * zoom, self.height * zoom, self.area * zoom**2)
+
+    def updated(self, seen: Extent) -> Extent:
+        """A partial view counts a little, since the target may have changed its shape for good."""
+        rate = 1.0 if self.visible_share(seen) > FUSION.whole_share else FUSION.partial_rate
+        rate = min(rate, FUSION.whole_rate) if seen.area < self.area else rate
+        return Extent(*(old + rate * (new - old) for old, new in zip(self, seen, strict=True)))
+
+
+def completed(
+    part: Pose, whole: tuple[float, float], near: Pose, image_size: tuple[int, int]
+) -> Pose:
+    """A pose of the `whole` width and height that holds the visible part.
+
+    The hidden part lies beyond the image's edge if the mask reaches that, and else toward `near`.
+    """
+    sides, steps = [], []
+    for axis, wanted in enumerate(part.offset_of(near)):
+        centre, side = part[axis], part[2 + axis]
+        spare = max(whole[axis] - side, 0.0) / 2
+        reach = side * (0.5 + _EDGE)
+        is_cut = (centre + reach > image_size[axis]) - (centre - reach < 0)
+        steps.append(is_cut * spare if is_cut else min(max(wanted, -spare), spare))
+        sides.append(side + 2 * spare)
+    moved = part.moved(*steps)
+    return Pose(moved.x, moved.y, sides[0], sides[1], part.angle)
