@@ -1,4 +1,4 @@
-"""Why the robot does not advance, and the cure. `docs/troubleshooting.md` has each of them."""
+"""Why a robot does not advance or a head does not turn, and the cure."""
 
 from __future__ import annotations
 
@@ -8,11 +8,11 @@ from enum import Enum
 class Reason(Enum):
     """The words before the semicolon are the cause."""
 
-    # The follower's own
+    # A controller's own
     NO_TRACKS = "no tracks arrive; start the tracker and its camera, and remap tracks"
     NO_TARGET = "there is no target; choose one, or check target_id"
     ENDED = "the target has ended; choose another"
-    PAUSED = "the follower is paused; call its pause service with false"
+    PAUSED = "the controller is paused; call its pause service with false"
     LOST = "the target is LOST; bring it back into view, or choose it again"
     UNCERTAIN = "the target is UNCERTAIN; give the camera a clear view of it"
     BAD_TRACK = "the track has no usable direction or size; check what publishes tracks"
@@ -26,8 +26,13 @@ class Reason(Enum):
         "or turn require_cautions off"
     )
     NOT_VERIFIED = "the verifier has not confirmed the target lately; see the tracker's diagnostics"
+    BLOCKED = "something is nearer than min_clearance; clear the way"
+    NO_CLEARANCE = "the clearance is not known; give the tracker depth and camera_info"
+    NO_JOINTS = "the head's angles do not arrive; remap joint_states, and check the joints' names"
+    NO_JOINTS_AT_STAMP = "no joint state is near the image's stamp; give both the same clock"
+    PAST_LIMITS = "the head stands outside its limits; move it back, or widen them"
     TWO_TRACKERS = "two trackers take turns on the tracks topic; give each a namespace"
-    FAULT = "the follower has failed; report the error in its log"
+    FAULT = "the controller has failed; report the error in its log"
     # The tracker's cautions
     FROZEN = "the picture is frozen; restart the camera"
     TWO_CAMERAS = "two cameras take turns on the image topic; give each a namespace"

@@ -16,10 +16,10 @@ from csrdcf_ros.robot.tracking.frame_buffer import SECOND
 from csrdcf_ros.ros.conversions.messages import to_box, to_time
 
 FAILING = """
-from csrdcf_ros.ros import follower_node as node
+from csrdcf_ros.ros import controller_node as node, follower_node
 convert = node.from_track
 node.from_track = lambda track: 1 / 0 if track.id == "bad" else convert(track)
-node.main()
+follower_node.main()
 """
 
 

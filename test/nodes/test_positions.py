@@ -9,6 +9,7 @@ from planted import START, compressed_depth, encode, scene
 from rig import FRAME_GAP, compressed_message, image_message
 from scipy.spatial.transform import Rotation
 from sensor_msgs.msg import CompressedImage, Image
+from std_msgs.msg import Float32
 
 from csrdcf_ros.robot.reasons import Reason
 from csrdcf_ros.ros.conversions.messages import to_header, to_image
@@ -82,3 +83,20 @@ def test_faults_of_the_camera_are_named_in_the_log_and_the_diagnostics(ros, trac
     expect("but holds JPEG", lambda: tracker.post(image_message(jpeg)))
     ros.publisher(Image, "image")
     expect("has 2 publishers", lambda: tracker.send(IMAGE))
+
+
+def test_the_clearance_is_of_what_stands_in_the_way_and_not_of_the_floor_or_a_wall(ros, tracker):
+    clearances, depth = ros.listen(Float32, "csrdcf_tracker/tracks/clearance"), depth_at(4.0)
+    tracker.begin(IMAGE, START)
+    tracker.calibrate(IMAGE)
+    depths = ros.publisher(Image, "depth")
+
+    def frame():
+        depths.publish(to_image(depth, to_header(tracker.stamp + FRAME_GAP, "optical")))
+        tracker.send(IMAGE)
+
+    ros.until(lambda: clearances and np.isnan(clearances[-1].data), lambda: tracker.send(IMAGE))
+    depth[32:], depth[:, :4] = 0.8, 1.5
+    ros.until(lambda: clearances[-1].data == 4, frame)
+    depth[:, 50:56] = 1.25
+    ros.until(lambda: clearances[-1].data == 1.25, frame)

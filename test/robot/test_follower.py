@@ -10,6 +10,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from csrdcf_ros import Box, TrackResult, TrackState
+from csrdcf_ros.robot.control.directions import Angles
 from csrdcf_ros.robot.follower.control_law import STOP
 from csrdcf_ros.robot.follower.controller import Follower
 from csrdcf_ros.robot.follower.settings import FollowerSettings
@@ -245,3 +246,35 @@ def test_if_asked_to_it_advances_only_on_a_target_that_was_verified_lately():
     drive.follower.take_verified({"a": 0.6, "b": 0.0}, drive.now)
     assert drive.run(report()).forward > 0
     assert drive.run(report()).forward == 0 and drive.follower.reason == Reason.NOT_VERIFIED
+
+
+def test_a_restarted_target_inherits_no_confirmation():
+    drive = Drive(max_verified_age=3.0)
+    drive.run(report())
+    drive.follower.take_verified({"a": 0.0}, drive.now)
+    assert drive.run(report()).forward > 0
+    drive.run(report(started=5), seconds=0.1)
+    assert drive.stands(Reason.NOT_VERIFIED)
+
+
+def test_it_waits_while_the_way_is_blocked_or_unknown_but_may_back_away():
+    drive = Drive(min_clearance=1.0)
+    drive.follower.clearance.take(NAN, drive.now)
+    assert drive.run(report(left=0.3)).yaw_rate > 0 and drive.stands(Reason.NO_CLEARANCE)
+    for metres in (0.8, 5.0):
+        drive.follower.clearance.take(metres, drive.now)
+        drive.run(report(), seconds=0.4)
+        assert drive.stands(Reason.BLOCKED)
+    assert drive.run(report(metres=0.8), seconds=0.1).forward < 0
+    drive.follower.clearance.take(5.0, drive.now)
+    assert drive.run(report(), seconds=0.5).forward > 0
+
+
+def test_on_a_head_it_turns_by_the_pan_at_the_images_stamp():
+    follower = Follower(FollowerSettings(pan_joint="pan"))
+    follower.observe([report()], SIZE, EPOCH, EPOCH, 0)
+    assert (follower.command(0), follower.reason) == (STOP, Reason.NO_JOINTS)
+    for time, pan in ((0.0, 0.4), (0.2, -0.4)):
+        follower.joints.add(EPOCH + time, Angles(pan), time)
+    follower.observe([report()], SIZE, EPOCH + 0.01, EPOCH + 0.2, 0.2)
+    assert follower.command(0.2).yaw_rate > 0

@@ -1,1 +1,1 @@
-"""What every controller shares: target selection, latency and cautions."""
+"""What every controller shares: target selection, latency, cautions and the target's direction."""

@@ -5,12 +5,12 @@ from __future__ import annotations
 import math
 from typing import NamedTuple
 
+from csrdcf_ros.robot.control.directions import Angles, Ray, bearing_of
 from csrdcf_ros.robot.follower.settings import FollowerSettings
 from csrdcf_ros.robot.tracking.track import Report
 
 BASE_LAG = 0.2  # seconds that a usual base takes to respond
 _MAX_PHASE = 0.7  # gain times delay. Such a loop swings for ever at pi / 2.
-_FARTHEST = 1e4
 
 
 class Command(NamedTuple):
@@ -31,29 +31,21 @@ class TargetPosition(NamedTuple):
 
 
 def locate(
-    report: Report, image_size: tuple[int, int], settings: FollowerSettings
+    report: Report, image_size: tuple[int, int], head: Angles, settings: FollowerSettings
 ) -> TargetPosition:
-    box, (width, height) = report.result.box, image_size
-    roll = math.radians(settings.camera_roll)
-
-    def level(x: float, y: float, z: float) -> tuple[float, float]:
-        """Right and ahead, as an upright camera would see them."""
-        known = abs(x) + abs(y) + abs(z) < _FARTHEST and (x, y, z) != (0, 0, 0)
-        return (x * math.cos(roll) - y * math.sin(roll), z) if known else (math.nan, math.nan)
-
-    right, ahead = level(*report.bearing)
-    if math.isnan(right) and width:
-        focal = width / 2 / math.tan(math.radians(settings.field_of_view / 2))
-        x, y = box.centre
-        right, ahead = level((x - width / 2) / focal, (y - height / 2) / focal, 1)
-    angle = math.radians(settings.camera_yaw) - math.atan2(right, ahead)
+    box, height = report.result.box, image_size[1]
+    angle = (
+        math.radians(settings.camera_yaw)
+        + bearing_of(report, image_size, settings).centring(head).pan
+    )
+    position = Ray.upright(report.position, settings.camera_roll).levelled(head.tilt)
     distance_by_size = math.nan
     if height and 1 <= box.height < math.inf:
         distance_by_size = settings.distance * settings.target_height * height / box.height
     is_truncated = not (box.y > 0 and box.y + box.height < height)
     return TargetPosition(
         math.remainder(angle, math.tau),
-        math.hypot(*level(*report.position)),
+        math.hypot(position.right, position.ahead),
         distance_by_size,
         is_truncated,
     )

@@ -1,4 +1,4 @@
-"""How far a target is: by an aligned depth image, or by its real size."""
+"""Distances: to a target, by an aligned depth image or its real size, and to an obstacle."""
 
 from __future__ import annotations
 
@@ -18,6 +18,8 @@ _BIN, _MIN_DEPTH, _BINS = 0.06, 0.02, 170  # a surface is three bins of the loga
 _MIN_SHARE = 0.12  # of the box, for a surface: two thin legs have more, and specks less
 _MAX_HOLES, _MORE_HOLES = 0.6, 0.15  # of the box, and beyond those of its surroundings
 _BEHIND = 0.3  # of the surroundings, for a surface to count as background
+_BAND, _COLUMNS = 0.15, 40  # the share of the rows that gives the clearance, and its points
+_MIN_POINTS = 20  # of those, for an obstacle: half a column
 _RING = np.pad(np.zeros((_POINTS + 4,) * 2, bool), _RIM - 2, constant_values=True)
 
 
@@ -81,6 +83,25 @@ def depth_of(
     stands_out = len(others) > 0 and metres < 0.85 * float(np.median(others))
     suspect = holes > min(usual_holes + _MORE_HOLES, 0.4) and holes > shares[surface] * stands_out
     return Surface() if suspect else Surface(metres, stands_out)
+
+
+def clearance(
+    kernels: Kernels, depth: Depth, camera: Camera, size: tuple[int, int], width: float
+) -> float:
+    """The depth of the nearest surface in a strip so many metres wide, along the camera's axis.
+
+    Only the middle rows are read, since lower ones show the floor. It is infinite if the strip is
+    free, and NaN if those rows have no depth.
+    """
+    band = Pose(size[0] / 2, size[1] / 2, size[0], _BAND * size[1])
+    metres = _without_specks(depth.over(kernels, band, _COLUMNS))
+    edges = [camera.bearing(x, band.y, *size) for x in (0, size[0])]
+    left, right = (x / z if z > 0 else math.nan for x, _, z in edges)
+    slopes = np.linspace(left, right, _COLUMNS)
+    if np.isnan(metres * slopes).all():
+        return math.nan
+    within = np.sort(metres[abs(metres * slopes) < width / 2])
+    return float(within[_MIN_POINTS]) if len(within) > _MIN_POINTS else math.inf
 
 
 def depth_by_size(

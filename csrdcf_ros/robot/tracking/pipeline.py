@@ -9,6 +9,7 @@ import traceback
 from collections.abc import Callable
 from concurrent.futures import Future, ThreadPoolExecutor
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 from csrdcf_ros.core.box import Box
@@ -43,6 +44,7 @@ class Outcome:
     frame: Frame | None = None
     newest: Tracker | None = None
     newest_has_ended: bool = False
+    clearance: Callable[[], float] | None = None  # measures it
 
 
 class Pipeline:
@@ -222,7 +224,10 @@ class Pipeline:
                 self.sensors.hint_checks.compare(cues.hints.boxes, held)
             self.health.notice("targets", targets.failure)
             targets.failure, ended = "", targets.newest_has_ended
-            outcome = Outcome(stamped.stamp, stamped.frame_id, size, reports, frame, newest, ended)
+            clearance = partial(ranging.clearance, size, self._settings.clearance_width)
+            outcome = Outcome(
+                stamped.stamp, stamped.frame_id, size, reports, frame, newest, ended, clearance
+            )
             self._answer(outcome, began)
 
     def _answer(self, outcome: Outcome, began: float) -> None:

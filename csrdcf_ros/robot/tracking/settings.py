@@ -22,7 +22,9 @@ class ImageSettings(Settings):
     image_transport: str = setting(
         "raw", "Read `image`, or `image/compressed`.", choices=("raw", "compressed")
     )
-    encoding: str = setting("", "Replaces the encoding that raw images claim.", live=True)
+    encoding: str = setting(
+        "", "The true encoding of raw images, if the driver labels them wrongly.", live=True
+    )
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -52,21 +54,33 @@ class ViewerSettings(LevelSettings, ImageSettings):
 @dataclass(frozen=True)
 class NodeSettings(ImageSettings):
     autostart: bool = setting(True, "Configure and activate without a lifecycle manager.")
-    default_id: str = setting("target", "The id of a box that brings none.", live=True)
-    max_targets: int = setting(32, "Targets at once.", (1, 256), live=True)
+    default_id: str = setting(
+        "target", "The id of a target that is started without one.", live=True
+    )
+    max_targets: int = setting(
+        32, "The most targets that are tracked at once.", (1, 256), live=True
+    )
     threads: int = setting(2, "Threads that share the targets.", (1, 64))
-    buffer_seconds: float = setting(1.5, "How old a box's frame may be.", (0, 60))
-    buffer_frames: int = setting(62, "The most frames that are kept for that.", (1, 4000))
-    buffer_megabytes: int = setting(512, "The most memory that they may take.", (1, 16384))
+    buffer_seconds: float = setting(
+        1.5, "Seconds of frames that are kept, so that a box may be for an earlier one.", (0, 60)
+    )
+    buffer_frames: int = setting(62, "The most frames that are kept.", (1, 4000))
+    buffer_megabytes: int = setting(
+        512, "The most memory that the kept frames may take.", (1, 16384)
+    )
     camera_timeout: float = setting(
-        1.0, "Seconds without a usable frame before all are reported LOST.", (0.05, 3600), live=True
+        1.0,
+        "Seconds without a usable frame, after which all targets are reported LOST.",
+        (0.05, 3600),
+        live=True,
     )
     velocity_smoothing: float = setting(
         0.15, "The velocity's time constant, in seconds.", (0, 10), live=True
     )
     depth_max_age: float = setting(
         0.1,
-        "Seconds between depth and image. From 0.1, up to 0.5 pass with a warning.",
+        "Seconds that depth may be from the image. If this is 0.1 or more, depth up to 0.5 s "
+        "away is still used, with a warning.",
         (0, 10),
         live=True,
     )
@@ -76,14 +90,21 @@ class NodeSettings(ImageSettings):
         choices=("auto", "raw", "compressedDepth"),
     )
     real_height: float = setting(
-        0.0, "The targets' metres, for a position without depth.", (0, 1000), live=True
+        0.0,
+        "The target's real height in metres, for a position without depth; 0 is unknown.",
+        (0, 1000),
+        live=True,
     )
-    real_width: float = setting(0.0, "The same across; 0 means unknown.", (0, 1000), live=True)
+    real_width: float = setting(
+        0.0, "The target's real width in metres; 0 is unknown.", (0, 1000), live=True
+    )
     publish_tf: bool = setting(False, "Publish a tf frame for each target with a position.")
     hint_classes: str = setting(
         "", "The `class_id`s, names or numbers, that count as hints; empty means all.", live=True
     )
-    hint_min_score: float = setting(0.0, "The least score of a hint.", (0, 1), live=True)
+    hint_min_score: float = setting(
+        0.0, "Detections with a lower score are not used as hints.", (0, 1), live=True
+    )
     hint_width: int = setting(
         0,
         "The width of the network input that hints refer to; 0 is the image's.",
@@ -91,7 +112,10 @@ class NodeSettings(ImageSettings):
         live=True,
     )
     hint_height: int = setting(
-        0, "Its height. Set both to 1 for boxes from 0 to 1.", (0, MAX_SIDE), live=True
+        0,
+        "The height of that input. Set both to 1 for boxes that run from 0 to 1.",
+        (0, MAX_SIDE),
+        live=True,
     )
     hint_fit: str = setting(
         "stretched",
@@ -99,7 +123,15 @@ class NodeSettings(ImageSettings):
         choices=("stretched", "letterboxed", "padded", "cropped"),
         live=True,
     )
-    rectified: bool = setting(False, "The images are rectified: use P and no distortion.")
+    rectified: bool = setting(
+        False, "The images are rectified, so `camera_info`'s P is used, and no distortion."
+    )
+    clearance_width: float = setting(
+        1.4,
+        "The width in metres of the strip ahead whose `clearance` is published.",
+        (0.1, 20),
+        live=True,
+    )
 
     def __post_init__(self) -> None:
         super().__post_init__()

@@ -19,7 +19,7 @@ from csrdcf_ros.kernels.interface import Array
 from csrdcf_ros.robot.reasons import IMAGE_FAULTS, Reason
 from csrdcf_ros.robot.sensing.camera_model import UNKNOWN, Camera, Vector
 from csrdcf_ros.robot.sensing.detection_buffer import StampedHints
-from csrdcf_ros.robot.sensing.range_estimation import depth_by_size, depth_of
+from csrdcf_ros.robot.sensing.range_estimation import clearance, depth_by_size, depth_of
 from csrdcf_ros.robot.tracking.frame_buffer import SECOND, Stamped
 from csrdcf_ros.robot.tracking.velocity import Velocity
 from csrdcf_ros.tracker import Tracker
@@ -61,6 +61,11 @@ class Ranging(NamedTuple):
     real_size: tuple[float, float] = (0.0, 0.0)
     caution: Reason | None = None  # against the whole picture
     is_aligned: bool = True  # by its label
+
+    def clearance(self, size: tuple[int, int], width: float) -> float:
+        if self.depth is None or self.camera is None:
+            return math.nan
+        return clearance(load_kernels(), self.depth, self.camera, size, width)
 
 
 class Cues(NamedTuple):

@@ -21,8 +21,10 @@ from csrdcf_ros.ros.conversions.messages import to_cautions, to_header, to_image
 from csrdcf_ros.ros.conversions.poses import tf_message, to_pose, to_transforms
 from csrdcf_ros.ros.tracker.debug_views import DebugViews
 from csrdcf_ros.ros.transport.qos import publisher
-from csrdcf_ros.ros.transport.topics import cautions_topic, verified_topic
+from csrdcf_ros.ros.transport.topics import cautions_topic, clearance_topic, verified_topic
 from csrdcf_ros.tracker import Tracker
+
+_FAR = 1000.0  # metres, for a free way; Humble refuses an infinite Float32
 
 
 def _publish_newest(to: dict[str, Any], track: Any, outcome: Outcome, header: Any) -> None:
@@ -73,6 +75,7 @@ class Outputs:
         self._cautions = publisher(node, DiagnosticArray, cautions_topic(node, "~/tracks"))
         self._to = {name: publisher(node, kind, f"~/{name}") for name, kind in kinds.items()}
         self._to["verified"] = publisher(node, VerifiedAges, verified_topic(node, "~/tracks"))
+        self._to["clearance"] = publisher(node, Float32, clearance_topic(node, "~/tracks"))
         self._tf = tf_message() if publish_tf else None
         if self._tf:
             self._to["tf"] = publisher(node, self._tf, "/tf", 100)
@@ -101,6 +104,8 @@ class Outputs:
             to["verified"].publish(
                 VerifiedAges(header=header, ids=ids, ages=array.array("d", ages))
             )
+        if "clearance" in to and outcome.clearance:
+            to["clearance"].publish(Float32(data=min(outcome.clearance(), _FAR)))
         if outcome.newest:
             _publish_shape(to, outcome.newest, header)
         if "detections" in to:

@@ -13,10 +13,10 @@ from csrdcf_ros.ros.transport.topics import cautions_topic, is_remapped
 
 
 class CautionsInput:
-    def __init__(self, node: Any, cautions: Cautions) -> None:
+    def __init__(self, node: Any, cautions: Cautions, tracks: str) -> None:
         self._node, self._cautions = node, cautions
-        self._topic = cautions_topic(node, "tracks")
-        beside_tracks = node.resolve_topic_name("tracks").rpartition("/")[0] + "/cautions"
+        self._topic = cautions_topic(node, tracks)
+        beside_tracks = node.resolve_topic_name(tracks).rpartition("/")[0] + "/cautions"
         occasional = "cautions" if is_remapped(node, "cautions") else beside_tracks
         node.create_subscription(DiagnosticArray, self._topic, self._on_frame, 1)
         node.create_subscription(DiagnosticArray, occasional, self._on_occasional, 1)

@@ -20,6 +20,10 @@ def verified_topic(node: Any, tracks: str) -> str:
     return f"{node.resolve_topic_name(tracks)}/verified"
 
 
+def clearance_topic(node: Any, tracks: str) -> str:
+    return f"{node.resolve_topic_name(tracks)}/clearance"
+
+
 def sees_all_topics() -> bool:
     """A client of a Fast DDS discovery server learns only of the topics that it uses."""
     is_super_client = os.environ.get("ROS_SUPER_CLIENT", "").lower() in ("true", "1")

@@ -1,0 +1,1 @@
+"""Keeps a pan-tilt camera pointed at a target."""

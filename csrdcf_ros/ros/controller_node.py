@@ -1,0 +1,58 @@
+"""What the nodes of all controllers share: the tracks, their cautions, and `~/pause`."""
+
+from __future__ import annotations
+
+import time
+from typing import Any
+
+from rclpy.node import Node
+from std_srvs.srv import SetBool
+
+from csrdcf_ros.msg import TrackArray
+from csrdcf_ros.robot.control.controller import Controller
+from csrdcf_ros.robot.tracking.frame_buffer import SECOND
+from csrdcf_ros.ros.conversions.messages import from_track, nanoseconds
+from csrdcf_ros.ros.transport.cautions_input import CautionsInput
+
+_CLOCK_LAG = 3 * SECOND  # /clock is a topic too, and may come after the tracks of its time
+
+
+class ControllerNode(Node):
+    def listen(self, controller: Controller[Any], tracks: str = "tracks") -> None:
+        """Feed the controller from now on."""
+        self._controller = controller
+        self._cautions = CautionsInput(self, controller.cautions, tracks)
+        self.create_subscription(TrackArray, tracks, self._on_tracks, 1)
+        self.create_service(SetBool, "~/pause", self._on_pause)
+
+    def act(self) -> None:
+        """Send the command that is due. It is called whenever an input has changed."""
+        raise NotImplementedError
+
+    def halt(self) -> None:
+        """Stop until the next tracks. `run` calls this after an exception, and on Ctrl-Z."""
+        self._controller.fail()
+        self.act()
+
+    def seconds(self) -> float:
+        """The ROS clock's time."""
+        return float(self.get_clock().now().nanoseconds / SECOND)
+
+    def _on_settings(self, settings: Any) -> None:
+        self._controller.settings = settings
+
+    def _on_pause(self, request: Any, response: Any) -> Any:
+        self._controller.pause(request.data)
+        self.act()
+        response.success, response.message = True, "paused" if request.data else "resumed"
+        return response
+
+    def _on_tracks(self, tracks: TrackArray) -> None:
+        reports = [from_track(track) for track in tracks.tracks]
+        size, stamp = (tracks.image_width, tracks.image_height), nanoseconds(tracks.header.stamp)
+        clock = self.get_clock().now().nanoseconds
+        if clock and 0 < stamp - clock < _CLOCK_LAG and self.get_parameter("use_sim_time").value:
+            clock = stamp
+        self._cautions.look_for_publisher()
+        self._controller.observe(reports, size, stamp / SECOND, clock / SECOND, time.monotonic())
+        self.act()
