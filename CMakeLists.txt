@@ -53,7 +53,7 @@ if(NOT CSRDCF_PIP)
     PATTERN "__pycache__" EXCLUDE PATTERN "*.pyc" EXCLUDE PATTERN "*.so" EXCLUDE
     PATTERN "fastdds.xml" EXCLUDE
     PATTERN "msg" EXCLUDE PATTERN "srv" EXCLUDE PATTERN "msg/*" EXCLUDE PATTERN "srv/*" EXCLUDE)
-  install(DIRECTORY config launch DESTINATION share/${PROJECT_NAME})
+  install(DIRECTORY config gazebo launch DESTINATION share/${PROJECT_NAME})
 
   function(install_executable name MODULE)
     configure_file(resource/executable.py.in scripts/${name} @ONLY
@@ -62,8 +62,8 @@ if(NOT CSRDCF_PIP)
       install(PROGRAMS ${CMAKE_CURRENT_BINARY_DIR}/scripts/${name} DESTINATION ${folder})
     endforeach()
   endfunction()
-  foreach(node follower_node selector_node simulator_node source_node tracker_node verifier_node web_node)
-    install_executable(${node} ros.${node})
+  foreach(node follower gimbal mavlink selector simulator source tracker verifier web)
+    install_executable(${node}_node ros.${node}_node)
   endforeach()
   install_executable(csrdcf cli.main bin)
 endif()

@@ -34,8 +34,8 @@ VIEW = {
 }
 
 
-def config_file(name: str) -> str:
-    return str(Path(get_package_share_directory("csrdcf_ros")) / "config" / name)
+def shared_file(name: str) -> Path:
+    return Path(get_package_share_directory("csrdcf_ros")) / name
 
 
 def is_on(arguments: Arguments, name: str) -> bool:
@@ -71,17 +71,18 @@ def tracker_nodes(
     arguments: Arguments, topics: dict[str, str] | None = None, **parameters: Any
 ) -> list[Node]:
     """The tracker and, where the arguments ask for them, the verifier and the viewers."""
-    file = Path(arguments["params_file"] or config_file("tracker.yaml")).expanduser()
+    file = Path(arguments["params_file"] or shared_file("config/tracker.yaml")).expanduser()
     if not file.is_file():
         raise RuntimeError(f"params_file {file} does not exist")
     remappings = [(ours, theirs) for ours, theirs in (topics or {}).items() if theirs]
     overrides, verifier = [parameters] if parameters else [], []
+    is_shared = any(is_on(arguments, name) for name in ("verify", "selector", "web"))
+    given = parse_parameters(read_text(file, MAX_FILE_BYTES)) if is_shared else {}
     if is_on(arguments, "verify"):
-        asked = parse_parameters(read_text(file, MAX_FILE_BYTES))
         overrides.append(
-            model := {"verifier_model": text(asked.get("verifier_model") or DEFAULT_MODEL)}
+            model := {"verifier_model": text(given.get("verifier_model") or DEFAULT_MODEL)}
         )
-        own = model | {"verifier_threads": asked.get("verifier_threads", 0)}
+        own = model | {"verifier_threads": given.get("verifier_threads", 0)}
         verifier = [our_node(arguments, "verifier_node", parameters=[own])]
     nodes = [
         *verifier,
@@ -100,14 +101,13 @@ def tracker_nodes(
             "port": int(arguments["web_port"]),
         }
     # They must read the camera as the tracker does.
-    given = parse_parameters(read_text(file, MAX_FILE_BYTES)) if viewers else {}
     shared = {name: given[name] for name in ViewerSettings.describe() if given.get(name)}
     for executable, own in viewers.items():
         values = [each for each in (shared, parameters, own) if each]
         nodes.append(our_node(arguments, executable, remappings=remappings, parameters=values))
     if is_on(arguments, "rviz"):
         require("rviz2", ", or launch with rviz:=false")
-        layout = ["-d", config_file("tracker.rviz")]
+        layout = ["-d", str(shared_file("config/tracker.rviz"))]
         nodes.append(
             Node(
                 package="rviz2",

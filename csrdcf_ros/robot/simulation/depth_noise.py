@@ -17,9 +17,9 @@ _HOLE = 6  # pixels along the side of a hole
 
 @dataclass(frozen=True)
 class DepthFaults(Settings):
-    depth_least_range: float = setting(0.0, "Metres under which depth is unknown.", (0, 10))
-    depth_holes: float = setting(0.0, "The part of the depth that is missing.", (0, 1))
-    depth_specks: float = setting(0.0, "The part of the depth that is random.", (0, 1))
+    depth_least_range: float = setting(0.0, "The depth camera's minimum range, in metres.", (0, 10))
+    depth_holes: float = setting(0.0, "The share of depth pixels that are missing.", (0, 1))
+    depth_specks: float = setting(0.0, "The share of depth pixels that are random.", (0, 1))
     depth_delay: float = setting(0.0, "Seconds by which depth comes after its image.", (0, 10))
     depth_rate: float = setting(0.0, "Depth images a second; 0 means one a frame.", (0, 1000))
 
