@@ -105,7 +105,7 @@ def decide(
     confidence = probability(_shared(log_odds, state) if config.recovery else visibility)
     if state.verification.disagrees:
         confidence = min(confidence, 0.99 * config.uncertain_threshold)
-    status = state.status.next(confidence, config, inputs.seconds)
+    status = state.status.next(confidence, config)
     # Without recovery the model learns whatever the box holds, as in the paper.
     is_trusted = not config.recovery or (not status.is_lost and confidence >= config.lost_threshold)
     is_good = confidence > TUNING.good_confidence

@@ -30,8 +30,6 @@ class Tuning:
     high_visibility: float = 2.2  # log odds (0.9); above it and the next, confidence is high
     high_identity: float = 1.4  # log odds (0.8)
     good_confidence: float = 0.7  # probability above which the position counts as known
-    likely_odds: float = 0.55  # of the odds of `found_threshold`; 0.69 at its default
-    likely_time: float = 0.2  # seconds above that, after which a LOST box is UNCERTAIN
     max_visibility: float = 3.0  # log odds; more only shows how well the filter has adapted
     visibility_margin: float = 0.5  # log odds by which the confidence may exceed the visibility
     max_by_cues: float = 2.0  # log odds; cues can end a loss, but never make a frame certain

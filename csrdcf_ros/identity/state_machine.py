@@ -6,7 +6,6 @@ from typing import NamedTuple
 
 from csrdcf_ros.core.config import TrackerConfig
 from csrdcf_ros.core.result import TrackState
-from csrdcf_ros.identity.parameters import TUNING
 
 
 class Status(NamedTuple):
@@ -16,32 +15,21 @@ class Status(NamedTuple):
     lost_frames: int = 0
     weak_frames: int = 0
     strong_frames: int = 0
-    likely_seconds: float = 0.0
 
     @property
     def is_lost(self) -> bool:
         return self.state == TrackState.LOST
 
-    def next(self, confidence: float, config: TrackerConfig, seconds: float) -> Status:
-        """A LOST box that stays near `found_threshold` for a while becomes UNCERTAIN.
-
-        Nothing is learnt while LOST, so a target that has changed might never reach it.
-        """
-        state, found = self.state, config.found_threshold
+    def next(self, confidence: float, config: TrackerConfig) -> Status:
+        state = self.state
         weak = self.weak_frames + 1 if confidence < config.lost_threshold else 0
-        strong = self.strong_frames + 1 if confidence >= found else 0
-        is_likely = confidence * (1 - found) > TUNING.likely_odds * found * (1 - confidence)
-        likely = self.likely_seconds + seconds if is_likely else 0.0
+        strong = self.strong_frames + 1 if confidence >= config.found_threshold else 0
         if weak >= config.state_frames:
             state = TrackState.LOST
-        elif state == TrackState.LOST and strong >= config.state_frames:
-            state = TrackState.TRACKING
         elif state == TrackState.LOST:
-            is_lasting = likely > max(TUNING.likely_time, config.state_frames * seconds)
-            state = TrackState.UNCERTAIN if is_lasting else state
+            state = TrackState.TRACKING if strong >= config.state_frames else state
         elif confidence < config.uncertain_threshold:
             state = TrackState.UNCERTAIN
         elif strong:
             state = TrackState.TRACKING
-        lost = self.lost_frames + 1 if state == TrackState.LOST else 0
-        return Status(state, lost, weak, strong, likely)
+        return Status(state, self.lost_frames + 1 if state == TrackState.LOST else 0, weak, strong)

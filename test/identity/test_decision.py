@@ -77,20 +77,9 @@ def test_states_have_hysteresis():
     config = TrackerConfig(lost_threshold=0.3, uncertain_threshold=0.6, found_threshold=0.8)
     status, states = Status(), ""
     for confidence in [0.7, 0.5, 0.7, 0.9, 0.1, 0.5, 0.1, 0.1, 0.7, 0.9, 0.7, 0.9, 0.9]:
-        status = status.next(confidence, config, 1 / 30)
+        status = status.next(confidence, config)
         states += status.state.name[0]
     assert states == "TUUTUUULLLLLT" and status.lost_frames == 0
-
-
-@pytest.mark.parametrize(
-    ("confidences", "found_threshold", "state"),
-    [([0.72] * 7, 0.8, "U"), ([0.72, 0.72, 0.6] * 9, 0.8, "L"), ([0.72] * 30, 0.95, "L")],
-)
-def test_a_lost_box_that_stays_likely_becomes_uncertain(confidences, found_threshold, state):
-    status, config = Status(TrackState.LOST), TrackerConfig(found_threshold=found_threshold)
-    for confidence in confidences:
-        status = status.next(confidence, config, 1 / 30)
-    assert status.state.name[0] == state
 
 
 @pytest.mark.parametrize(("before", "frames"), [("tracking", 345), ("lost", 70), ("cut", 70)])
