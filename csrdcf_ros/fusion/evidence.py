@@ -45,6 +45,7 @@ class Usual(NamedTuple):
     first: Extent
     whole: Extent  # lately, in full view
     is_occluded: bool = False  # it was, and no answer has found it since
+    was_absent: bool = False  # the same for a clear absence
 
     def sighting(self, mask: Mask, state: State) -> Sighting:
         """A target that goes back to its first shape is not hidden, however much it shrinks."""

@@ -159,6 +159,8 @@ class SlowLoop:
                 self._usual = self._usual.updated(mask)
             elif verdict.finding is Finding.OCCLUDED:
                 self._usual = self._usual._replace(is_occluded=True)
+            elif answer.presence < FUSION.clearly_absent:
+                self._usual = self._usual._replace(was_absent=True)
         self._lead = verdict.lead
         self._accepted = asked.number if verdict.is_remembered else self._accepted
         self._apply(verdict, mask, asked)

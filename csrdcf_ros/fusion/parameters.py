@@ -34,6 +34,7 @@ class FusionTuning:
     whole_rate: float = 0.5  # step toward a smaller whole mask; an occlusion begins with one
     partial_rate: float = 0.1  # the same toward a partial one
     absent: float = 2.0  # log odds of presence; below it, a mask that is not believed means absent
+    clearly_absent: float = -2.0  # log odds; the model then takes nothing in view for the target
     min_presence: float = 1.0  # log odds; below it both loops may agree on the background
     min_wide_presence: float = 5.5  # the same in a wide view, where people look alike
     min_log_odds: float = 0.5  # from which a mask is believed; a wrong one costs more than none

@@ -51,4 +51,6 @@ def where_to_look(state: State, last: Pose, lead: Pose | None, turn: int) -> tup
     if turn % 2 == 0:
         return Kind.FOLLOW, Crop.around(known, FUSION.crop_sizes * FUSION.absent_zoom, size)
     side = FUSION.wide_sizes * last.size if turn % 6 < 5 else max(size)
-    return Kind.SEARCH, Crop.within(Pose(known.x, known.y, side, side), size)
+    crop = Crop.within(Pose(known.x, known.y, side, side), size)
+    is_near = crop.area.size < FUSION.crop_sizes * last.size  # all of the image, for a large target
+    return Kind.FOLLOW if is_near else Kind.SEARCH, crop

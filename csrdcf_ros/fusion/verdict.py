@@ -21,10 +21,12 @@ class Features(NamedTuple):
     iou: float  # that the model predicts for its mask
     agreement: float  # the IoU of the mask's box with the tracker's, unless that is on an occluder
     held: float  # -1 if the target is LOST
-    stayed: float  # -1 once it has left through an edge; it fades
+    # As the target leaves through an edge, the model readily passes to a neighbour. So this is -1
+    # from then, and fades, until the model has once said clearly that the target is absent.
+    stayed: float
 
 
-# Fitted by `benchmarks/calibrate_verifier.py`.
+# A logistic regression; `benchmarks/calibrate_verifier.py` fits it.
 WEIGHTS = Features(-1.3, 0.47, 0.6, 2.9, 0.9, 2.2)
 
 
@@ -51,7 +53,7 @@ def describe(answer: Answer, seen: Sighting, usual: Usual, state: State) -> Feat
         answer.ious[0],
         0.0 if usual.is_occluded else seen.pose.box.overlap(state.target.pose.box),
         -float(state.status.is_lost),
-        -state.prior.exit,
+        0.0 if usual.was_absent else -state.prior.exit,
     )
 
 
@@ -71,8 +73,9 @@ def judge(answer: Answer, kind: Kind, seen: Sighting | None, usual: Usual, state
         if not is_absent and (log_odds > 0 or usual.is_occluded):
             return Verdict(Finding.OCCLUDED, -FUSION.objection, None, seen.pose, log_odds > 0)
     elif _is_believed(features, log_odds, kind, agrees):
-        # The model goes on confirming whatever it remembers, so a return must be clear for that.
-        is_remembered = not is_lost or log_odds > FUSION.min_memory
+        # The model goes on confirming whatever it remembers, so a return must be clear for that,
+        # unless the model has shown that it takes nothing else in view for the target.
+        is_remembered = not is_lost or usual.was_absent or log_odds > FUSION.min_memory
         finding = Finding.CONFIRMED if agrees else Finding.ELSEWHERE
         pose = _toward(tracked, seen.pose) if agrees else seen.pose
         return Verdict(finding, min(log_odds, FUSION.support), pose, None, is_remembered)
