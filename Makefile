@@ -11,7 +11,7 @@ unexport VIDEO BOX
 export DEMO_VIDEO := $(value VIDEO)
 export DEMO_BOX := $(value BOX)
 
-.PHONY: demo web test lint model venv clean
+.PHONY: demo web test docs lint model venv clean
 
 demo: venv
 	$(BIN)/csrdcf demo $${DEMO_VIDEO:+"--video=$$DEMO_VIDEO"} $${DEMO_BOX:+"--box=$$DEMO_BOX"}
@@ -22,7 +22,11 @@ web: venv $(if $(WITH_VERIFIER),model)
 	$(BIN)/csrdcf web $(if $(WITH_VERIFIER),--verify) $${DEMO_VIDEO:+"--video=$$DEMO_VIDEO"} $${PORT:+"--port=$$PORT"}
 
 test: venv
-	$(BIN)/pytest $(PYTEST_ARGS)
+	$(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist worksteal $(PYTEST_ARGS)
+
+docs: venv
+	$(BIN)/python docs/make_reference.py
+	$(BIN)/mkdocs build --strict
 
 lint: venv
 	$(BIN)/ruff check .
@@ -42,7 +46,7 @@ venv: $(VENV)/installed
 
 $(VENV)/installed: $(BUILT_FROM)
 	$(PYTHON) -m venv $(VENV)
-	$(BIN)/pip install --quiet --editable '.[ros,bags,video,eval,web,dev]'
+	$(BIN)/pip install --quiet --editable '.[ros,bags,video,eval,web,mavlink,docs,dev]'
 	touch $@
 
 clean:

@@ -3,7 +3,6 @@
 import argparse
 import itertools
 from concurrent.futures import ProcessPoolExecutor
-from functools import partial
 from pathlib import Path
 from typing import Any
 from unittest import mock
@@ -22,7 +21,7 @@ from csrdcf_ros.fusion import loop, verdict
 HELD = 0.2  # the IoU from which a mask's box is on the target
 
 
-def observe(trial: Sequence, frames: int) -> np.ndarray:
+def observe(trial: Sequence) -> np.ndarray:
     """A row for each mask: its features, and whether it was on the target."""
     tracker, first = (
         Tracker(TrackerConfig.preset("verified", verifier_threads=1)),
@@ -44,7 +43,7 @@ def observe(trial: Sequence, frames: int) -> np.ndarray:
         mock.patch.object(loop.SlowLoop, "_take", taking),
         mock.patch.object(verdict, "describe", describing),
     ):
-        images = itertools.islice(trial.frames(), first, first + frames)
+        images = itertools.islice(trial.frames(), first, None)
         tracker.init(next(images), Box(*trial.boxes[first]))
         for image in images:
             tracker.update(image)
@@ -54,11 +53,11 @@ def observe(trial: Sequence, frames: int) -> np.ndarray:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("sets", type=Path, nargs="+")
-    parser.add_argument("--frames", type=int, default=300)
+    parser.add_argument("--length", type=int, default=300)
     arguments = parser.parse_args()
     found = [(path, each) for path in arguments.sets for each in find_trials([path], 1)]
     with ProcessPoolExecutor() as pool:
-        runs = pool.map(partial(observe, frames=arguments.frames), [trial for _, trial in found])
+        runs = pool.map(observe, [trial.shortened(arguments.length) for _, trial in found])
         tables = list(tqdm(runs, total=len(found), disable=None))
     fit_and_show(found, tables, verdict.WEIGHTS)
 

@@ -66,9 +66,11 @@ class MultiTracker:
 
     @classmethod
     def create(cls) -> MultiTracker:
+        """A new one. `MultiTracker_create` is the same."""
         return cls()
 
     def add(self, newTracker: Any, image: Array, boundingBox: Any) -> bool:
+        """Start a tracker on a box, and keep it if that worked."""
         if newTracker.init(image, boundingBox) is False:
             return False
         self._trackers.append(newTracker)
@@ -82,6 +84,7 @@ class MultiTracker:
         return all(found for found, _ in results), self.getObjects()
 
     def getObjects(self) -> Any:
+        """The last boxes, one a row."""
         return np.array(self._boxes, float) if self._boxes else ()
 
     def clear(self) -> None:

@@ -42,10 +42,10 @@ class _Running(NamedTuple):
 class Inspection(NamedTuple):
     """Copies of the tracker's working data, over the search region."""
 
-    patch: Array  # (1 or 3, height, width) pixels
-    reliability_map: Array  # (grid, grid)
+    patch: Array  # the pixels, as (1 or 3, height, width)
+    reliability_map: Array  # (grid, grid); where the filter may be non-zero
     response: Array  # (grid, grid), with zero displacement in the middle
-    channel_weights: Array
+    channel_weights: Array  # one for each feature channel
     evidence: Evidence  # whether the filter's object is visible; see also `Tracker.clues`
 
 
@@ -58,7 +58,7 @@ class Tracker:
     def __init__(
         self, config: TrackerConfig | str | None = None, *, link: Link | None = None
     ) -> None:
-        """Take settings, or the name of a preset. A `link` leads to a verifier elsewhere."""
+        """Take settings, or the name of a preset. The node passes a `link` to `verifier_node`."""
         self.config: TrackerConfig = (
             config
             if isinstance(config, TrackerConfig)
@@ -126,7 +126,8 @@ class Tracker:
             hints_time: the time of the frame that the hints were found on, if it is an earlier one.
         """
         preprocessor, _, slow_loop = self._running()
-        if slow_loop:  # it replays frames, and the caller may use its arrays again
+        # The slow loop replays frames, and the caller may use its arrays again.
+        if slow_loop and slow_loop.is_usable and not self._result.ended:
             frame, depth = (a.copy() if isinstance(a, np.ndarray) else a for a in (frame, depth))
         image = as_frame(frame)
         if self._result.ended:
@@ -186,13 +187,14 @@ class Tracker:
         return copy.deepcopy(self)
 
     def reconfigure(self, config: TrackerConfig) -> None:
-        """Take over the live settings, such as learning rates and thresholds, and no others."""
+        """Change the live settings, such as rates and thresholds. Any others are ignored."""
         live = [name for name, setting in config.describe().items() if setting.live]
         self.config = dataclasses.replace(
             self.config, **{name: getattr(config, name) for name in live}
         )
 
     def inspect(self) -> Inspection:
+        """The last frame's search region, reliability map and response, to look at."""
         supervisor = self._running().supervisor
         model = supervisor.candidates.appearance.model
         return Inspection(
@@ -204,7 +206,7 @@ class Tracker:
         )
 
     def clues(self) -> Clues:
-        """What the last frame's confidence was made of."""
+        """The features that the last frame's confidence was computed from."""
         return self._running().supervisor.state.cached.score.features
 
     def reliable_points(self) -> Array:
@@ -231,7 +233,7 @@ class Tracker:
         return outline.on_image((width, height))
 
     def outline(self) -> Outline | None:
-        """The verifier's last mask, moved with the box, if it still holds."""
+        """The verifier's last mask, moved with the box, or None. `polygon()` gives its edge."""
         _, supervisor, slow_loop = self._running()
         if not (slow_loop and slow_loop.outline and self.verified_age() < math.inf):
             return None
@@ -249,7 +251,7 @@ class Tracker:
         return bool(slow_loop and slow_loop.is_usable)
 
     def spacing(self) -> float:
-        """The pixels between two samples of the next frame. Finer detail is of no use to it."""
+        """The step in pixels at which the next frame is sampled. Finer detail is not used."""
         supervisor = self._running().supervisor
         area = supervisor.appearance.active.model.region.area(supervisor.state.target.pose)
         samples = CROP_SIDE if self.is_verifiable() else self.config.grid_size * CELL

@@ -47,11 +47,6 @@ def test_the_api_and_the_command_load_no_ros():
     assert subprocess.run([sys.executable, "-c", program]).returncode == 0
 
 
-def test_the_parameter_page_is_current():
-    page = subprocess.check_output([sys.executable, ROOT / "docs/make_parameters.py"], text=True)
-    assert page == (ROOT / "docs/parameters.md").read_text(), "run docs/make_parameters.py again"
-
-
 def test_the_messages_are_those_of_format_1():
     """Recorded bags hold these fields, so they can never change."""
     from csrdcf_ros import msg

@@ -15,21 +15,23 @@ from csrdcf_ros.core.box import Box
 from csrdcf_ros.core.init_region import check_box
 from csrdcf_ros.core.normalisation import Normalisation
 from csrdcf_ros.core.result import TrackResult, TrackState
+from csrdcf_ros.media.demo_scene import demo_scene
 from csrdcf_ros.media.drawing import draw_tracks, render
 from csrdcf_ros.media.sources.opening import open_source
 from csrdcf_ros.media.sources.source import DEFAULT_RATE, Source
-from csrdcf_ros.media.synthetic import demo_scene
 from csrdcf_ros.media.writers import VideoWriter, check_outputs
 from csrdcf_ros.robot.tracking.frame_buffer import SECOND
 
 _PICTURE_WIDTH = 300
-_PICTURE_AT = (0.25, 0.68, 0.75, 0.88)  # parts of the way through the video
+_PICTURE_AT = (0.12, 0.235, 0.31, 0.42)  # parts of the way through the video
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--video", help="your own video, in place of the generated scene")
-    parser.add_argument("--box", type=parse_box, metavar="X,Y,W,H", help="its target")
-    parser.add_argument("--output", type=Path, default=Path("out"), metavar="DIR")
+    parser.add_argument("--box", type=parse_box, metavar="X,Y,W,H", help="the target in that video")
+    parser.add_argument(
+        "--output", type=Path, default=Path("out"), metavar="DIR", help="the folder for the videos"
+    )
 
 
 def write_scene(path: Path) -> list[Box | None]:

@@ -24,22 +24,36 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("folder", type=Path, nargs="+", help="data sets, sequences, or a video")
     parser.add_argument("--boxes", type=Path, metavar="PATH", help="the labels of your own video")
     parser.add_argument(
-        "--object", default="", metavar="ID", help="an id or a label, where they hold several"
+        "--object",
+        default="",
+        metavar="ID",
+        help="the id or label of the target, if the labels hold several",
     )
     parser.add_argument(
-        "--first-frame", type=int, metavar="N", help="the number that they give the first frame"
+        "--first-frame", type=int, metavar="N", help="the first frame's number in the labels"
     )
     parser.add_argument(
         "--tracker",
         action="append",
-        help="default, paper, fast, csrt, kcf, nano or a parameter file; give it once for each",
+        help="a preset, csrt, kcf, nano or a parameter file; give it once for each tracker",
     )
-    parser.add_argument("--output", type=Path, default=Path("out/eval"), metavar="DIR")
-    parser.add_argument("--resets", action="store_true", help="also run VOT's protocol")
+    parser.add_argument(
+        "--output",
+        type=Path,
+        default=Path("out/eval"),
+        metavar="DIR",
+        help="the folder for the results",
+    )
+    parser.add_argument(
+        "--resets",
+        action="store_true",
+        help="also run VOT's protocol, which restarts after a failure",
+    )
     parser.add_argument("--jitter", type=int, default=0, metavar="N", help="add N jittered starts")
     parser.add_argument(
         "--starts", type=int, default=1, metavar="N", help="trials from N frames of each sequence"
     )
+    parser.add_argument("--length", type=int, metavar="N", help="the most frames of a trial")
     parser.add_argument(
         "--nano-models", type=Path, metavar="DIR", help="the NanoTrack v2 models, for nano"
     )
@@ -59,11 +73,14 @@ def run(arguments: argparse.Namespace) -> None:
         raise ValueError(f"--jobs is {arguments.jobs}; expected 1 or more")
     if not 1 <= arguments.starts <= _MAX_STARTS:
         raise ValueError(f"--starts is {arguments.starts}; expected 1 to {_MAX_STARTS}")
+    if arguments.length is not None and arguments.length < 2:
+        raise ValueError(f"--length is {arguments.length}; expected 2 or more")
     if arguments.boxes and len(arguments.folder) > 1:
         raise ValueError(f"--boxes is the truth of one video, not of {len(arguments.folder)}")
     specs = [_spec(n, arguments.nano_models) for n in arguments.tracker or ["default"]]
     choice = LabelOptions(arguments.object, arguments.first_frame)
-    sequences = find_trials(arguments.folder, arguments.starts, arguments.boxes, choice)
+    trials = find_trials(arguments.folder, arguments.starts, arguments.boxes, choice)
+    sequences = [each.shortened(arguments.length) for each in trials]
     reports = [arguments.output / name for name in ("summary.csv", "sequences.csv", "summary.json")]
     check_outputs(reports, filter(None, [arguments.boxes]))
     protocols = [ONE_PASS, *(Protocol(jitter=seed + 1) for seed in range(arguments.jitter))]

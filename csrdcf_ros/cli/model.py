@@ -13,7 +13,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "model",
         nargs="?",
         default=DEFAULT_MODEL,
-        help=f"{DEFAULT_MODEL}, or a folder with its config.json and model.safetensors",
+        help=f"the name {DEFAULT_MODEL}, or a folder with its config.json and model.safetensors",
     )
 
 

@@ -31,16 +31,18 @@ def parse_point(text: str) -> tuple[float, float]:
 
 
 def join_box(argv: list[str]) -> list[str]:
-    """Keep argparse from taking a box with a negative x for an option."""
+    """Keep argparse from taking a box or point with a negative x for an option."""
     joined: list[str] = []
     for word in argv:
-        joined.append(f"{joined.pop()}={word}" if joined[-1:] == ["--box"] else word)
+        joined.append(f"{joined.pop()}={word}" if joined[-1:] in (["--box"], ["--point"]) else word)
     return joined
 
 
 def add_config_arguments(parser: argparse.ArgumentParser) -> None:
     group = parser.add_argument_group("tracker settings", "An option overrides the file.")
-    group.add_argument("--preset", choices=list(PRESETS))
+    group.add_argument(
+        "--preset", choices=list(PRESETS), help="the values that the settings start from"
+    )
     group.add_argument("--params", type=Path, metavar="FILE", help="a ROS 2 parameter file")
     for name, setting in TrackerConfig.describe().items():
         flag, kind = "--" + name.replace("_", "-"), type(setting.default)

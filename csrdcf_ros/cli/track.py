@@ -49,7 +49,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         type=parse_box,
         action="append",
         metavar="X,Y,W,H",
-        help="one for each target; without it, drag one",
+        help="a target's box in pixels; give one for each, or none to drag one",
     )
     add(
         "--point",
@@ -59,18 +59,29 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="X,Y",
         help="a click on a target, in place of its box; it needs --preset verified",
     )
-    add("--output", type=Path, help="the table; by default tracks.csv, or tracks.txt for MOT")
-    add("--format", type=str.lower, choices=("csv", "mot"), default="csv", help="of the table")
+    add(
+        "--output",
+        type=Path,
+        help="the table of boxes; by default tracks.csv, or tracks.txt for MOT",
+    )
+    add(
+        "--format", type=str.lower, choices=("csv", "mot"), default="csv", help="the table's format"
+    )
     add("--video", type=Path, help="also write an annotated video")
     add("--topic", default="", help="the image topic, in a bag with several")
-    add("--start", type=_place, metavar="AT", help="the boxes' frame: 120 (from 0), 4.5s or 1:30")
+    add(
+        "--start",
+        type=_place,
+        metavar="AT",
+        help="the frame that the boxes are on: 120 (from 0), 4.5s or 1:30",
+    )
     add("--end", type=_place, metavar="AT", help="the last frame, in the same way")
     add(
         "--timeout",
         type=float,
         default=DEFAULT_TIMEOUT,
         metavar="SECONDS",
-        help="give up on a stream that is silent for so long",
+        help="give up on a stream that is silent for this long",
     )
     add_config_arguments(parser)
 

@@ -14,7 +14,9 @@ from csrdcf_ros.verifier.store import find_graphs
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--video", help="your own video, in place of the generated scene")
-    parser.add_argument("--port", type=int, default=8080, help="0 takes a free one")
+    parser.add_argument(
+        "--port", type=int, default=8080, help="the page's port; 0 takes a free one"
+    )
     parser.add_argument("--verify", action="store_true", help="also run the verifier, for clicks")
 
 

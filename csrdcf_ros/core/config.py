@@ -12,37 +12,55 @@ from csrdcf_ros.kernels.interface import GRIDS
 
 _RATE = (0.0, 1.0)
 DEFAULT_MODEL = "facebook/sam2.1-hiera-tiny"
-_NO_LONGER = "No longer acts; above 0 it gets a warning."
+_NO_LONGER = "Has no effect, and is kept for old files. A value above 0 gets a warning."
 
 
 @dataclass(frozen=True)
 class TrackerConfig(Settings):
-    """The defaults are the `default` preset. ROS parameters, options and docs derive from this."""
+    """The tracker's settings, as a frozen dataclass. The defaults are the `default` preset."""
 
-    backend: str = setting("auto", "Which kernels run.", choices=("auto", "compiled", "numpy"))
+    backend: str = setting(
+        "auto",
+        "The inner loops: compiled C++, NumPy, or the first of those that is there.",
+        choices=("auto", "compiled", "numpy"),
+    )
 
     # The search region and its features
     grid_size: int = setting(32, "Cells along the side of the search region.", choices=GRIDS)
-    padding: float = setting(3.0, "The region's margin, in roots of the box's area.", (0.5, 8))
-    region_stretch: float = setting(
-        0.5, "The region's shape: 0 is square, 1 the padded box.", _RATE
+    padding: float = setting(
+        3.0, "The search region's margin, in units of sqrt(w·h) of the box.", (0.5, 8)
     )
-    window_power: float = setting(1.0, "The Hann window's power; less sees farther.", (0, 2))
+    region_stretch: float = setting(
+        0.5, "The search region's shape: 0 is square, and 1 that of the padded box.", _RATE
+    )
+    window_power: float = setting(
+        1.0, "The exponent of the Hann window; a lower one damps far peaks less.", (0, 2)
+    )
     use_hog: bool = setting(True, "Use 18 gradient orientations.")
     use_grey: bool = setting(True, "Use brightness.")
     use_colour_names: bool = setting(True, "Use 10 colour names, in colour video.")
     use_grey_bands: bool = setting(False, "Use 10 bands of brightness, in grey video.")
-    colour_names_file: str = setting("", "A `.npy` or `.mat` table to use in place of ours.")
+    colour_names_file: str = setting(
+        "", "A `.npy` or `.mat` table of colour names, in place of ours."
+    )
 
     # The filter
     filter_learning_rate: float = setting(0.03, "How fast the filter adapts.", _RATE, live=True)
     response_sigma: float = setting(1.0, "The ideal response's width, in cells.", (0.3, 4))
-    regularisation: float = setting(0.01, "The paper's lambda.", (1e-6, 100))
-    admm_iterations: int = setting(2, "Iterations; 0 gives the masked closed form.", (0, 100))
-    admm_penalty: float = setting(1.0, "The paper's first mu.", (1e-3, 1000))
-    admm_penalty_growth: float = setting(3.0, "The paper's beta.", (1, 100))
-    admm_penalty_limit: float = setting(20.0, "The largest mu.", (1e-3, 1e6))
-    admm_warm_start: bool = setting(True, "Start from the last filter, not the closed form.")
+    regularisation: float = setting(
+        0.01, "The filter's regularisation, the paper's lambda.", (1e-6, 100)
+    )
+    admm_iterations: int = setting(
+        2, "ADMM iterations for each update; 0 masks the closed-form filter.", (0, 100)
+    )
+    admm_penalty: float = setting(1.0, "ADMM's first penalty, the paper's mu.", (1e-3, 1000))
+    admm_penalty_growth: float = setting(
+        3.0, "The factor by which that penalty grows, the paper's beta.", (1, 100)
+    )
+    admm_penalty_limit: float = setting(20.0, "The largest ADMM penalty.", (1e-3, 1e6))
+    admm_warm_start: bool = setting(
+        True, "Start ADMM from the last filter, and not from the closed form."
+    )
 
     # Spatial and channel reliability
     mask: str = setting(
@@ -50,14 +68,20 @@ class TrackerConfig(Settings):
     )
     clip_mask: bool = setting(False, "Keep the segmentation within the box.")
     mrf_iterations: int = setting(4, "Rounds of smoothing the segmentation.", (0, 50))
-    background_size: float = setting(3.0, "The background histogram's extent, in boxes.", (1.2, 4))
+    background_size: float = setting(
+        3.0, "The side of the area that gives the background's colours, in boxes.", (1.2, 4)
+    )
     histogram_learning_rate: float = setting(0.04, "How fast the colours adapt.", _RATE, live=True)
     use_channel_weights: bool = setting(True, "Weight the channels by their reliability.")
     channel_weight_learning_rate: float = setting(
-        0.02, "How fast those weights adapt.", _RATE, live=True
+        0.02, "How fast the channel weights adapt.", _RATE, live=True
     )
-    colour_weight: float = setting(1.5, "The power of the colours in the response.", (0, 4))
-    motion_prediction: float = setting(0.5, "The part of its speed that the target keeps.", _RATE)
+    colour_weight: float = setting(
+        1.5, "How strongly the target's colours weight the response; 0 turns that off.", (0, 4)
+    )
+    motion_prediction: float = setting(
+        0.5, "The share of the target's last step by which the search moves ahead.", _RATE
+    )
     motion_prior: float = setting(0.0, "How much nearer peaks are preferred.", (0, 10))
 
     # Size and shape
@@ -65,9 +89,13 @@ class TrackerConfig(Settings):
     use_aspect_ratio: bool = setting(True, "Follow the aspect ratio too.")
     use_rotation: bool = setting(True, "Follow rotation in the image plane. Boxes stay upright.")
     tighten_box: bool = setting(True, "Trim a loosely drawn box onto the object, over time.")
-    scale_count: int = setting(11, "Sizes that are compared; an odd number.", (3, 63))
-    scale_step: float = setting(1.055, "The ratio between two of them.", (1.005, 1.2))
-    scale_sigma: float = setting(1.0, "The ideal response's width, in steps.", (0.3, 8))
+    scale_count: int = setting(
+        11, "The number of sizes that the scale filter compares; it is odd.", (3, 63)
+    )
+    scale_step: float = setting(1.055, "The ratio between two neighbouring sizes.", (1.005, 1.2))
+    scale_sigma: float = setting(
+        1.0, "The width of the scale filter's ideal response, in scale steps.", (0.3, 8)
+    )
     scale_sample_area: int = setting(1024, "Pixels in a sample of one size.", (64, 4096))
     scale_learning_rate: float = setting(
         0.025, "How fast the scale filter adapts.", _RATE, live=True
@@ -87,10 +115,10 @@ class TrackerConfig(Settings):
     lost_threshold: float = setting(0.35, "LOST below this confidence.", _RATE, live=True)
     found_threshold: float = setting(0.8, "TRACKING again above this confidence.", _RATE, live=True)
     state_frames: int = setting(
-        2, "Frames in a row that make LOST, or end it.", (1, 100), live=True
+        2, "Frames in a row that it takes to enter or leave the state LOST.", (1, 100), live=True
     )
     end_after_lost_frames: int = setting(
-        0, "End a track after so long a loss; 0 never does.", (0, 1e9), live=True
+        0, "End a track that is LOST for this many frames; 0 never does.", (0, 1e9), live=True
     )
 
     update_period: int = setting(
@@ -105,22 +133,35 @@ class TrackerConfig(Settings):
     white_level: float = normalisation.white_level()
 
     correct_bias: bool = setting(
-        True, "Subtract the offset of the filter's peak on its first frame."
+        True,
+        "Keep a still box from creeping, by subtracting the filter's offset on its first frame.",
     )
 
     # The verifier
-    verifier_model: str = setting("", "A hub name or a folder; empty means no verifier.")
-    verifier_period: float = setting(0.5, "Seconds between two questions.", (0.01, 2), live=True)
+    verifier_model: str = setting(
+        "", "The verifier's model, by its Hugging Face name or a folder; empty means no verifier."
+    )
+    verifier_period: float = setting(
+        0.5,
+        "Seconds between two crops for the verifier, with `verifier_wait`.",
+        (0.01, 2),
+        live=True,
+    )
     verifier_delay: float = setting(
-        0.5, "Seconds after its frame at which an answer takes effect.", (0, 2), live=True
+        0.5,
+        "Seconds after its frame at which the verifier's answer is used, with `verifier_wait`.",
+        (0, 2),
+        live=True,
     )
     verifier_wait: bool = setting(
-        True, "Wait for each answer, so that runs repeat. The node never does."
+        True, "Wait for the verifier's answers, so that runs repeat. The node never does."
     )
     verifier_max_rate: float = setting(
-        10.0, "The most questions a second for a target, if it does not wait.", (0.5, 60)
+        10.0, "The most crops a second of one target, without `verifier_wait`.", (0.5, 60)
     )
-    verifier_threads: int = setting(0, "For the model; 0 takes all cores but one.", (0, 256))
+    verifier_threads: int = setting(
+        0, "Threads for the verifier's model; 0 takes all cores but one.", (0, 256)
+    )
 
     def __post_init__(self) -> None:
         super().__post_init__()

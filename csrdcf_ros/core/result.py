@@ -11,9 +11,9 @@ from csrdcf_ros.core.box import Box
 class TrackState(enum.IntEnum):
     """How far to trust the box. The values are those of the `Track` message."""
 
-    TRACKING = 0
-    UNCERTAIN = 1
-    LOST = 2
+    TRACKING = 0  # the box is on the target
+    UNCERTAIN = 1  # it probably is; keep it in view, but do not approach
+    LOST = 2  # the box is only a guess, and the tracker is searching
 
 
 @dataclass(frozen=True)
@@ -22,6 +22,7 @@ class TrackResult:
 
     Attributes:
         box: where it is; when LOST, only the best guess.
+        state: whether to act on the box.
         confidence: the probability that the box is on the target.
         detection_reliability: the paper's measure, from 0.5 to 1, weighted over the channels.
         ended: the target has been LOST for `end_after_lost_frames`, and is no longer sought.

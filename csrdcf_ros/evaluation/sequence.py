@@ -79,16 +79,22 @@ class Sequence:
         firsts = usable[np.linspace(0, len(usable) - 1, count).astype(int)[1:]]
         return [self, *map(self._from, sorted(set(firsts.tolist()) - {0}))]
 
+    def shortened(self, length: int | None) -> Sequence:
+        """Up to so many frames, from the first that shows the target."""
+        end = len(self) if length is None else int(self.visible.argmax()) + length
+        return self if end >= len(self) else self._cut(slice(end))
+
     def _from(self, first: int) -> Sequence:
-        cut = slice(first, None, 1 if 2 * first < len(self) else -1)
+        cut = self._cut(slice(first, None, 1 if 2 * first < len(self) else -1))
+        return replace(cut, name=f"{self.name}@{first}", group=self.name)
+
+    def _cut(self, cut: slice) -> Sequence:
         return replace(
             self,
-            name=f"{self.name}@{first}",
             regions=self.regions[cut],
             attributes={name: flags[cut] for name, flags in self.attributes.items()},
-            part=range(len(self))[cut],
+            part=(self.part or range(len(self)))[cut],
             hidden=None if self.hidden is None else self.hidden[cut],
-            group=self.name,
         )
 
     def frames(self) -> Iterator[Array]:

@@ -1,9 +1,6 @@
-"""Generated scenes with known truth, for the demo, the simulator and the tests."""
+"""Generated scenes with known truth, for the simulator and the tests."""
 
 from __future__ import annotations
-
-import math
-from collections.abc import Iterator
 
 import cv2
 import numpy as np
@@ -55,16 +52,3 @@ def paste(image: Array, picture: Array, box: Box) -> Array:
         view = image[top : top + height, left : left + width]
         view[:] = np.clip(layer[..., :3] + view * (1 - layer[..., 3:] / 255) + 0.5, 0, 255)
     return image
-
-
-def demo_scene(frames: int = 240) -> Iterator[tuple[Array, Box | None]]:
-    """A target that roams, changes size and passes behind a wall. Its box is None while hidden."""
-    ground, target = backdrop(), sprite()
-    wall, bricks = Box(270, 270, 130, 210), backdrop(130, 210, seed=5) // 2
-    for index in range(frames):
-        turn = 2 * math.pi * index / 240
-        size = 64 * (1 + 0.25 * math.sin(turn))
-        x, y = 320 - 220 * math.cos(turn), 240 - 130 * math.sin(turn)
-        box = Box.around(x, y, size, 1.15 * size)
-        image = paste(paste(ground.copy(), target, box), bricks, wall)
-        yield image, box if box.intersection(wall).area < box.area / 2 else None

@@ -56,6 +56,7 @@ class TrackerCSRT:
 
     @classmethod
     def create(cls, parameters: Any = None) -> TrackerCSRT:
+        """A new tracker. `TrackerCSRT_create` is the same."""
         return cls(parameters)
 
     def setInitialMask(self, mask: Array) -> None:
@@ -63,6 +64,7 @@ class TrackerCSRT:
         self._mask = (_array(mask) != 0).astype(np.uint8)
 
     def init(self, image: Array, boundingBox: Any) -> None:
+        """Start on a box of x, y, width and height."""
         frame, mask = Frame(_array(image)), None
         boundingBox, zoom = _enlarged(boundingBox)
         if self._mask is not None:

@@ -31,9 +31,11 @@ class SimulatorSettings(DepthFaults):
     twin_seed: int = setting(
         0, "Above 0, an identical distractor crosses the target; the seed sets its path.", (0, 1e9)
     )
-    camera_on: bool = setting(True, "Turn it off to kill the camera.", live=True)
+    camera_on: bool = setting(True, "Turn it off to stop the camera.", live=True)
     base_lag: float = setting(0.0, "The time constant of the base's speeds, in seconds.", (0, 10))
-    walk_up: float = setting(0.0, "Metres a second at which the target comes at us.", (0, 10))
+    walk_up: float = setting(
+        0.0, "Metres a second at which the target walks up to the robot.", (0, 10)
+    )
 
 
 class SimulatorNode(Node):

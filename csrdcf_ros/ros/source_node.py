@@ -34,7 +34,11 @@ class SourceSettings(LevelSettings):
     rate: float = setting(0.0, "Frames a second; 0 is the source's own rate.", (0, 1000))
     loop: bool = setting(False, "Start over at the end, in place of exiting.", live=True)
     wait_for_subscriber: bool = setting(True, "Hold the first frame until someone listens.")
-    stamps: str = setting("now", "The node's clock, or the source's.", choices=("now", "source"))
+    stamps: str = setting(
+        "now",
+        "Stamp the images by the node's clock, or with the recording's times.",
+        choices=("now", "source"),
+    )
     frame_id: str = setting("camera_optical_frame", "The images' frame.", live=True)
     image_transport: str = setting(
         "raw", "Publish `image`, or JPEG on `image/compressed`.", choices=("raw", "compressed")

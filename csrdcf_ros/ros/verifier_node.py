@@ -28,9 +28,11 @@ _QUEUE = 4  # questions; a newer one pushes the oldest out
 
 @dataclass(frozen=True)
 class VerifierSettings(Settings):
-    verifier_model: str = setting(DEFAULT_MODEL, "A hub name or a folder.")
-    verifier_threads: int = setting(0, "For the model; 0 takes all cores but one.", (0, 256))
-    max_rate: float = setting(60.0, "The most questions that it takes in a second.", (1, 1000))
+    verifier_model: str = setting(DEFAULT_MODEL, "The model, by its Hugging Face name or a folder.")
+    verifier_threads: int = setting(
+        0, "Threads for the verifier's model; 0 takes all cores but one.", (0, 256)
+    )
+    max_rate: float = setting(60.0, "The most crops that it takes in a second.", (1, 1000))
 
 
 class VerifierNode(Node):

@@ -43,6 +43,9 @@ def test_starts_are_spread_and_run_toward_the_farther_end(tmp_path, kind):
     trials = find_trials([tmp_path], 3)
     assert [trial.name for trial in trials] == ["a", "a@3", "a@7"]
     assert [indices(t, 20) for t in trials] == [[*range(9)], [*range(3, 9)], [*range(7, -1, -1)]]
+    short = [trial.shortened(3) for trial in trials]
+    assert [indices(t, 20) for t in short] == [[0, 1, 2], [3, 4, 5], [7, 6, 5]]
+    assert [t.boxes[-1, 0] for t in short] == [2, 5, 5]
     assert trials[2].boxes[:, 0].tolist() == indices(trials[2], 20)
     assert len(find_trials([tmp_path], 100)) == 8
     with pytest.raises(ValueError, match="second sequence named a"):

@@ -82,6 +82,15 @@ def test_web_joins_a_launch_file(ros):
     assert process.stop() == 0 and "ERROR" not in process.log, process.log
 
 
+def test_the_verifier_joins_a_launch_file(ros):
+    """It needs `csrdcf model`."""
+    clip, statuses = str(write_images(ros.folder / "clip", [IMAGE])), ros.diagnostics()
+    ros.launch("source_node", source=clip, loop=True)
+    process = launch(ros, "tracker.launch.py", "verify:=true")
+    ros.until(lambda: "verifier" in statuses() and statuses()["verifier"].message == "answering")
+    assert_tracks_and_ends_cleanly(ros, process)
+
+
 def test_follow_launch(ros):
     commands = ros.listen(Twist, "cmd_vel")
     process = launch(ros, "follow.launch.py", "rviz:=false")

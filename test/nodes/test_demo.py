@@ -18,7 +18,7 @@ def test_the_generated_scene_is_tracked_over_dds(tmp_path):
     run = demo(tmp_path)
     assert run.returncode == 0, run.stderr
     assert float(re.search(r"overlap with the truth: ([\d.]+\d)", run.stdout)[1]) > 0.75
-    assert open_source(str(tmp_path / "out/demo.mp4")).length == 240
+    assert open_source(str(tmp_path / "out/demo.mp4")).length == 360
 
 
 def test_a_users_own_frames_with_an_awkward_name(tmp_path):

@@ -18,10 +18,10 @@ class Evidence(NamedTuple):
     first_similarity: float  # the correlation with the first frame's template
     contrast: float  # of the colour likelihood, between the box and its surroundings
     relative_response: float  # the log ratio of the stable filter's response to its usual one
-    relative_contrast: float  # the same for the contrast
-    first_similarity_fall: float  # the log ratio to the last few frames, if it fell suddenly
+    relative_contrast: float  # the log ratio of the contrast to its usual value
+    first_similarity_fall: float  # how far that correlation fell suddenly, as a log ratio
     similarity_fall: float  # always 0
-    response_fall: float  # the same for the running filter's peak
+    response_fall: float  # how far the running filter's peak fell suddenly, as a log ratio
 
 
 class Clues(NamedTuple):
@@ -32,10 +32,10 @@ class Clues(NamedTuple):
     distinctness: float  # always 0
     contrast: float  # of the box against its surroundings, by the stable colour histograms
     forward: float  # the box's share of the two best responses of the first frame's filter
-    backward: float  # the same for the first box, with the running filter on the first frame
+    backward: float  # the first box's share, when the running filter is run on the first frame
     first_looks: float  # how near the colours are to the first frame's, as a log ratio
-    usual_looks: float  # the same, against what is usual for this target; at most 0
-    rival_looks: float  # the same, against the nearest of what has been beside the target
+    usual_looks: float  # that similarity, against what is usual for this target; at most 0
+    rival_looks: float  # that similarity, against that to what has been beside the target
     familiar_looks: float  # always 0
     inside: float  # minus the share of the box that is outside the image
     nearness: float  # minus the logarithm of the distance that the box has jumped; it fades
