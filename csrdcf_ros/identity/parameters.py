@@ -111,6 +111,7 @@ class Tuning:
     hint_pull: float = 0.7  # share of the distance, beyond the detector's noise
     hint_size_pull: float = 0.3  # the same for the size, which detectors get less right
     hint_relearning: float = 12.0  # the most frames' worth learnt at a corrected box
+    full_correction: float = 0.3  # sizes; a box that is corrected so far learns that much
     framing_rounds: int = 6  # then the detector's framing stays, or it would follow a drift
     same_colours: float = 0.1  # distance of descriptors within one object
     min_lag_gain: float = 0.1  # IoU by which a measured lag must beat the detector's stamps

@@ -65,19 +65,13 @@ class Supervisor:
         pose = peak = free_peak(state, inputs, peaks)
         correction = 0.0
         if inputs.hints:
-            is_trusted, gallery = (
-                not state.status.is_lost and state.log_odds > 0,
-                self.appearance.active.gallery,
-            )
-            others, detector = take_detections(
-                state.others, state.detector, inputs, gallery, peak, is_trusted
-            )
-            state = state._replace(others=others, detector=detector)
+            state = self._with_detections(state, inputs, peak)
         if state.detector.last_time > -math.inf:
             cues.append(detections := DetectionCue(state.others, state.detector, inputs.time))
             pose = detections.corrected(peak)
             # The filter would drift back, so it learns more at the corrected box.
-            correction = TUNING.hint_relearning * min(peak.distance(pose) / 0.3, 1)
+            share = min(peak.distance(pose) / TUNING.full_correction, 1)
+            correction = TUNING.hint_relearning * share
         is_urgent = (
             inputs.scene.cut or correction >= 1 or not self.candidates.is_steady(state, pose)
         )
@@ -129,6 +123,16 @@ class Supervisor:
         self.state = state
         if self.candidates.appearance is not self.appearance.active:
             self.candidates = Candidates(self.appearance.active)
+
+    def _with_detections(self, state: State, inputs: FrameInput, peak: Pose) -> State:
+        is_trusted, gallery = (
+            not state.status.is_lost and state.log_odds > 0,
+            self.appearance.active.gallery,
+        )
+        others, detector = take_detections(
+            state.others, state.detector, inputs, gallery, peak, is_trusted
+        )
+        return state._replace(others=others, detector=detector)
 
     def _in_gate(self, depth: DepthCue | None, pose: Pose) -> Array | None:
         region = self.appearance.active.model.region
