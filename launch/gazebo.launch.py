@@ -22,6 +22,7 @@ from csrdcf_ros.ros.launching import (
 )
 from launch import LaunchDescription
 
+WAIT = 20.0  # seconds for the user to choose the target
 ARGUMENTS = {
     "seed": ("0", "chooses the people's paths and clothes"),
     "walker": ("", "Gazebo's walk.dae, for people who move their limbs"),
@@ -36,7 +37,7 @@ def nodes(arguments: Arguments) -> list[object]:
     files, folder = shared_file("gazebo"), Path(tempfile.mkdtemp(prefix="csrdcf_"))
     atexit.register(shutil.rmtree, folder, ignore_errors=True)
     walker = Path(arguments["walker"]).expanduser() if arguments["walker"] else None
-    world = write_world(folder, files / "robot.sdf", walks(int(arguments["seed"])), walker)
+    world = write_world(folder, files / "robot.sdf", walks(int(arguments["seed"])), walker, WAIT)
     headless = [] if is_on(arguments, "gui") else ["-s", "--headless-rendering"]
     controller = {
         "remappings": [("tracks", "csrdcf_tracker/tracks")],

@@ -31,8 +31,7 @@ class ControllerNode(Node):
 
     def halt(self) -> None:
         """Stop until the next tracks. `run` calls this after an exception, and on Ctrl-Z."""
-        self._controller.fail()
-        self.act()
+        raise NotImplementedError
 
     def seconds(self) -> float:
         """The ROS clock's time."""

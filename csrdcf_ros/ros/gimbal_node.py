@@ -45,8 +45,8 @@ class GimbalNode(ControllerNode):
         self._status.report(now)
 
     def halt(self) -> None:
-        self._sent_at = -math.inf
-        super().halt()
+        self._gimbal.fail()
+        self._send(self._gimbal.command(self.seconds(), time.monotonic()))
 
     def destroy_node(self) -> None:
         self.halt()

@@ -20,9 +20,14 @@ _PILLARS = (2.5, 3.3), (2.5, -3.3), (8.2, 0), (8, 6), (8, -6), (-3, 3), (-3, -3)
 _Part = tuple[tuple[float, float, float], str, str]  # its centre, shape and colour
 
 
-def write_world(folder: Path, robot: Path, people: list[Walk], walker: Path | None) -> Path:
-    """Without a `walker`, which is Gazebo's `walk.dae`, the people are figures that glide."""
-    actors = [_actor(n, walk, _body(folder, walk, walker)) for n, walk in enumerate(people)]
+def write_world(
+    folder: Path, robot: Path, people: list[Walk], walker: Path | None, wait: float = 0.0
+) -> Path:
+    """The people `wait` so many seconds before they begin.
+
+    Without a `walker`, which is Gazebo's `walk.dae`, they are figures that glide.
+    """
+    actors = [_actor(n, walk, _body(folder, walk, walker), wait) for n, walk in enumerate(people)]
     path = folder / "room.sdf"
     path.write_text(
         f"""<?xml version="1.0"?>
@@ -98,14 +103,14 @@ def _body(folder: Path, walk: Walk, walker: Path | None) -> str:
     return f'<skin>{mesh}</skin><animation name="walk">{mesh}{steps}</animation>'
 
 
-def _actor(number: int, walk: Walk, body: str) -> str:
+def _actor(number: int, walk: Walk, body: str, wait: float) -> str:
     """After its walk it goes back the same way, and so on."""
     there = list(zip(walk.positions, walk.headings(), strict=True))
     back = [(position, heading + np.pi) for position, heading in there[::-1]]
     waypoints = "".join(
         f"<waypoint><time>{index * TIMES[1]}</time>"
         f"<pose>{at.real:.3f} {at.imag:.3f} {_HIPS} 0 0 {heading:.3f}</pose></waypoint>\n"
-        for index, (at, heading) in enumerate(there + back)
+        for index, (at, heading) in enumerate(there[:1] * round(wait / TIMES[1]) + there + back)
     )
     path = f'<trajectory id="0" type="walk" tension="0.6">{waypoints}</trajectory>'
     return f'<actor name="person{number}">{body}<script><loop>true</loop>{path}</script></actor>\n'
