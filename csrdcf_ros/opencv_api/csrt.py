@@ -38,7 +38,7 @@ class TrackerCSRT:
     """Unlike OpenCV's, it finds a lost target again, so go on calling `update` after a failure.
 
     Args:
-        parameters: a preset's name or a `TrackerConfig`. Or OpenCV's parameter object.
+        parameters: a preset's name or a `TrackerConfig`. Or OpenCV's parameter object, `Params`.
 
     Attributes:
         result: all that is known of the last frame.
