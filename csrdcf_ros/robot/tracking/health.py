@@ -115,7 +115,7 @@ def explain_silence(
             "so list them with ROS_SUPER_CLIENT=true, and check the name and image_transport"
         )
     images = sorted(name for name, kinds in published.items() if {RAW, COMPRESSED} & set(kinds))
-    others = [name for name in images if "/debug/" not in name]
+    others = [name for name in images if "/debug/" not in name and not name.endswith("/mask")]
     advice = f"the image topics are {', '.join(others)}" if others else "no image topic exists"
     if f"{topic}/compressed" in images:
         advice += "; set image_transport to compressed"
