@@ -115,14 +115,14 @@ def test_when_the_camera_stops_targets_are_lost_until_it_returns(ros):
 
 @pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])
 def test_a_signal_ends_every_node_cleanly(ros, number):
-    names = "tracker", "selector", "follower", "simulator", "source"
+    names = "tracker", "selector", "follower", "gimbal", "simulator", "source"
     folder = str(write_images(ros.folder / "clip", IMAGES[:2]))
     processes = [ros.launch(f"{name}_node") for name in names[:-1]]
     processes.append(ros.launch("source_node", source=folder, loop=True))
     ros.until(
         lambda: (
             sum(space == ros.namespace for _, space in ros.node.get_node_names_and_namespaces())
-            == 6
+            == 7
         )
     )
     for process in processes:
