@@ -16,7 +16,7 @@ from csrdcf_ros.identity.state import State
 
 
 class Mask(NamedTuple):
-    """An answer's, in the image."""
+    """An answer's mask, in the image's coordinates."""
 
     outline: Outline
     pose: Pose  # around it
@@ -44,8 +44,8 @@ class Usual(NamedTuple):
     framing: Framing
     first: Extent
     whole: Extent  # lately, in full view
-    is_occluded: bool = False  # it was, and no answer has found it since
-    was_absent: bool = False  # the same for a clear absence
+    is_occluded: bool = False  # an answer showed it mostly hidden, and none has found it since
+    was_absent: bool = False  # an answer called it clearly absent, and none has found it since
 
     def sighting(self, mask: Mask, state: State) -> Sighting:
         """A target that goes back to its first shape is not hidden, however much it shrinks."""

@@ -33,8 +33,8 @@ def where_to_look(state: State, last: Pose, lead: Pose | None, turn: int) -> tup
 
     Args:
         last: the last verified pose.
-        lead: a weak mask of the last wide view.
-        turn: counts the questions since the target was LOST, or since a new candidate came.
+        lead: where the last answer had a weak or mostly hidden mask.
+        turn: counts the questions since the target was LOST, apart from those about a lead.
     """
     pose, size = upright(state.target.pose), state.image_size
     if not state.status.is_lost:

@@ -37,7 +37,7 @@ class GimbalNode(ControllerNode):
         steady_timer(self, STEP / 4, self.act)
 
     def act(self) -> None:
-        """A trajectory that is replaced before its first point would hardly move the head."""
+        """Send one trajectory a STEP: one that is replaced sooner hardly moves the head."""
         clock, now = self.seconds(), time.monotonic()
         if not 0 <= clock - self._sent_at < 0.9 * STEP:
             self._sent_at = clock

@@ -22,7 +22,7 @@ class Prior(NamedTuple):
     verified: float = 0.0  # log odds for the identity, from the verifier
 
 
-def outside(pose: Pose, image_size: tuple[int, int]) -> float:
+def _outside(pose: Pose, image_size: tuple[int, int]) -> float:
     """The share of a box past the edges. A box is not charged for being larger than the image."""
     (x, y, width, height, _), (right, bottom) = pose, image_size
     if width / 2 <= x <= right - width / 2 and height / 2 <= y <= bottom - height / 2:
@@ -44,7 +44,7 @@ class PositionPrior(NamedTuple):
 
     @classmethod
     def at(cls, pose: Pose, image_size: tuple[int, int]) -> PositionPrior:
-        return cls(pose, outside(pose, image_size))
+        return cls(pose, _outside(pose, image_size))
 
     @property
     def is_after_cut(self) -> bool:
@@ -62,7 +62,7 @@ class PositionPrior(NamedTuple):
 
     def of(self, pose: Pose, image_size: tuple[int, int], is_jump: bool, cues: float) -> Prior:
         jump = math.log1p(self.known.distance(pose) / self.reach) if is_jump else 0.0
-        beyond = max(outside(pose, image_size) - self.first_outside, 0)
+        beyond = max(_outside(pose, image_size) - self.first_outside, 0)
         return Prior(-beyond, -max(jump, self.jump), -self.exit, is_jump, min(self.view, 0) + cues)
 
     def updated(
