@@ -91,7 +91,10 @@ class Tracker:
             point: x and y of a click, in place of a box or a mask. It needs the verifier.
             choice: 0 takes the best of the click's three masks, and 1 and 2 the others.
         """
-        image, levels, link = as_frame(frame), Normalisation(self.config), self._new_link()
+        link = self._new_link()
+        # The slow loop goes back to this frame, and the caller may use its array again.
+        image = as_frame(frame.copy() if link and isinstance(frame, np.ndarray) else frame)
+        levels = Normalisation(self.config)
         if point is not None:
             if box is not None or mask is not None:
                 raise ValueError("a point is given with a box or a mask; expected only one of them")

@@ -44,6 +44,9 @@ def main(argv: list[str] | None = None) -> int:
     except (ValueError, OSError) as error:
         print(f"csrdcf: {error}", file=sys.stderr)
         return 1
+    except MemoryError:
+        print("csrdcf: there is too little memory; free some, and try again", file=sys.stderr)
+        return 1
     except KeyboardInterrupt:
         print("csrdcf: interrupted; the results so far are saved", file=sys.stderr)
         return 130

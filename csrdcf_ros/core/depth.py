@@ -37,6 +37,17 @@ class Depth:
                 pixels = pixels.astype(np.float32)
         self._pixels, self._zoom = pixels, (columns / width, rows / height)
 
+    @property
+    def nbytes(self) -> int:
+        return int(self._pixels.nbytes)
+
+    def too_near(self, side: int) -> Array:
+        """Booleans on a square grid over the image, where REP 117's minus infinity stands."""
+        rows, columns = (
+            np.linspace(0, n - 1, side).round().astype(int) for n in self._pixels.shape
+        )
+        return np.isneginf(self._pixels[np.ix_(rows, columns)])
+
     def over(self, kernels: Kernels, area: Pose, side: int) -> Array:
         """Metres on a square grid over an area; NaN where unknown, or outside."""
         (x, x_step, y, y_step, x_skew, y_skew), (across, down) = area.warp(side, side), self._zoom

@@ -6,7 +6,8 @@ import math
 from numbers import Real
 
 NOMINAL_RATE = 30.0
-_MIN_PERIODS, _MAX_PERIODS = 0.1, 30.0
+MAX_STEP = 1.0  # seconds; over a longer gap, a motion and a rate count for no more than this
+_MIN_PERIODS = 0.1
 _JITTER = 0.25  # so 25 to 40 Hz gives the same boxes with times as without
 
 
@@ -20,9 +21,14 @@ def over(rate: float, periods: float) -> float:
     return rate * periods if periods <= 1 else 1 - (1 - rate) ** periods
 
 
-def periods_between(last: float | None, time: float | None) -> float:
+def seconds_between(last: float | None, time: float | None) -> float:
     """A time that is missing or not later counts as one frame on."""
     if time is None or last is None or time <= last:
-        return 1.0
-    periods = (time - last) * NOMINAL_RATE
-    return 1.0 if abs(periods - 1) < _JITTER else min(max(periods, _MIN_PERIODS), _MAX_PERIODS)
+        return 1 / NOMINAL_RATE
+    return time - last
+
+
+def periods_in(seconds: float) -> float:
+    """The step of the motions and the rates, for so many seconds between two frames."""
+    periods = min(seconds, MAX_STEP) * NOMINAL_RATE
+    return 1.0 if abs(periods - 1) < _JITTER else max(periods, _MIN_PERIODS)

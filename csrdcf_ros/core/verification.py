@@ -60,6 +60,12 @@ class Link(Protocol):
     def ask(self, question: Question) -> Future[Answer]: ...
 
 
+def answer_of(asked: Future[Answer], timeout: float | None = None) -> Answer:
+    """Wait for it. An exception of the verifier becomes an answer with a fault."""
+    error = asked.exception(timeout)
+    return Answer.failed(str(error) or repr(error)) if error else asked.result()
+
+
 def outline_of(logits: Array) -> tuple[Array, Box]:
     """A mask as 0 and 255 in the crop's pixels, without its specks, and the box around it."""
     fine = cv2.resize(logits.astype(np.float32), (CROP_SIDE, CROP_SIDE)) > 0

@@ -12,7 +12,7 @@ from csrdcf_ros.core.config import TrackerConfig
 from csrdcf_ros.core.frame import Frame, View
 from csrdcf_ros.core.normalisation import Normalisation
 from csrdcf_ros.core.outline import Outline
-from csrdcf_ros.core.verification import CROP_SIDE, Kind, Link, Question, outline_of
+from csrdcf_ros.core.verification import CROP_SIDE, Kind, Link, Question, answer_of, outline_of
 from csrdcf_ros.fusion.crops import Crop
 from csrdcf_ros.fusion.parameters import FUSION
 from csrdcf_ros.kernels import load_kernels
@@ -22,7 +22,9 @@ NEEDS_VERIFIER = (
     "a click needs the verifier: use the preset verified (verify:=true in a launch file, or "
     "make web VERIFY=1), or drag a box"
 )
+_NO_OBJECT = "there is no object at that point; click on one, or drag a box"
 _INNER = Box(1, 1, CROP_SIDE - 2, CROP_SIDE - 2)
+_ACROSS = 0.95 * CROP_SIDE
 _TIMEOUT = 60.0  # seconds
 
 
@@ -31,6 +33,7 @@ class _Found(NamedTuple):
     pose: Pose
     iou: float  # predicted
     is_object: bool  # and not the background, which fills much of the crop or reaches its edge
+    is_backdrop: bool  # it runs across the whole crop, as the sky, water or a floor does
 
 
 def read_point(point: Any, width: int, height: int) -> tuple[float, float]:
@@ -61,15 +64,22 @@ def mask_at(
     if max(found, key=_merit).pose.size < FUSION.small_click * min(size):
         closer = _ask(link, view, click, FUSION.closer_look * min(size))
         found = max(found, closer, key=lambda masks: max(map(_merit, masks)))
+    is_on_backdrop = max(found, key=lambda each: each.iou).is_backdrop
+    if is_on_backdrop and not any(_is_good(each) and not each.is_backdrop for each in found):
+        raise ValueError(_NO_OBJECT)
     found.sort(key=lambda each: each.pose.size)
     best = max(range(len(found)), key=lambda index: _merit(found[index]))
     chosen = found[(best + choice) % len(found)]
     return chosen.outline.on_image(size)
 
 
+def _is_good(found: _Found) -> bool:
+    return found.iou > FUSION.min_click_iou
+
+
 def _merit(found: _Found) -> tuple[bool, bool, float]:
     """The model is surest of a part, such as a shirt, while users mean the whole object."""
-    is_good = found.iou > FUSION.min_click_iou
+    is_good = _is_good(found)
     return found.is_object, is_good, found.pose.size if is_good else found.iou
 
 
@@ -77,7 +87,7 @@ def _ask(link: Link, view: View, click: Pose, side: float) -> list[_Found]:
     crop = Crop.within(Pose(click.x, click.y, side, side), (view.frame.width, view.frame.height))
     try:
         question = Question(0, Kind.CLICK, crop.planes(view), crop.box_of(click))
-        answer = link.ask(question).result(_TIMEOUT)
+        answer = answer_of(link.ask(question), _TIMEOUT)
     except concurrent.futures.TimeoutError:
         raise ValueError("the verifier does not answer") from None
     found = [
@@ -86,10 +96,11 @@ def _ask(link: Link, view: View, click: Pose, side: float) -> list[_Found]:
             crop.pose_of(box),
             iou,
             box.intersection(_INNER).area == box.area < _INNER.area / 4,
+            box.width > _ACROSS,
         )
         for (pixels, box), iou in zip(map(outline_of, answer.masks), answer.ious, strict=True)
         if box.area
     ]
     if not found:
-        raise ValueError(answer.fault or "there is no object at that point; drag a box")
+        raise ValueError(answer.fault or _NO_OBJECT)
     return found

@@ -6,7 +6,15 @@ from collections.abc import Collection
 
 from csrdcf_ros.identity.frame_input import FrameInput
 
-_MIN_FRAMES, _MAX_FRAMES, _MAX_BYTES = 6, 20, 256 << 20
+_MIN_FRAMES = 3
+_MAX_FRAMES = 20
+_MAX_BYTES = 256 << 20
+
+
+def capacity(inputs: FrameInput) -> int:
+    """How many frames like this one may be kept, those of the open questions included."""
+    size = inputs.view.frame.pixels.nbytes + (inputs.depth.nbytes if inputs.depth else 0)
+    return min(max(_MAX_BYTES // size, _MIN_FRAMES), _MAX_FRAMES)
 
 
 def _merged(first: FrameInput, second: FrameInput) -> FrameInput:
@@ -17,7 +25,9 @@ def _merged(first: FrameInput, second: FrameInput) -> FrameInput:
         cut=before.cut or after.cut,
         resize=after.resize or before.resize,
     )
-    return second._replace(periods=first.periods + second.periods, scene=scene)
+    return second._replace(
+        periods=first.periods + second.periods, elapsed=first.elapsed + second.elapsed, scene=scene
+    )
 
 
 class History:
@@ -30,9 +40,10 @@ class History:
         """The frames of the `needed` times are never left out."""
         frames = self._frames
         frames.append(inputs)
-        limit = min(max(_MAX_BYTES // inputs.view.frame.pixels.nbytes, _MIN_FRAMES), _MAX_FRAMES)
-        spare = [n for n, each in enumerate(frames[:-1]) if each.time not in needed]
-        if len(frames) > limit and spare:
+        while len(frames) >= capacity(inputs):  # the oldest question holds one more
+            spare = [n for n, each in enumerate(frames[:-1]) if each.time not in needed]
+            if not spare:
+                break
             index = min(spare, key=lambda n: frames[n].periods + frames[n + 1].periods)
             frames[index : index + 2] = [_merged(*frames[index : index + 2])]
 

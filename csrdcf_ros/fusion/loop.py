@@ -17,6 +17,7 @@ from typing import Any
 from csrdcf_ros.core.box import Pose
 from csrdcf_ros.core.config import TrackerConfig
 from csrdcf_ros.core.outline import Outline
+from csrdcf_ros.core.text import warn
 from csrdcf_ros.core.verification import (
     NO_BOX,
     TIMEOUT,
@@ -25,12 +26,13 @@ from csrdcf_ros.core.verification import (
     Kind,
     Link,
     Question,
+    answer_of,
 )
 from csrdcf_ros.fusion import correction
 from csrdcf_ros.fusion.crops import Crop
 from csrdcf_ros.fusion.evidence import Mask, Usual
 from csrdcf_ros.fusion.framing import Extent, Framing
-from csrdcf_ros.fusion.history import History
+from csrdcf_ros.fusion.history import History, capacity
 from csrdcf_ros.fusion.parameters import FUSION
 from csrdcf_ros.fusion.questions import concern, where_to_look
 from csrdcf_ros.fusion.verdict import Finding, Verdict, judge
@@ -57,7 +59,7 @@ class _Asked:
     answer: Future[Answer]
 
     def __getstate__(self) -> dict[str, Any]:
-        return self.__dict__ | {"answer": self.answer.result()}
+        return self.__dict__ | {"answer": answer_of(self.answer)}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         self.__dict__ = state | {"answer": Future()}
@@ -88,6 +90,7 @@ class SlowLoop:
         self._usual = Usual(Framing(), extent, extent)
         self.outline: tuple[Outline, Pose] | None = None
         self.is_usable = True
+        self._has_warned = False
 
     def take_answers(self, time: float, config: TrackerConfig, step: Step) -> None:
         while self._asked:
@@ -97,7 +100,8 @@ class SlowLoop:
                 break
             if config.verifier_wait or asked.answer.done():
                 self._asked.popleft()
-                self._take(asked, asked.answer.result(), step)
+                self._warn_of(asked.answer.exception())
+                self._take(asked, answer_of(asked.answer), step)
             elif age > TIMEOUT:
                 self._asked.popleft()
                 self._is_introduced &= asked.kind != Kind.FIRST
@@ -108,7 +112,8 @@ class SlowLoop:
     def ask(self, inputs: FrameInput, config: TrackerConfig) -> None:
         if self._asked:
             self._history.add(inputs, [each.inputs.time for each in self._asked])
-        if not (self.is_usable and self._is_due(inputs.time, config)):
+        has_room = len(self._asked) < capacity(inputs) // 2
+        if not (self.is_usable and has_room and self._is_due(inputs.time, config)):
             return
         state, self._asked_at = self._supervisor.state, inputs.time
         crop, question = self._first_crop, self._first
@@ -127,6 +132,11 @@ class SlowLoop:
         self._asked.append(
             _Asked(question.kind, question.number, crop, inputs, state, snapshot, answer)
         )
+
+    def _warn_of(self, error: BaseException | None) -> None:
+        if error and not self._has_warned:
+            self._has_warned = True
+            warn(f"the verifier has failed, so the box is not verified: {error}")
 
     def _is_due(self, time: float, config: TrackerConfig) -> bool:
         waited, reason = time - self._asked_at + _SLACK, concern(self._supervisor.state)

@@ -10,7 +10,7 @@ from csrdcf_ros.core.detections import read_hints
 from csrdcf_ros.core.frame import Frame, View
 from csrdcf_ros.core.normalisation import Normalisation
 from csrdcf_ros.core.result import TrackResult, TrackState
-from csrdcf_ros.core.timebase import NOMINAL_RATE, check_time, periods_between
+from csrdcf_ros.core.timebase import MAX_STEP, NOMINAL_RATE, check_time, periods_in, seconds_between
 from csrdcf_ros.identity.cues.latency import Hints, LatencyCompensator
 from csrdcf_ros.kernels.interface import Array
 from csrdcf_ros.scene.analyser import SceneAnalyser, SceneChange
@@ -23,11 +23,17 @@ class FrameInput(NamedTuple):
     scene: SceneChange = SceneChange()
     hints: Hints | None = None
     depth: Depth | None = None
+    elapsed: float = 1 / NOMINAL_RATE  # real seconds since the last frame, however many
 
     @property
     def seconds(self) -> float:
-        """Since the last frame."""
+        """The step of a motion since the last frame, which is at most MAX_STEP."""
         return self.periods / NOMINAL_RATE
+
+    @property
+    def outage(self) -> float:
+        """The seconds of a long gap that its step leaves out."""
+        return max(self.elapsed - MAX_STEP, 0.0)
 
     @property
     def image_size(self) -> tuple[int, int]:
@@ -62,10 +68,14 @@ class Preprocessor:
         metres = depth if depth is None or isinstance(depth, Depth) else Depth(depth, size)
 
         view = View(frame, self._kernels, *self._normalisation.follow(frame, last.box))
-        periods, scene = periods_between(self._stamp, stamp), SceneChange()
+        elapsed = seconds_between(self._stamp, stamp)
+        periods = periods_in(elapsed)
+        scene = SceneChange()
         if self._analyser:
             view, scene = self._analyser.follow(view, periods, last.state == TrackState.TRACKING)
-        self._stamp, self._periods = stamp, self._periods + periods
+        self._stamp = stamp
+        self._periods += periods + max(elapsed - MAX_STEP, 0.0) * NOMINAL_RATE
         self._latency.advance(stamp, size, scene, last.box)
         current = None if boxes is None else self._latency.forward(boxes, hints_stamp)
-        return FrameInput(view, self._periods / NOMINAL_RATE, periods, scene, current, metres)
+        time = self._periods / NOMINAL_RATE
+        return FrameInput(view, time, periods, scene, current, metres, elapsed)

@@ -77,7 +77,10 @@ class State(NamedTuple):
                 for track in others
                 if track.role is not Role.DETECTION or track.unseen < 8 * TUNING.hint_fade
             )
-        gate, verification = self.gate.predicted(inputs), self.verification.predicted(seconds)
+        if inputs.outage:
+            others = tuple(track._replace(unseen=track.unseen + inputs.outage) for track in others)
+        gate = self.gate.predicted(inputs)
+        verification = self.verification.predicted(inputs.elapsed)
         return State(target, prior, others, pan, gate, search, verification, *self[7:])
 
     def _resized(self, inputs: FrameInput) -> State:

@@ -53,7 +53,7 @@ class VerifierNode(Node):
         try:
             answer = self._segmenter.answer(self._network, from_question(message))
         except ValueError as error:
-            answer = Answer.failed(f"the verifier refuses a question: {error}")
+            answer = Answer.failed(f"the verifier cannot answer: {error}")
             self._throttle.warning(answer.fault)
         self._seconds = time.monotonic() - self._began
         self._answers.publish(to_answer(message.id, answer))

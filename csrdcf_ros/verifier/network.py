@@ -2,7 +2,10 @@
 
 from __future__ import annotations
 
+import contextlib
 import os
+import re
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -10,12 +13,21 @@ import cv2
 import numpy as np
 
 from csrdcf_ros.kernels.interface import Array
+from csrdcf_ros.verifier.manifest import check_graph
 from csrdcf_ros.verifier.sam.layout import SIZE
 
 _CPU = "CPUExecutionProvider"
-_GPUS = "CUDAExecutionProvider", "ROCMExecutionProvider", "DmlExecutionProvider"
+_GPUS = (
+    "CUDAExecutionProvider",
+    "MIGraphXExecutionProvider",
+    "ROCMExecutionProvider",
+    "DmlExecutionProvider",
+)
 _GRAPHS = "image_encoder", "memory_attention", "mask_decoder", "memory_encoder"
+_SMALLEST = "memory_encoder"
 _MAX_THREADS = 8
+_FATAL = 4
+_NO_MEMORY = re.compile("bad_alloc|allocate|out of memory|pthread_create", re.IGNORECASE)
 
 
 class Features(NamedTuple):
@@ -43,24 +55,18 @@ class Network:
     def __init__(self, folder: Path, threads: int = 0, exact: bool = False) -> None:
         import onnxruntime
 
-        options = onnxruntime.SessionOptions()
-        options.intra_op_num_threads = threads or spare_cores()
-        options.add_session_config_entry("session.intra_op.allow_spinning", "0")
-        options.enable_mem_pattern = False  # it would keep a plan for each size of the memory
+        self._folder = folder
+        self._options = onnxruntime.SessionOptions()
+        self._options.intra_op_num_threads = threads or spare_cores()
+        self._options.add_session_config_entry("session.intra_op.allow_spinning", "0")
+        self._options.enable_mem_pattern = False  # it would keep a plan for each size of the memory
+        self._options.log_severity_level = _FATAL  # every error is raised as well
         gpus = [each for each in _GPUS if each in onnxruntime.get_available_providers()]
+        # A provider is listed even without its driver, and the runtime then falls back to the CPU.
+        if gpus and self._load(_SMALLEST, "float", gpus).get_providers()[0] == _CPU:
+            gpus = []
         kind = "float" if gpus or exact else "int8"
-        try:
-            self._sessions = {
-                name: onnxruntime.InferenceSession(
-                    folder / f"{name}.{kind}.onnx", options, providers=[*gpus, _CPU]
-                )
-                for name in _GRAPHS
-            }
-        except Exception as error:  # the runtime's errors share no base class
-            raise ValueError(
-                f"the model in {folder} cannot be loaded ({error!s:.200}); "
-                "delete that folder, and run: csrdcf model"
-            ) from error
+        self._sessions = {name: self._load(name, kind, gpus) for name in _GRAPHS}
         self.provider: str = self._sessions[_GRAPHS[0]].get_providers()[0]
 
     def encode(self, planes: Array) -> Features:
@@ -87,5 +93,26 @@ class Network:
         mask = (fine > 0).astype(np.float32) if is_prompted else (1 + np.tanh(fine / 2)) / 2
         return self._run("memory_encoder", features=seen.features, mask=mask[None, None])[0]
 
+    def _load(self, graph: str, kind: str, gpus: list[str]) -> Any:
+        import onnxruntime
+
+        path = self._folder / f"{graph}.{kind}.onnx"
+        check_graph(path)
+        with _explained("cannot be loaded"):
+            return onnxruntime.InferenceSession(path, self._options, providers=[*gpus, _CPU])
+
     def _run(self, graph: str, **inputs: Any) -> list[Array]:
-        return self._sessions[graph].run(None, inputs)
+        with _explained("cannot be run"):
+            return self._sessions[graph].run(None, inputs)
+
+
+@contextlib.contextmanager
+def _explained(failure: str) -> Iterator[None]:
+    """The runtime's errors share no base class, and tell of memory only by their words."""
+    try:
+        yield
+    except Exception as error:
+        cause = " ".join(str(error).split())
+        if isinstance(error, MemoryError) or _NO_MEMORY.search(cause):
+            cause = "there is too little memory for it; free some, or lower verifier_threads"
+        raise ValueError(f"the verifier's model {failure}: {cause:.300}") from error

@@ -5,12 +5,14 @@ from __future__ import annotations
 import hashlib
 import os
 import shlex
+import shutil
 import tempfile
 from importlib.util import find_spec
 from pathlib import Path
 from typing import NamedTuple
 
 from csrdcf_ros.core.config import DEFAULT_MODEL
+from csrdcf_ros.verifier.manifest import is_sound, read_manifest, sha256, write_manifest
 
 _FORMAT = 1  # of the graphs; a release that changes them prepares its own
 _FILES = "config.json", "model.safetensors"
@@ -48,7 +50,8 @@ def graphs_folder(model: str) -> Path:
 def find_graphs(model: str) -> Path:
     """It downloads nothing."""
     require_packages("onnxruntime")
-    if not (folder := graphs_folder(model)).is_dir():
+    folder = graphs_folder(model)
+    if read_manifest(folder) is None:
         argument = "" if model == DEFAULT_MODEL else f" {shlex.quote(model)}"
         raise ValueError(f"the verifier's model is not prepared; run: csrdcf model{argument}")
     return folder
@@ -59,23 +62,32 @@ def prepare(model: str) -> tuple[Path, bool]:
 
     A folder that holds a hub model's own weights prepares that name too.
     """
-    if (folder := graphs_folder(model)).is_dir():
+    folder = graphs_folder(model)
+    is_prepared = is_sound(folder)
+    has_source = model not in _HUB_MODELS and Path(model).expanduser().is_dir()
+    if is_prepared and not has_source:
         return folder, False
-    require_packages("onnx", "onnxruntime", "safetensors")
-    config, weights = download(model) if model in _HUB_MODELS else _local_files(model)
-    checksum = _sha256(weights)
-    if model in _HUB_MODELS and checksum != _HUB_MODELS[model].sha256:
-        weights.resolve().unlink()
-        weights.unlink(missing_ok=True)
+    files = download(model) if model in _HUB_MODELS else _local_files(model)
+    sources = [sha256(path) for path in files]
+    if model in _HUB_MODELS and sources[1] != _HUB_MODELS[model].sha256:
+        files[1].resolve().unlink()
+        files[1].unlink(missing_ok=True)
         raise ValueError("the downloaded weights have a wrong checksum; run csrdcf model again")
-    names = [name for name, pin in _HUB_MODELS.items() if pin.sha256 == checksum]
+    if is_prepared and _is_built_from(folder, sources):
+        return folder, False
+    names = [name for name, pin in _HUB_MODELS.items() if pin.sha256 == sources[1]]
     built = graphs_folder(names[0]) if names else folder
-    if not built.is_dir():
-        _build(config, weights, built)
+    if not (_is_built_from(built, sources) and is_sound(built)):
+        _build(files, sources, built)
     if built != folder:
-        folder.unlink(missing_ok=True)
+        _remove(folder)
         folder.symlink_to(built.name)
     return folder, True
+
+
+def _is_built_from(folder: Path, sources: list[str]) -> bool:
+    manifest = read_manifest(folder)
+    return manifest is not None and manifest.sources == sources
 
 
 def _local_files(model: str) -> list[Path]:
@@ -102,21 +114,26 @@ def download(model: str) -> list[Path]:
         ) from error
 
 
-def _sha256(path: Path) -> str:
-    digest = hashlib.sha256()
-    with path.open("rb") as file:
-        while block := file.read(1 << 20):
-            digest.update(block)
-    return digest.hexdigest()
-
-
-def _build(config: Path, weights: Path, folder: Path) -> None:
+def _build(files: list[Path], sources: list[str], folder: Path) -> None:
+    """What was there stays until the new graphs are whole."""
+    require_packages("onnx", "onnxruntime", "safetensors")
     from csrdcf_ros.verifier.sam.build import build_graphs
 
     folder.parent.mkdir(parents=True, exist_ok=True)
     with tempfile.TemporaryDirectory(dir=folder.parent) as temporary:
-        (whole := Path(temporary) / "graphs").mkdir()
-        for name, graph in build_graphs(config, weights):
+        whole = Path(temporary) / "graphs"
+        whole.mkdir()
+        for name, graph in build_graphs(*files):
             (whole / name).write_bytes(graph)
-        if not folder.is_dir():  # another process may have been quicker
+        write_manifest(whole, sources)
+        # Another process may have been quicker.
+        if not (_is_built_from(folder, sources) and is_sound(folder)):
+            _remove(folder)
             whole.rename(folder)
+
+
+def _remove(folder: Path) -> None:
+    if folder.is_symlink():
+        folder.unlink()
+    elif folder.is_dir():
+        shutil.rmtree(folder)

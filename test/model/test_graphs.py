@@ -1,10 +1,13 @@
 """Each graph against Hugging Face's implementation, and the command that prepares them."""
 
 import os
+import shutil
 import subprocess
 import sys
+from unittest import mock
 
 import numpy as np
+import onnxruntime
 import pytest
 import torch
 from reference import reference_model, to_pixels, weights_folder
@@ -103,3 +106,40 @@ def test_no_hub_and_broken_weights_get_a_message_and_leave_nothing(tmp_path):
             (folder / name).write_bytes(whole.read(1 << 20))
     assert "holds no SAM 2.1 video model" in model_command(tmp_path, folder).stderr
     assert not list((tmp_path / "cache" / "csrdcf_ros").iterdir())
+
+
+def test_weights_that_end_in_zeros_are_refused_and_a_damaged_model_is_built_again(tmp_path):
+    folder = tmp_path / "weights"
+    shutil.copytree(weights_folder(), folder)
+    weights = folder / "model.safetensors"
+    size = weights.stat().st_size
+    weights.chmod(0o644)
+    os.truncate(weights, size - 100_000)
+    os.truncate(weights, size)
+    assert "damaged or cut off" in model_command(tmp_path, folder).stderr
+    shutil.copyfile(weights_folder() / weights.name, weights)
+    assert "is now prepared" in model_command(tmp_path, folder).stdout
+    graph = next((tmp_path / "cache").glob("*/facebook*/mask_decoder.int8.onnx"))
+    whole = graph.read_bytes()
+    graph.write_bytes(whole[:-1000] + bytes(1000))
+    assert "is now prepared" in model_command(tmp_path, folder).stdout
+    assert graph.read_bytes() == whole
+
+
+def test_a_gpu_that_is_listed_but_unusable_leaves_the_8_bit_graphs(monkeypatch):
+    listed = ["MIGraphXExecutionProvider", "CPUExecutionProvider"]
+    monkeypatch.setattr(onnxruntime, "get_available_providers", lambda: listed)
+    with mock.patch("onnxruntime.InferenceSession", wraps=onnxruntime.InferenceSession) as spy:
+        assert Network(find_graphs(DEFAULT_MODEL)).provider == "CPUExecutionProvider"
+    assert spy.call_args_list[0].kwargs["providers"] == listed
+    assert all("int8" in str(call.args[0]) for call in spy.call_args_list[1:])
+
+
+def test_too_little_memory_is_named_in_one_line():
+    failure = RuntimeError("[ONNXRuntimeError] : 1 : FAIL :\nException: std::bad_alloc")
+    with (
+        mock.patch("onnxruntime.InferenceSession", side_effect=failure),
+        pytest.raises(ValueError) as error,
+    ):
+        Network(find_graphs(DEFAULT_MODEL))
+    assert "too little memory" in str(error.value) and "delete" not in str(error.value)

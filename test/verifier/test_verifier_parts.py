@@ -29,7 +29,7 @@ from csrdcf_ros.ros.conversions import verification as wire
 from csrdcf_ros.ros.conversions.messages import to_bytes
 from csrdcf_ros.scene.analyser import SceneChange
 from csrdcf_ros.scene.camera_motion import Similarity
-from csrdcf_ros.verifier import memory
+from csrdcf_ros.verifier import manifest, memory, store
 from csrdcf_ros.verifier.sam.layout import GRID, token_order
 from csrdcf_ros.verifier.sharing import Sharing
 
@@ -116,9 +116,27 @@ def test_a_long_history_is_thinned_and_loses_no_time_or_motion():
     for number in range(1, 91):
         history.add(FrameInput(VIEW, number / 30, 1.0, scene), needed=[7 / 30])
     frames = history.after(0)
-    assert len(frames) == 20 and 7 / 30 in [each.time for each in frames]
+    assert len(frames) == 19 and 7 / 30 in [each.time for each in frames]
     assert sum(each.periods for each in frames) == 90 and max(f.periods for f in frames) <= 8
     assert sum(each.scene.shift.offset for each in frames) == 180
+
+
+def test_a_cut_off_or_changed_graph_is_not_called_prepared(tmp_path, monkeypatch):
+    monkeypatch.setenv("XDG_CACHE_HOME", str(tmp_path))
+    monkeypatch.setattr(store, "require_packages", lambda *names: None)
+    folder = store.graphs_folder("sam")
+    folder.mkdir(parents=True)
+    graph = folder / "graph.onnx"
+    graph.write_bytes(b"weights")
+    manifest.write_manifest(folder, [])
+    assert store.find_graphs("sam") == folder and manifest.is_sound(folder)
+    graph.write_bytes(b"weig\0\0\0")
+    assert not manifest.is_sound(folder)
+    with pytest.raises(ValueError, match="damaged; run: csrdcf model"):
+        manifest.check_graph(graph)
+    graph.write_bytes(b"weig")
+    with pytest.raises(ValueError, match="not prepared"):
+        store.find_graphs("sam")
 
 
 def test_the_neediest_target_gets_the_verifier():
