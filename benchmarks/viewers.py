@@ -13,16 +13,15 @@ from common import show, use_large_image_profile
 from planted import START, walk, write_images
 from rig import Ros, address
 
-from csrdcf_ros.msg import TrackArray
+from csrdcf_ros.msg import TargetBox, TrackArray
 from csrdcf_ros.ros.conversions.messages import to_box
-from csrdcf_ros.srv import Start
 
 
 async def watch(url: str, seconds: float) -> None:
     """Three viewers take every packet, and a fourth answers only pings."""
 
     async def view(session: aiohttp.ClientSession, stalled: bool) -> None:
-        async with session.ws_connect(f"{url}ws") as socket:
+        async with session.ws_connect(url.replace("/?", "/ws?")) as socket:
             await socket.send_json({"do": "watch", "debug": True})
             async for _ in socket:
                 if not stalled:
@@ -51,7 +50,7 @@ def main() -> None:
                 ros.launch("web_node", port=0),
             )
             ros.launch("tracker_node")
-            ros.call(Start, "csrdcf_tracker/start", box=to_box(START))
+            ros.publisher(TargetBox, "csrdcf_tracker/init").publish(TargetBox(box=to_box(START)))
             ros.launch("source_node", source=str(clip), loop=True, rate=30)
             url = address(ros, server)
             ros.until(lambda: len(tracks) > 60)

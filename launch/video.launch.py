@@ -6,7 +6,7 @@ from csrdcf_ros.ros.launching import VIEW, Arguments, describe, is_on, our_node,
 from launch import LaunchDescription
 
 ARGUMENTS = {
-    "video": (None, "a video, an image folder or a bag"),
+    "video": ("", "a video, an image folder, a bag or a stream; empty takes CSRDCF_SOURCE"),
     "topic": ("", "the image topic, in a bag with several"),
     "loop": ("true", "start over at the end"),
     **VIEW,

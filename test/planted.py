@@ -52,7 +52,8 @@ COLOUR_ENCODINGS = [
     *("8UC3", "yuv422", "uyvy", "yuv422_yuy2", "yuyv", "nv12", "nv21", "nv24"),
     *(f"bayer_{p}{bits}" for p in ("rggb", "bggr", "gbrg", "grbg") for bits in ("8", "16")),
 ]
-TEXT_ENCODINGS = ["utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32", "cp1252"]
+TEXT_ENCODINGS = ["utf-8", "utf-8-sig"]
+OTHER_ENCODINGS = ["utf-16", "utf-16-le", "utf-16-be", "utf-32", "cp1252"]
 GREY_ENCODINGS = ["mono8", "mono16", "8UC1", "16UC1", "32FC1"]
 
 

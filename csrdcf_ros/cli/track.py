@@ -28,7 +28,13 @@ from csrdcf_ros.media.sources.excerpt import Place, excerpt
 from csrdcf_ros.media.sources.network import DEFAULT_TIMEOUT
 from csrdcf_ros.media.sources.opening import open_source
 from csrdcf_ros.media.sources.source import TimedFrame
-from csrdcf_ros.media.writers import MotWriter, TrackWriter, VideoWriter, check_outputs
+from csrdcf_ros.media.writers import (
+    MotWriter,
+    TrackWriter,
+    VideoWriter,
+    check_outputs,
+    check_replaceable,
+)
 from csrdcf_ros.tracker import Tracker
 
 _MAX_TARGETS, _MAX_BROKEN_START = 256, 10_000
@@ -83,6 +89,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="SECONDS",
         help="give up on a stream that is silent for this long",
     )
+    add("--insecure", action="store_true", help="take a stream whose certificate is not trusted")
+    add("--force", action="store_true", help="replace the table, whatever that file holds now")
     add_config_arguments(parser)
 
 
@@ -105,9 +113,13 @@ def run(arguments: argparse.Namespace) -> None:
     if (wanted := len(arguments.box or ()) + len(arguments.point)) > _MAX_TARGETS:
         raise ValueError(f"{wanted} boxes are past the limit of {_MAX_TARGETS}")
     output = arguments.output or Path("tracks.txt" if is_mot else "tracks.csv")
-    source = open_source(arguments.source, arguments.topic, arguments.timeout)
+    source = open_source(
+        arguments.source, arguments.topic, arguments.timeout, not arguments.insecure
+    )
     inputs = [*source.files, arguments.params, Path(config.colour_names_file)]
     check_outputs(filter(None, (output, arguments.video)), filter(None, inputs))
+    if not arguments.force:
+        check_replaceable(output, is_named=arguments.output is not None)
     timed_frames = excerpt(source.read(), arguments.start, arguments.end)
     opening, frame = _opening(timed_frames)
     (first, start), boxes = opening[-1], (arguments.box or []) if wanted else [drag_box(frame)]

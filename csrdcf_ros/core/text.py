@@ -2,36 +2,16 @@
 
 from __future__ import annotations
 
-import codecs
 import difflib
 import logging
+import re
 from collections.abc import Iterable
 from pathlib import Path
 
 MAX_TEXT_BYTES = 128 << 20
 
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-)
 
-
-def decode_text(data: bytes) -> str:
-    """Decode by the byte-order mark, and end every line with a line feed.
-
-    Bytes of a legacy code page become U+FFFD: harmless in a title or a comment, and
-    never taken for a number or a name.
-    """
-    encoding = next((name for mark, name in _MARKS if data.startswith(mark)), "utf-8-sig")
-    if encoding == "utf-8-sig" and 0 in data[:2]:
-        encoding = "utf-16-le" if data[0] else "utf-16-be"
-    text = data.decode(encoding, "replace").rstrip("\x1a")
-    return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
-
-
-def read_text(path: Path, limit: int = MAX_TEXT_BYTES) -> str:
+def read_bytes(path: Path, limit: int = MAX_TEXT_BYTES) -> bytes:
     try:
         with path.open("rb") as file:
             data = file.read(min(limit, max(path.stat().st_size, 1 << 20)) + 1)
@@ -39,7 +19,19 @@ def read_text(path: Path, limit: int = MAX_TEXT_BYTES) -> str:
         raise ValueError(f"cannot read {path}: {error.strerror}") from error
     if len(data) > limit:
         raise ValueError(f"{path} is past the limit of {limit >> 20} MB for such a file")
-    return decode_text(data)
+    return data
+
+
+def read_text(path: Path, limit: int = MAX_TEXT_BYTES) -> str:
+    """UTF-8, with every line ended by a line feed."""
+    refusal = f"{path} is not UTF-8 text; save it as UTF-8, and unpack an archive or a workbook"
+    try:
+        text = read_bytes(path, limit).decode("utf-8-sig")
+    except UnicodeDecodeError:
+        raise ValueError(refusal) from None
+    if "\0" in text:  # UTF-16 without a byte-order mark
+        raise ValueError(refusal)
+    return re.sub(r"\r\r\n|\r\n?", "\n", text.rstrip("\x1a"))
 
 
 def warn(text: str) -> None:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import csv
+import re
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 
@@ -12,6 +13,23 @@ from csrdcf_ros.core.result import TrackResult, TrackState
 from csrdcf_ros.kernels.interface import Array
 
 TRACK_COLUMNS = "frame time x y width height state confidence detection_reliability".split()
+_MOT_ROW = re.compile(rb"\d+,\d+,(-?\d+\.\d{3},){4}\d\.\d{4},-1,-1,-1")  # as we write one
+
+
+def check_replaceable(table: Path, is_named: bool) -> None:
+    """Refuse to replace a file that the user did not name, or that is no table of ours."""
+    if not table.is_file() or not table.stat().st_size:
+        return
+    if not is_named:
+        raise ValueError(f"{table} exists; name a file with --output, or replace it with --force")
+    with table.open("rb") as file:
+        first = file.readline(1024).rstrip()
+    header = ",".join(TRACK_COLUMNS).encode()
+    if first not in (header, header + b",id") and not _MOT_ROW.fullmatch(first):
+        raise ValueError(
+            f"{table} exists, and is no table of csrdcf track; choose another name, "
+            "or replace it with --force"
+        )
 
 
 def check_outputs(outputs: Iterable[Path], inputs: Iterable[Path]) -> None:

@@ -13,7 +13,7 @@ from launch_ros.actions import Node
 from launch_ros.parameter_descriptions import ParameterValue
 
 from csrdcf_ros.core.config import DEFAULT_MODEL
-from csrdcf_ros.core.text import read_text
+from csrdcf_ros.core.text import read_bytes
 from csrdcf_ros.robot.tracking.parameter_files import MAX_FILE_BYTES, parse_parameters
 from csrdcf_ros.robot.tracking.settings import ViewerSettings
 from csrdcf_ros.ros.runtime.qt_environment import undo_opencv
@@ -25,7 +25,7 @@ _COMMON = {
     "namespace": ("", "the namespace of all nodes"),
     "verify": ("false", "start the verifier too; it needs `csrdcf model`"),
     "web": ("false", "serve the operator's page"),
-    "web_host": ("127.0.0.1", "its address; beyond loopback it needs the token that it prints"),
+    "web_host": ("127.0.0.1", "the address that it listens on"),
     "web_port": ("8080", "its port"),
 }
 VIEW = {
@@ -68,22 +68,29 @@ def our_node(arguments: Arguments, executable: str, **options: Any) -> Node:
 
 
 def tracker_nodes(
-    arguments: Arguments, topics: dict[str, str] | None = None, **parameters: Any
+    arguments: Arguments,
+    topics: dict[str, str] | None = None,
+    own: dict[str, Any] | None = None,
+    **parameters: Any,
 ) -> list[Node]:
-    """The tracker and, where the arguments ask for them, the verifier and the viewers."""
+    """The tracker and, where the arguments ask for them, the verifier and the viewers.
+
+    `own` parameters are the tracker's alone, and the viewers get the others too.
+    """
     file = Path(arguments["params_file"] or shared_file("config/tracker.yaml")).expanduser()
     if not file.is_file():
         raise RuntimeError(f"params_file {file} does not exist")
     remappings = [(ours, theirs) for ours, theirs in (topics or {}).items() if theirs]
-    overrides, verifier = [parameters] if parameters else [], []
+    overrides = [each for each in (parameters, own) if each]
+    verifier = []
     is_shared = any(is_on(arguments, name) for name in ("verify", "selector", "web"))
-    given = parse_parameters(read_text(file, MAX_FILE_BYTES)) if is_shared else {}
+    given = parse_parameters(read_bytes(file, MAX_FILE_BYTES)) if is_shared else {}
     if is_on(arguments, "verify"):
         overrides.append(
             model := {"verifier_model": text(given.get("verifier_model") or DEFAULT_MODEL)}
         )
-        own = model | {"verifier_threads": given.get("verifier_threads", 0)}
-        verifier = [our_node(arguments, "verifier_node", parameters=[own])]
+        threads = {"verifier_threads": given.get("verifier_threads", 0)}
+        verifier = [our_node(arguments, "verifier_node", parameters=[model | threads])]
     nodes = [
         *verifier,
         our_node(
@@ -102,8 +109,8 @@ def tracker_nodes(
         }
     # They must read the camera as the tracker does.
     shared = {name: given[name] for name in ViewerSettings.describe() if given.get(name)}
-    for executable, own in viewers.items():
-        values = [each for each in (shared, parameters, own) if each]
+    for executable, special in viewers.items():
+        values = [each for each in (shared, parameters, special) if each]
         nodes.append(our_node(arguments, executable, remappings=remappings, parameters=values))
     if is_on(arguments, "rviz"):
         require("rviz2", ", or launch with rviz:=false")

@@ -38,7 +38,7 @@ _REPORT_SECONDS = 1.0
 
 @dataclass(frozen=True)
 class WebSettings(ViewerSettings):
-    host: str = setting("127.0.0.1", "The address to listen on. Beyond loopback it needs a token.")
+    host: str = setting("127.0.0.1", "The address to listen on.")
     port: int = setting(8080, "The port; 0 takes a free one.", (0, 65535))
     allowed_hosts: str = setting("", "Further names of this host, with commas between.")
     allowed_origins: str = setting(

@@ -1,4 +1,4 @@
-"""Who may use the page: no other site, and beyond this host only whoever has the token."""
+"""Who may use the page: whoever has the token, and no other site."""
 
 from __future__ import annotations
 
@@ -32,7 +32,7 @@ class Access:
     """Args:
     host: the address that the server listens on.
     names: further names by which viewers may reach it.
-    token: a fixed one, which is then needed on loopback too.
+    token: a fixed one, in place of a random one. A proxy may publish even a loopback address.
     origins: the page's addresses at a reverse proxy that does not pass the Host header on.
     """
 
@@ -41,7 +41,7 @@ class Access:
     ) -> None:
         address, own = _address(host), socket.gethostname()
         is_local = address.is_loopback if address else host == "localhost"
-        self.token = token or ("" if is_local else secrets.token_urlsafe(18))
+        self.token = token or secrets.token_urlsafe(18)
         self._host = own if not host or (address and address.is_unspecified) else host
         known = ["localhost", *names, *([] if is_local else [host, own, f"{own}.local"])]
         self._origins = {_origin(each) for each in origins if each.strip()}
@@ -49,7 +49,7 @@ class Access:
 
     def url(self, port: int) -> str:
         host = f"[{self._host}]" if ":" in self._host else self._host
-        return f"http://{host}:{port}/" + (f"?token={quote(self.token)}" if self.token else "")
+        return f"http://{host}:{port}/?token={quote(self.token)}"
 
     def refusal(self, host: str, origin: str | None) -> str:
         """Check a request's headers. Another site can point a name at us, but not an address."""
@@ -69,4 +69,4 @@ class Access:
 
     def admits(self, token: str) -> bool:
         given = token.encode(errors="replace")
-        return not self.token or hmac.compare_digest(given, self.token.encode(errors="replace"))
+        return hmac.compare_digest(given, self.token.encode(errors="replace"))

@@ -120,7 +120,8 @@ def test_it_says_when_the_picture_is_stale_and_reconnects_by_itself(ros, operate
     ros.until(lambda: operator.shows("#notice", "s old. no images on"))
     assert operator.process.stop() == 0
     operator.sees("#link", "Reconnecting")
-    ros.launch("web_node", port=int(re.search(r":(\d+)", operator.url)[1]))
+    same_token = {"env": os.environ | {"CSRDCF_WEB_TOKEN": operator.url.partition("token=")[2]}}
+    ros.launch("web_node", options=same_token, port=int(re.search(r":(\d+)", operator.url)[1]))
     operator.sees("#link", "Live")
 
 

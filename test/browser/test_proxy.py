@@ -31,14 +31,15 @@ def test_under_a_sub_path_it_is_live_or_the_log_has_the_cure(ros, tracker, path,
     node = ros.launch("web_node", port=0, allowed_origins=origin * listed)
     kinds = "client_body", "proxy", "fastcgi", "uwsgi", "scgi"
     temporary = " ".join(f"{kind}_temp_path {kind};" for kind in kinds)
-    upstream = urlsplit(address(ros, node)).port
+    printed = urlsplit(address(ros, node))
+    upstream = printed.port
     config = CONFIG.format(port=port, upstream=upstream, path=path, host=host, temporary=temporary)
     (ros.folder / "nginx.conf").write_text(config)
     ros.run([shutil.which("nginx") or "/usr/sbin/nginx", "-p", ros.folder, "-c", "nginx.conf"])
     ros.until((ros.folder / "nginx.pid").exists)
     with chromium() as browser:
         page = browser.new_page()
-        page.goto(f"{origin}/tracker/")
+        page.goto(f"{origin}/tracker/?{printed.query}")
         if host or listed:
             ros.until(lambda: page.inner_text("#link") == "Live", poke=lambda: tracker.send(GROUND))
         else:

@@ -104,11 +104,24 @@ def test_a_refusal_touches_no_file(clip, tmp_path, options, reason, capsys, monk
     (tmp_path / "tracks.csv").write_text("earlier")
     (tmp_path / "link.mp4").symlink_to(clip / "1.bmp")
     before = (clip / "1.bmp").read_bytes()
-    assert main(["track", "data/clip", *options]) == 1
+    assert main(["track", "data/clip", "--force", *options]) == 1
     assert reason in capsys.readouterr().err
     assert (tmp_path / "tracks.csv").read_text() == "earlier" and (
         clip / "1.bmp"
     ).read_bytes() == before
+
+
+@pytest.mark.parametrize(("format", "name"), [("csv", "tracks.csv"), ("mot", "tracks.txt")])
+def test_only_a_named_table_of_our_own_is_replaced_unless_forced(tmp_path, format, name, capsys):
+    command = ["track", "data/clip", "--box", BOX, "--format", format]
+    assert main(command) == 0
+    assert main(command) == 1 and "--output" in capsys.readouterr().err
+    assert main([*command, "--output", name]) == 0
+    labels = "1,1,200,180,56,64,1,-1,-1,-1\n"
+    (tmp_path / name).write_text(labels)
+    assert main([*command, "--output", name]) == 1 and "--force" in capsys.readouterr().err
+    assert (tmp_path / name).read_text() == labels
+    assert main([*command, "--force"]) == 0 and (tmp_path / name).read_text() != labels
 
 
 def test_eval_writes_tables_and_plots_and_names_stay_text(clip, tmp_path, capsys):

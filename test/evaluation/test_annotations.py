@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from planted import TEXT_ENCODINGS, parse_regions, read_regions
+from planted import OTHER_ENCODINGS, TEXT_ENCODINGS, parse_regions, read_regions
 
 NAN = [np.nan] * 4
 BOXES = [[10.5, 20, 30, 40], NAN, [-3, 21, 31.25, 41]]
@@ -37,10 +37,18 @@ def test_a_spelling_of_the_boxes_reads_like_the_clean_one(text):
 
 @pytest.mark.parametrize("encoding", TEXT_ENCODINGS)
 @pytest.mark.parametrize("newline", ["\n", "\r\n", "\r"])
-def test_any_encoding_and_line_end_is_read(tmp_path, encoding, newline):
+def test_utf_8_with_any_line_end_is_read(tmp_path, encoding, newline):
     path = tmp_path / "file"
     path.write_bytes(("Café\n" + CLEAN).replace("\n", newline).encode(encoding))
     np.testing.assert_array_equal(read_regions(path), BOXES)
+
+
+@pytest.mark.parametrize("encoding", OTHER_ENCODINGS)
+def test_another_encoding_is_refused_with_the_cure(tmp_path, encoding):
+    path = tmp_path / "file"
+    path.write_bytes(("Café\n" + CLEAN).encode(encoding))
+    with pytest.raises(ValueError, match="save it as UTF-8"):
+        read_regions(path)
 
 
 def test_boxes_among_rotated_ones_become_corners_and_masks_their_bounds():

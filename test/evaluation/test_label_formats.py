@@ -186,7 +186,7 @@ FORMATS = {
 @pytest.mark.parametrize("name", FORMATS)
 def test_each_format_gives_the_boxes_however_it_is_saved(read, name):
     files, wanted = FORMATS[name]
-    for index, encoding in enumerate(TEXT_ENCODINGS):
+    for index, encoding in enumerate(TEXT_ENCODINGS * 3):
 
         def saved(text):
             shouted = text.upper() if index % 2 and not re.match(r"names:|\[|\{", text) else text
@@ -288,7 +288,7 @@ LAUGHS = "".join(f'<!ENTITY e{n + 1} "{f"&e{n};" * 10}">' for n in range(9))
         ({"a.json": '{"images": ' + "[" * 100_000}, "nested"),
         ({"im0.txt": "0 .5 .5 .1 .1\n" * 100_000}, "limit of 1 MB"),
         (yolo(BOX, data="kpt_shape: " + "[" * 1000), "nested"),
-        ("PK\x03\x04", "unpack it"),
+        ("PK\x03\x04\x14\x00", "unpack an archive"),
         (f'<!DOCTYPE a [<!ENTITY e0 "ha">{LAUGHS}]><annotations>&e9;</annotations>', "entities"),
         ("<a>" * 100_000, "nested"),
         ("[" * 100_000, "nested"),

@@ -5,7 +5,9 @@ import itertools
 import re
 import socket
 import socketserver
+import ssl
 import struct
+import subprocess
 import threading
 import time
 
@@ -230,3 +232,45 @@ def test_bare_h264_over_udp_is_joined_at_a_key_frame():
 
 def test_a_stream_with_no_duration_is_live_on_every_pyav():
     assert [length_of(each, 25) for each in (None, 0, -(2**63), 2_000_000)] == [None] * 3 + [50]
+
+
+@pytest.fixture
+def self_signed(tmp_path):
+    """The path of a certificate for 127.0.0.1, and a server's context with it."""
+    path = tmp_path / "certificate.pem"
+    options = (
+        "req -x509 -newkey rsa:2048 -nodes -subj /CN=127.0.0.1 -addext subjectAltName=IP:127.0.0.1"
+    )
+    subprocess.run(
+        ["openssl", *options.split(), "-keyout", tmp_path / "key", "-out", path], check=True
+    )
+    context = ssl.SSLContext(ssl.PROTOCOL_TLS_SERVER)
+    context.load_cert_chain(path, tmp_path / "key")
+    return path, context
+
+
+@pytest.mark.parametrize("scheme", ["https", "rtsps"])
+def test_a_certificate_must_be_trusted_unless_the_user_says_otherwise(
+    serve, self_signed, scheme, monkeypatch
+):
+    path, context = self_signed
+
+    def secure(client):
+        with contextlib.suppress(OSError), context.wrap_socket(client.connection, True) as inner:
+            client.rfile = inner.makefile("rb")
+            client.wfile = inner.makefile("wb", 0)
+            (mjpeg(range(9)) if scheme == "https" else rtsp)(client)
+
+    address = f"{scheme}://{serve(secure)}/camera"
+    with pytest.raises(ValueError, match="certificate is not trusted"):
+        open_source(address)
+    assert next(open_source(address, verify=False).read()).frame
+    monkeypatch.setenv("SSL_CERT_FILE", str(path))
+    assert next(open_source(address).read()).frame
+
+
+def test_udp_listens_only_on_the_address_that_is_named():
+    with socket.socket(type=socket.SOCK_DGRAM) as other:  # this bars listening on every address
+        other.bind(("127.0.0.3", 0))
+        with pytest.raises(ValueError, match="timed out"):
+            open_source(f"udp://127.0.0.2:{other.getsockname()[1]}", timeout=0.4)

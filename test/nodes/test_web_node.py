@@ -12,11 +12,16 @@ STATIC = Path(__file__).parents[2] / "csrdcf_ros/web/static"
 def test_the_web_node_serves_all_of_its_page(ros):
     process = ros.launch("web_node", port=0)
 
-    async def fetch(url):
+    async def fetch(printed):
+        url, _, query = printed.partition("?")
         async with aiohttp.ClientSession() as session:
+            assert (await session.get(url)).status == 403
             for path in STATIC.iterdir():
-                assert await (await session.get(url + path.name)).read() == path.read_bytes()
-            async with session.ws_connect(f"{url}ws") as socket:
+                assert (
+                    await (await session.get(f"{url}{path.name}?{query}")).read()
+                    == path.read_bytes()
+                )
+            async with session.ws_connect(f"{url}ws?{query}") as socket:
                 assert b'"report"' in await socket.receive_bytes(timeout=40)
 
     asyncio.run(fetch(address(ros, process)))

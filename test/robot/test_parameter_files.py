@@ -11,12 +11,19 @@ from csrdcf_ros import TrackerConfig
 from csrdcf_ros.robot.tracking.parameter_files import load_config, parse_parameters
 
 
-@pytest.mark.parametrize("encoding", TEXT_ENCODINGS)
+@pytest.mark.parametrize("encoding", [*TEXT_ENCODINGS, "utf-16"])
 @pytest.mark.parametrize("newline", ["\n", "\r\n", "\r"])
-def test_any_encoding_and_line_end_is_read(tmp_path, encoding, newline):
+def test_the_encodings_of_yaml_are_read_with_any_line_end(tmp_path, encoding, newline):
     path = tmp_path / "file"
     path.write_bytes(f"# Café{newline}padding: 2{newline}".encode(encoding))
     assert load_config(path).padding == 2
+
+
+def test_a_legacy_code_page_is_refused_and_not_mangled(tmp_path):
+    path = tmp_path / "file"
+    path.write_bytes("hint_classes: café".encode("cp1252"))
+    with pytest.raises(ValueError, match="save it as UTF-8"):
+        load_config(path)
 
 
 @given(st.text('0123456789,;.\t \n-eNaxyw#"m:[]{}&*!'))

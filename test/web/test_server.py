@@ -11,7 +11,7 @@ from csrdcf_ros.web.latest_messages import LatestMessages
 from csrdcf_ros.web.server import MAX_MESSAGE_BYTES, MAX_VIEWERS, Server
 
 
-def talk(script, token=""):
+def talk(script, token="open"):
     """Run `script(session, url, board)` against a server that refuses to stop anything."""
 
     def execute(order):
@@ -37,7 +37,7 @@ async def take(socket):
 
 def test_a_stalled_viewer_loses_frames_and_delays_nobody():
     async def script(session, url, latest):
-        stalled, live = [await session.ws_connect(f"{url}/ws") for _ in range(2)]
+        stalled, live = [await session.ws_connect(f"{url}/ws?token=open") for _ in range(2)]
         for number in range(100):
             latest.post("picture", {"number": number})
             assert (await take(live))["number"] == number
@@ -49,7 +49,7 @@ def test_a_stalled_viewer_loses_frames_and_delays_nobody():
 
 def test_the_insides_go_only_to_those_who_watch_them():
     async def script(session, url, latest):
-        socket = await session.ws_connect(f"{url}/ws")
+        socket = await session.ws_connect(f"{url}/ws?token=open")
         latest.post("response", {})
         latest.post("report", {})
         assert (await take(socket))["kind"] == "report" and not latest.debug_viewers
@@ -61,7 +61,7 @@ def test_the_insides_go_only_to_those_who_watch_them():
 
 def test_refusals_come_back_and_a_message_past_the_limit_ends_the_connection():
     async def script(session, url, latest):
-        socket = await session.ws_connect(f"{url}/ws")
+        socket = await session.ws_connect(f"{url}/ws?token=open")
         for text, words in (("?", "no JSON"), ('{"do": "stop", "id": "a"}', "no target 'a'")):
             await socket.send_str(text)
             reply = await take(socket)
@@ -74,7 +74,7 @@ def test_refusals_come_back_and_a_message_past_the_limit_ends_the_connection():
 
 def test_a_viewer_past_the_limit_is_told_so():
     async def script(session, url, latest):
-        sockets = [await session.ws_connect(f"{url}/ws") for _ in range(MAX_VIEWERS + 1)]
+        sockets = [await session.ws_connect(f"{url}/ws?token=open") for _ in range(MAX_VIEWERS + 1)]
         assert f"limit of {MAX_VIEWERS} viewers" in (await sockets[-1].receive()).extra
         assert latest.viewers == MAX_VIEWERS
 

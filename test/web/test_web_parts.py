@@ -14,16 +14,13 @@ from csrdcf_ros.web.commands import Click, Start, Stop, Tune, Watch, read_comman
 from csrdcf_ros.web.frame_history import FrameHistory
 
 
-@pytest.mark.parametrize("host", ["0.0.0.0", "::", "", "192.0.2.7", "robot.example"])
-def test_any_address_but_loopback_needs_the_token_that_the_url_has(host):
+@pytest.mark.parametrize(
+    "host", ["0.0.0.0", "::", "", "192.0.2.7", "robot.example", "127.0.0.1", "::1", "localhost"]
+)
+def test_every_address_needs_the_token_that_the_url_has(host):
     access = Access(host)
     assert access.admits(access.url(80).partition("?token=")[2])
     assert not any(map(access.admits, ["", "\N{SNOWMAN}", Access(host).token]))
-
-
-@pytest.mark.parametrize("host", ["127.0.0.1", "::1", "localhost"])
-def test_loopback_needs_no_token(host):
-    assert Access(host).admits("") and "token" not in Access(host).url(80)
 
 
 @pytest.mark.parametrize(

@@ -59,8 +59,6 @@ def _read_labels(path: Path, footage: Footage) -> Labels:
     if path.is_dir():
         return _read_folder(path, footage)
     text = re.sub(r"(?m)^```.*", "", read_text(path))  # as pasted from a web page
-    if text.startswith(("PK\x03\x04", "\x1f\ufffd")):
-        raise ValueError("it is an archive or a workbook; unpack it, or save it as CSV")
     if re.match(r"\s*(//.*\s*)?(\{|\[\s*[{\[\]])", text):
         tree = parse_json(text)
         return read_coco([tree]) if is_coco(tree) else read_label_studio(tree, footage)

@@ -3,6 +3,10 @@
 from __future__ import annotations
 
 import contextlib
+import errno
+import ipaddress
+import socket
+import ssl
 import time
 from collections.abc import Iterator
 from typing import Any
@@ -10,7 +14,7 @@ from urllib.parse import urlsplit
 
 from csrdcf_ros.core.frame import Frame
 from csrdcf_ros.media.decoding.video_packets import LIMITS, load_av, quarter_turns, to_frame
-from csrdcf_ros.media.sources.source import plausible_rate
+from csrdcf_ros.media.sources.source import TRUST_ADVICE, plausible_rate
 
 _OPTIONS = {
     "protocol_whitelist": "http,https,httpproxy,tcp,tls,rtp,udp,crypto",  # and so no local file
@@ -28,16 +32,26 @@ def length_of(microseconds: int | None, rate: float) -> int | None:
     return round(microseconds * 1e-6 * rate) if microseconds and microseconds > 0 else None
 
 
+def _local_address(host: str | None) -> dict[str, str]:
+    """Without this option FFmpeg listens on every network, whichever address is named."""
+    try:
+        address = host if host and ":" in host else socket.gethostbyname(host or "0.0.0.0")
+    except OSError as error:
+        raise ValueError(f"its host is unknown: {error.strerror}") from None
+    return {} if ipaddress.ip_address(address).is_multicast else {"localaddr": address}
+
+
 class FfmpegStream:
     """A failure raises ValueError with its cause. Making one connects, to learn the rate."""
 
-    def __init__(self, address: str, timeout: float) -> None:
+    def __init__(self, address: str, timeout: float, verify: bool = True) -> None:
         self._av = load_av("a stream of this kind")
         self._address, self._timeout, self._options = address, timeout, dict(_OPTIONS)
         if (parts := urlsplit(address)).scheme == "udp":
-            self._options |= _UDP_OPTIONS
-            if parts.hostname in ("127.0.0.1", "localhost"):  # or FFmpeg listens on every network
-                self._options["localaddr"] = "127.0.0.1"
+            self._options |= _UDP_OPTIONS | _local_address(parts.hostname)
+        self._options["tls_verify"] = str(int(verify))
+        if trusted := ssl.get_default_verify_paths().cafile:
+            self._options["ca_file"] = trusted
         self._probe = self._connect()
         self._probed, video = time.monotonic(), self._probe.streams.video[0]
         self.rate = plausible_rate(float(video.average_rate or video.guessed_rate or 0))
@@ -72,5 +86,9 @@ class FfmpegStream:
         return container
 
     def _cause(self, error: Any) -> str:
-        silent = isinstance(error, self._av.error.ExitError)
-        return f"it timed out after {self._timeout:g} s" if silent else str(error.strerror)
+        if isinstance(error, self._av.error.ExitError):
+            return f"it timed out after {self._timeout:g} s"
+        is_verified = self._options["tls_verify"] == "1" and self._address.startswith("rtsps")
+        if is_verified and error.errno == errno.EIO:  # FFmpeg tells no more of a failed handshake
+            return f"{error.strerror}; perhaps its certificate is not trusted; {TRUST_ADVICE}"
+        return str(error.strerror)

@@ -15,7 +15,7 @@ from urllib.parse import quote, unquote, urlsplit
 from csrdcf_ros.core.frame import Frame
 from csrdcf_ros.media.decoding import mjpeg
 from csrdcf_ros.media.decoding.compressed import decode_compressed
-from csrdcf_ros.media.sources.source import DEFAULT_RATE
+from csrdcf_ros.media.sources.source import DEFAULT_RATE, TRUST_ADVICE
 
 _CHUNK = 1 << 16
 _ERRORS = OSError, http.client.HTTPException
@@ -45,11 +45,15 @@ def _index_is_last(start: bytes) -> bool:
 class HttpCamera:
     """A failure raises ValueError with its cause. Making one connects, to learn the `content`."""
 
-    def __init__(self, address: str, timeout: float) -> None:
+    def __init__(self, address: str, timeout: float, verify: bool = True) -> None:
         parts, passwords = urlsplit(address), request.HTTPPasswordMgrWithDefaultRealm()
         bare = parts._replace(netloc=parts.netloc.rpartition("@")[2]).geturl()
         self._address, self._timeout = quote(bare, safe="%/:=&?~#+!$,;'@()*[]"), timeout
         self._passwords = passwords
+        self._tls = ssl.create_default_context()
+        if not verify:
+            self._tls.check_hostname = False
+            self._tls.verify_mode = ssl.CERT_NONE
         if parts.username:
             secret = unquote(parts.username), unquote(parts.password or "")
             passwords.add_password(None, f"{parts.scheme}://{urlsplit(bare).netloc}", *secret)
@@ -70,7 +74,7 @@ class HttpCamera:
         for handler in (
             request.ProxyHandler(),
             request.HTTPHandler(),
-            request.HTTPSHandler(),
+            request.HTTPSHandler(context=self._tls),
             request.UnknownHandler(),
             request.HTTPRedirectHandler(),
             request.HTTPDigestAuthHandler(self._passwords),
@@ -86,10 +90,7 @@ class HttpCamera:
         try:
             response, start, _ = first = self._request(Range="bytes=0-")
         except _ERRORS as error:
-            # FFmpeg takes a camera's self-signed certificate, and a reply that is not quite HTTP.
-            if isinstance(
-                getattr(error, "reason", error), ssl.SSLError | http.client.BadStatusLine
-            ):
+            if isinstance(error, http.client.BadStatusLine):  # FFmpeg takes what is not quite HTTP
                 return Content("")
             raise ValueError(self._cause(error)) from None
         label = response.headers.get("Content-Type", "").lower()
@@ -162,6 +163,8 @@ class HttpCamera:
         if isinstance(error, HTTPError):
             return f"the server answered {error.code} {str(error.reason)[:80]}"
         cause = getattr(error, "reason", error)
+        if isinstance(cause, ssl.SSLCertVerificationError):
+            return f"its certificate is not trusted ({cause.verify_message}); {TRUST_ADVICE}"
         if isinstance(cause, TimeoutError):
             return f"it timed out after {self._timeout:g} s"
         return getattr(cause, "strerror", None) or f"the answer is faulty ({type(cause).__name__})"

@@ -24,19 +24,21 @@ _INDEX_LAST = (
 class _Stream:
     """Connects again after half the `timeout` without data, and gives up after all of it."""
 
-    def __init__(self, address: str, timeout: float) -> None:
-        self.name = re.sub(r"(?<=://).*@|\?.*", "", address)  # a log must not show the password
+    def __init__(self, address: str, timeout: float, verify: bool) -> None:
+        self.name = without_secrets(address)
         self._timeout, self.rate, self._lasting_fault = timeout, DEFAULT_RATE, ""
         self.length: int | None = None
         self._reader: HttpCamera | FfmpegStream
         try:
-            camera = HttpCamera(address, timeout / 2) if address.startswith("http") else None
+            camera = (
+                HttpCamera(address, timeout / 2, verify) if address.startswith("http") else None
+            )
             if camera and camera.content.kind:
                 self._reader = camera
                 return
             if camera and camera.content.cannot_seek_to_index:
                 self._lasting_fault = _INDEX_LAST
-            self._reader = video = FfmpegStream(address, timeout / 2)
+            self._reader = video = FfmpegStream(address, timeout / 2, verify)
             self.rate, self.length = video.rate, video.length
         except ValueError as error:
             cause = self._lasting_fault or error
@@ -104,11 +106,18 @@ def is_address(name: str) -> bool:
     return re.match(r"[a-z][a-z0-9+.-]+://", name, re.IGNORECASE) is not None
 
 
-def network_source(address: str, timeout: float = DEFAULT_TIMEOUT) -> Source:
+def without_secrets(name: str) -> str:
+    """An address without its user, password and query. Some cameras want a password in the path."""
+    if not is_address(name):
+        return name
+    return re.sub(r"(?i)(?<=://).*@|\?.*|(?<=password=).*|(?<=pwd=).*", "", name)
+
+
+def network_source(address: str, timeout: float = DEFAULT_TIMEOUT, verify: bool = True) -> Source:
     scheme, _, rest = address.partition("://")
     if scheme.lower() not in _SCHEMES:
         raise ValueError(f"a {scheme[:20]}:// address is not read; expected {', '.join(_SCHEMES)}")
     if not 0 < timeout <= 3600:
         raise ValueError(f"the time-out is {timeout:g}; expected seconds above 0, up to 3600")
-    stream = _Stream(f"{scheme.lower()}://{rest}", timeout)
+    stream = _Stream(f"{scheme.lower()}://{rest}", timeout, verify)
     return Source(stream.read, stream.length, stream.rate, ())

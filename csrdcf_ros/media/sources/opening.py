@@ -30,17 +30,20 @@ def _folder_source(folder: Path, topic: str) -> Source:
     raise ValueError(f"{folder} holds no images, no bag and {len(videos)} videos; name one file")
 
 
-def open_source(name: str, topic: str = "", timeout: float = DEFAULT_TIMEOUT) -> Source:
+def open_source(
+    name: str, topic: str = "", timeout: float = DEFAULT_TIMEOUT, verify: bool = True
+) -> Source:
     """Open a path, an address, or a camera by number or device.
 
     Args:
         topic: chooses among a bag's image topics.
         timeout: the seconds without a frame after which a stream is given up.
+        verify: refuse a stream whose TLS certificate is not trusted.
     """
     if not name:
         raise ValueError("no source was given; expected a video, a folder, a bag or a camera")
     if is_address(name):
-        return network_source(name, timeout)
+        return network_source(name, timeout, verify)
     path = Path(name).expanduser()
     if path.is_char_device():
         return camera_source(str(path))

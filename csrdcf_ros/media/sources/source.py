@@ -9,6 +9,7 @@ from pathlib import Path
 from csrdcf_ros.core.frame import Frame
 
 DEFAULT_RATE = 30.0
+TRUST_ADVICE = "name it in SSL_CERT_FILE, or give --insecure, or turn verify_certificate off"
 
 
 def plausible_rate(rate: float) -> float:

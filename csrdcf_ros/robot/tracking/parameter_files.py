@@ -10,7 +10,7 @@ from typing import Any
 import yaml
 
 from csrdcf_ros.core.config import TrackerConfig
-from csrdcf_ros.core.text import read_text, suggestion, warn
+from csrdcf_ros.core.text import read_bytes, suggestion, warn
 from csrdcf_ros.robot.tracking.settings import NodeSettings
 
 MAX_FILE_BYTES = 1 << 20
@@ -53,10 +53,12 @@ def _sections(tree: Any, path: str = "", depth: int = 0) -> dict[str, Any]:
     return found
 
 
-def parse_parameters(text: str) -> dict[str, Any]:
+def parse_parameters(text: str | bytes) -> dict[str, Any]:
     """The tracker node's parameters: those for all nodes, overridden by its own."""
     try:
         documents = [each for each in yaml.load_all(text, _Loader) if each is not None]
+    except yaml.reader.ReaderError as error:
+        raise ValueError(f"it is not plain text ({error.reason}); save it as UTF-8") from None
     except (yaml.YAMLError, RecursionError) as error:
         raise ValueError(f"not valid YAML: {error}") from None
     if len(documents) != 1 or not isinstance(documents[0], dict):
@@ -88,7 +90,7 @@ def config_from(values: Mapping[str, Any]) -> TrackerConfig:
 
 
 def load_config(path: Path, **overrides: Any) -> TrackerConfig:
-    text = read_text(path, MAX_FILE_BYTES)
+    text = read_bytes(path, MAX_FILE_BYTES)
     known = {"preset", *TrackerConfig.describe(), "use_sim_time", *NodeSettings.describe()}
     try:
         values = parse_parameters(text)

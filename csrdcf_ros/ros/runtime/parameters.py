@@ -88,10 +88,17 @@ class Group(Generic[Values]):
 
 
 class Parameters:
-    """A node's parameters. A change is applied only once every group has accepted all of it."""
+    """A node's parameters. A change is applied only once every group has accepted all of it.
 
-    def __init__(self, node: Any) -> None:
+    Args:
+        censors: by a read-only parameter's name, what makes its value fit for others to read.
+    """
+
+    def __init__(
+        self, node: Any, censors: Mapping[str, Callable[[str], str]] | None = None
+    ) -> None:
         self._node = node
+        self._censors = censors or {}
         self._groups: list[Group[Any]] = []
         self._validated: list[tuple[Group[Any], Any]] = []
         node.add_on_set_parameters_callback(self._validate)
@@ -122,6 +129,8 @@ class Parameters:
     def _add(self, group: Group[Values], writable: bool) -> Group[Values]:
         for name, setting in group.values.describe().items():
             value = getattr(group.values, name)
+            if name in self._censors:
+                value = self._censors[name](value)
             _declare(self._node, name, setting, value, not (setting.live or writable))
         self._groups.append(group)
         return group

@@ -7,9 +7,11 @@ import ctypes
 import os
 import signal
 import sys
+import threading
 import traceback
 from collections.abc import Callable
-from typing import Any
+from concurrent.futures import Future
+from typing import Any, TypeVar
 
 import cv2
 import rclpy
@@ -18,6 +20,8 @@ from rclpy.executors import SingleThreadedExecutor
 from rclpy.signals import SignalHandlerOptions
 
 from csrdcf_ros.ros.transport.dds_profile import profile_environment
+
+Result = TypeVar("Result")
 
 _ENDINGS = ("SIGHUP", "SIGQUIT", "SIGUSR1", "SIGUSR2", "SIGALRM", "SIGXCPU")
 _MALLOC_OPTIONS = {
@@ -31,6 +35,20 @@ _MALLOC_OPTIONS = {
 def steady_timer(node: Any, seconds: float, callback: Callable[[], None]) -> Any:
     """A timer that runs even while simulated time stands still."""
     return node.create_timer(seconds, callback, clock=Clock(clock_type=ClockType.STEADY_TIME))
+
+
+def in_background(work: Callable[[], Result]) -> Future[Result]:
+    """On a thread that, unlike those of a pool, does not keep the process from ending."""
+    outcome: Future[Result] = Future()
+
+    def call() -> None:
+        try:
+            outcome.set_result(work())
+        except Exception as error:
+            outcome.set_exception(error)
+
+    threading.Thread(target=call, daemon=True).start()
+    return outcome
 
 
 def _tune_heap() -> None:
@@ -53,14 +71,20 @@ def run(
     signals: list[int] = []
     others = [getattr(signal, name) for name in (*_ENDINGS, "SIGTSTP")]
     heeded = [number for number in others if signal.getsignal(number) != signal.SIG_IGN]  # nohup
-    for number in (signal.SIGINT, signal.SIGTERM, *heeded):
-        signal.signal(number, lambda received, _: signals.append(received))
+    endings = {signal.SIGINT, signal.SIGTERM, *heeded} - {signal.SIGTSTP}
+    for number in endings:  # a node may wait for a connection as it starts
+        signal.signal(number, signal.default_int_handler)
     cv2.setNumThreads(0)
     _tune_heap()
     os.environ.update(profile_environment(publishes_images))
     try:
         rclpy.init(signal_handler_options=SignalHandlerOptions.NO)
         node = create_node()
+        for number in (*endings, *heeded):
+            signal.signal(number, lambda received, _: signals.append(received))
+    except KeyboardInterrupt:
+        rclpy.try_shutdown()
+        return 0
     except (ValueError, OSError, RuntimeError) as error:  # rcl's errors are RuntimeErrors
         print(f"cannot start: {error}", file=sys.stderr)
         return 1

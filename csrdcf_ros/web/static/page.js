@@ -68,7 +68,7 @@ function onPacket(head, image) {
 function condition() {
   const age = performance.now() - state.pictureTime;
   if (!state.connected) {
-    const token = location.search ? " If web_node was restarted, it has printed a new address." : "";
+    const token = " If web_node was restarted, it has printed a new address.";
     return ["bad", "Reconnecting", `No connection${state.reason && `: ${state.reason}`}.${token}`];
   }
   if (state.pictureTime === null) return ["warning", "No picture", state.silence || "Waiting for the camera"];
