@@ -18,10 +18,9 @@ from common import show  # isort: split
 from planted import START, walk, write_images
 from rig import Process, Ros
 
-from csrdcf_ros.msg import TrackArray
+from csrdcf_ros.msg import TargetBox, TrackArray
 from csrdcf_ros.ros.conversions.messages import from_box, to_box
 from csrdcf_ros.ros.transport.loopback import stay_on_loopback
-from csrdcf_ros.srv import Start
 
 SECONDS = 8
 
@@ -41,7 +40,7 @@ def on_tracker_host(camera_host: str, transport: str, folder: Path) -> None:
     try:
         tracks = ros.listen(TrackArray, "csrdcf_tracker/tracks")
         ros.launch("tracker_node", image_transport=transport)
-        assert ros.call(Start, "csrdcf_tracker/start", box=to_box(START)).success
+        ros.publisher(TargetBox, "csrdcf_tracker/init").publish(TargetBox(box=to_box(START)))
         settings = f"source:={clip}", "loop:=true", f"image_transport:={transport}"
         source = [
             sys.executable,

@@ -7,7 +7,6 @@
     pan_joint: pan
     tilt_joint: tilt
     distance: 2.0
-    min_clearance: 1.3
     max_linear_speed: 1.2
     linear_gain: 1.8
     # The base turns gently, and the head keeps the target in view meanwhile.

@@ -12,9 +12,10 @@ def nodes(arguments: Arguments) -> list[object]:
             arguments,
             "follower_node",
             remappings=[tracks],
-            parameters=[{"use_sim_time": True, "silent_when_idle": True}],
+            # The target's circle brings it back into view, and the robot is to go on by itself.
+            parameters=[{"use_sim_time": True, "max_lost_seconds": 0.0}],
         ),
-        *tracker_nodes(arguments, use_sim_time=True),
+        *tracker_nodes(arguments, own={"detect_frozen": False}, use_sim_time=True),
     ]
 
 

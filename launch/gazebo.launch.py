@@ -1,14 +1,18 @@
 """A robot with a pan-tilt head follows a person in Gazebo. It needs ros_gz."""
 
 import atexit
+import os
+import shlex
 import shutil
 import tempfile
 from pathlib import Path
 
-from launch.actions import ExecuteProcess
+from ament_index_python.packages import get_package_share_directory
+from launch.actions import IncludeLaunchDescription
+from launch.launch_description_sources import PythonLaunchDescriptionSource
 from launch_ros.actions import Node
 
-from csrdcf_ros.robot.simulation.gazebo_world import write_world
+from csrdcf_ros.robot.simulation.gazebo_world import rename_for_fortress, write_world
 from csrdcf_ros.robot.simulation.walks import walks
 from csrdcf_ros.ros.launching import (
     VIEW,
@@ -31,20 +35,30 @@ ARGUMENTS = {
 
 
 def nodes(arguments: Arguments) -> list[object]:
+    require("ros_gz_sim")
     require("ros_gz_bridge")
     if not arguments["seed"].isdecimal():
         raise RuntimeError(f"seed is {arguments['seed']!r}; expected a number")
     files, folder = shared_file("gazebo"), Path(tempfile.mkdtemp(prefix="csrdcf_"))
     atexit.register(shutil.rmtree, folder, ignore_errors=True)
     walker = Path(arguments["walker"]).expanduser() if arguments["walker"] else None
-    world = write_world(folder, files / "robot.sdf", walks(int(arguments["seed"])), walker, WAIT)
+    robot = Path(shutil.copyfile(files / "robot.sdf", folder / "robot.sdf"))
+    world = write_world(folder, robot, walks(int(arguments["seed"])), walker, WAIT)
+    if os.environ.get("ROS_DISTRO") == "humble":
+        rename_for_fortress(robot)
+        rename_for_fortress(world)
     headless = [] if is_on(arguments, "gui") else ["-s", "--headless-rendering"]
+    gazebo = Path(get_package_share_directory("ros_gz_sim")) / "launch/gz_sim.launch.py"
     controller = {
         "remappings": [("tracks", "csrdcf_tracker/tracks")],
         "parameters": [str(files / "nodes.yaml")],
     }
     return [
-        ExecuteProcess(cmd=["gz", "sim", "-r", *headless, str(world)], output="screen"),
+        # It knows the distro's command: `ign gazebo` on Humble, and `gz sim` later.
+        IncludeLaunchDescription(
+            PythonLaunchDescriptionSource(str(gazebo)),
+            launch_arguments=[("gz_args", shlex.join(["-r", *headless, str(world)]))],
+        ),
         Node(
             package="ros_gz_bridge",
             executable="parameter_bridge",

@@ -63,8 +63,11 @@ def play(episode, seconds=9):
     world = World(episode.crossing, episode.base_lag, episode.walk_up)
     world.heading = episode.heading
     camera, sensors = DepthCamera(episode.depth, episode.seed), Synchroniser(Health(_QUIET))
-    sensors.camera = Camera.calibrated(_MATRIX, "", [], Box(0, 0, WIDTH, HEIGHT))
-    follower, settings, under_way, target = Follower(SETTINGS), NodeSettings(), deque(), None
+    sensors.add_camera(Camera.calibrated(_MATRIX, "", [], Box(0, 0, WIDTH, HEIGHT)))
+    follower = Follower(SETTINGS)
+    settings = NodeSettings(detect_frozen=False)
+    under_way = deque()
+    target = None
     for number in range(1, round(seconds / STEP)):
         world.step(STEP)
         now, (image, depth) = world.time, world.view()
@@ -76,9 +79,13 @@ def play(episode, seconds=9):
         target = target or Target("", TrackerConfig(), stamped, world.target()[0])
         cues, ranging = sensors.read(stamped, frame, settings)
         target.advance(stamped, frame, settings.velocity_smoothing, cues)
-        under_way.append((now, report := target.report(ranging)))
+        report = target.report(ranging)
+        under_way.append(
+            (now, report, ranging.clearance((WIDTH, HEIGHT), settings.clearance_width))
+        )
         if now - under_way[0][0] >= episode.delay:
-            taken, late = under_way.popleft()
+            taken, late, clearance = under_way.popleft()
+            follower.clearance.take(clearance, now)
             follower.cautions.take_of_frame({late.id: late.caution} if late.caution else {})
             follower.observe([late], (WIDTH, HEIGHT), taken, now, now)
         world.command = follower.command(now)

@@ -77,7 +77,7 @@ class Ros:
             self.node = rclpy.create_node("probe", namespace=self.namespace, context=self._context)
         self._executor = SingleThreadedExecutor(context=self._context)
         self._executor.add_node(self.node)
-        self._clients = {}
+        self.clients = {}
 
     def run(self, command, **options):
         self.processes.append(Process(command, self.folder, **options))
@@ -121,12 +121,12 @@ class Ros:
         return publisher
 
     def call(self, kind, name, **fields):
-        if name not in self._clients:
-            self._clients[name] = self.node.create_client(kind, name)
-            self.until(self._clients[name].service_is_ready)
+        if name not in self.clients:
+            self.clients[name] = self.node.create_client(kind, name)
+            self.until(self.clients[name].service_is_ready)
             self._wait_to_be_known(name.rpartition("/")[0])
-        self.until(self._clients[name].service_is_ready)
-        future = self._clients[name].call_async(kind.Request(**fields))
+        self.until(self.clients[name].service_is_ready)
+        future = self.clients[name].call_async(kind.Request(**fields))
         self.until(future.done)
         return future.result()
 
@@ -173,7 +173,8 @@ class TrackerRig:
 
     def __init__(self, ros, qos=10, topic="image", tracks="csrdcf_tracker/tracks", **options):
         self.ros, self.stamp = ros, 1000 * 10**9
-        self.process = ros.launch("tracker_node", **{"camera_timeout": 3600} | options)
+        simulated = {"camera_timeout": 3600, "detect_frozen": False}
+        self.process = ros.launch("tracker_node", **simulated | options)
         self.tracks = ros.listen(TrackArray, tracks)
         self.compressed = options.get("image_transport") == "compressed"
         kind, suffix = (CompressedImage, "/compressed") if self.compressed else (Image, "")

@@ -19,7 +19,10 @@ class Reason(Enum):
     NO_POSITION = "the position is no longer known; check the depth, or pause and resume"
     CUT_OFF = "the image's edge cuts the target; give it room, or use depth or real_width"
     NO_CLOCK = "the clock stands at zero; publish /clock, or turn use_sim_time off"
-    NEW_OFFSET = "the stamps are far from our clock; wait until that proves steady"
+    UNKNOWN_AGE = (
+        "the stamps are far from our clock; to tell the images' age, synchronise the clocks, "
+        "or pause and resume, or set accept_clock_offset"
+    )
     DELAY = "the images' delay has grown; lighten the network's load, or pause and resume"
     NO_CAUTIONS = (
         "the tracker's cautions do not arrive; relay or record the topic tracks/cautions too, "
@@ -27,14 +30,21 @@ class Reason(Enum):
     )
     NOT_VERIFIED = "the verifier has not confirmed the target lately; see the tracker's diagnostics"
     BLOCKED = "something is nearer than min_clearance; clear the way"
+    LONG_LOSS = "the target was out of sight for long; choose it again, or pause and resume"
+    LOOKING_ASIDE = "the camera does not see the way ahead; wait until the base has turned"
     NO_CLEARANCE = "the clearance is not known; give the tracker depth and camera_info"
     NO_JOINTS = "the head's angles do not arrive; remap joint_states, and check the joints' names"
     NO_JOINTS_AT_STAMP = "no joint state is near the image's stamp; give both the same clock"
+    SLOW_JOINTS = "the head's angles come too slowly; send 10 or more a second"
+    TAKEN_OVER = "someone else has moved the head; choose the target again to take it back"
+    CHECKING_SIGN = "turning took the target further off centre; wait while the signs are checked"
+    WRONG_PAN_SIGN = "the pan turns the wrong way; change reverse_pan, or check camera_roll"
+    WRONG_TILT_SIGN = "the tilt turns the wrong way; change reverse_tilt, or check camera_roll"
     PAST_LIMITS = "the head stands outside its limits; move it back, or widen them"
     TWO_TRACKERS = "two trackers take turns on the tracks topic; give each a namespace"
     FAULT = "the controller has failed; report the error in its log"
     # The tracker's cautions
-    FROZEN = "the picture is frozen; restart the camera"
+    FROZEN = "the picture is frozen; restart the camera, or for a simulator turn detect_frozen off"
     TWO_CAMERAS = "two cameras take turns on the image topic; give each a namespace"
     NO_DEPTH = "no usable depth goes with the image; see the tracker's warnings"
     NO_CALIBRATION = "no usable camera_info goes with the image; calibrate, and remap camera_info"

@@ -4,41 +4,51 @@ from __future__ import annotations
 
 import math
 import time
-from functools import partial
+import uuid
 
 from rclpy.duration import Duration
+from rclpy.qos import DurabilityPolicy, QoSProfile
+from std_msgs.msg import Header, String
 from trajectory_msgs.msg import JointTrajectory, JointTrajectoryPoint
 
-from csrdcf_ros.robot.gimbal.controller import Gimbal
+from csrdcf_ros.robot.gimbal.controller import Gimbal, HeadCommand
 from csrdcf_ros.robot.gimbal.settings import GimbalSettings
-from csrdcf_ros.robot.gimbal.trajectory import STEP, Trajectory
+from csrdcf_ros.robot.gimbal.trajectory import STEP
+from csrdcf_ros.robot.gimbal.urdf import joint_limits
 from csrdcf_ros.ros.controller_node import ControllerNode
 from csrdcf_ros.ros.diagnostics.controller_status import ControllerStatus, nobody_listens
 from csrdcf_ros.ros.runtime import parameters
 from csrdcf_ros.ros.runtime.process import run, steady_timer
 from csrdcf_ros.ros.transport.joint_input import JointInput, joints_of
+from csrdcf_ros.ros.transport.other_commands import OtherCommands
 from csrdcf_ros.ros.transport.qos import publisher
+
+_LATCHED = QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL)
 
 
 class GimbalNode(ControllerNode):
     def __init__(self) -> None:
         super().__init__("csrdcf_gimbal")
         settings = parameters.set_up(self, GimbalSettings, self._on_settings).values
-        self._joints = pan, tilt = joints_of(settings)
-        self._gimbal, self._sent_at = Gimbal(settings, (bool(pan.name), bool(tilt.name))), -math.inf
+        pan, tilt = joints_of(settings)
+        self._joints = pan, tilt
+        self._names = [joint.name for joint in self._joints if joint.name]
+        self._gimbal = Gimbal(settings, (bool(pan.name), bool(tilt.name)))
+        self._sent_at = -math.inf
+        self._mark = f"csrdcf_{uuid.uuid4().hex[:8]}"
         self._trajectories = publisher(self, JointTrajectory, "joint_trajectory", 1)
-        topic, fault = (
-            self.resolve_topic_name("joint_trajectory"),
-            partial(nobody_listens, self, "joint_trajectory"),
-        )
-        self._status = ControllerStatus(self, self._gimbal, topic, "head", fault)
+        topic = self.resolve_topic_name("joint_trajectory")
+        self._status = ControllerStatus(self, self._gimbal, topic, "head", self._head_fault)
         JointInput(self, self._joints, self._gimbal.joints)
+        OtherCommands(self, topic, self._names, self._mark, self._give_way)
+        self.create_subscription(String, "robot_description", self._on_description, _LATCHED)
         self.listen(self._gimbal)
         steady_timer(self, STEP / 4, self.act)
 
     def act(self) -> None:
         """Send one trajectory a STEP: one that is replaced sooner hardly moves the head."""
-        clock, now = self.seconds(), time.monotonic()
+        clock = self.seconds()
+        now = time.monotonic()
         if not 0 <= clock - self._sent_at < 0.9 * STEP:
             self._sent_at = clock
             self._send(self._gimbal.command(clock, now))
@@ -53,9 +63,29 @@ class GimbalNode(ControllerNode):
         self._trajectories.wait_for_all_acked(Duration(seconds=1))
         super().destroy_node()
 
-    def _send(self, trajectory: Trajectory | None) -> None:
+    def _give_way(self) -> None:
+        self._gimbal.give_way(self.seconds())
+
+    def _head_fault(self) -> str:
+        unheard = nobody_listens(self, "joint_trajectory", own=1)
+        return unheard or self._gimbal.warning(time.monotonic())
+
+    def _on_description(self, description: String) -> None:
+        settings = self._gimbal.settings
+        defaults = GimbalSettings().limits()
+        limits = list(settings.limits())
+        for axis, (name, sign) in enumerate(self._joints):
+            is_open = axis == 0 and limits[axis][:2] == defaults[axis][:2]
+            try:
+                if name:
+                    limits[axis] = joint_limits(description.data, name, sign, limits[axis], is_open)
+            except ValueError as error:
+                self.get_logger().warning(f"robot_description gives no limits: {error}")
+        self._gimbal.limits = limits[0], limits[1]
+
+    def _send(self, command: HeadCommand | None) -> None:
         """It has no stamp, so the controller starts it on arrival."""
-        if trajectory is None:
+        if not (command and command.trajectory):
             return
         axes = [(axis, sign) for axis, (name, sign) in enumerate(self._joints) if name]
         points = [
@@ -64,10 +94,11 @@ class GimbalNode(ControllerNode):
                 velocities=[sign * point[axis].speed for axis, sign in axes],
                 time_from_start=Duration(nanoseconds=round(index * STEP * 1e9)).to_msg(),
             )
-            for index, point in enumerate(trajectory[1:], 1)
+            for index, point in enumerate(command.trajectory[1:], 1)
         ]
-        names = [joint.name for joint in self._joints if joint.name]
-        self._trajectories.publish(JointTrajectory(joint_names=names, points=points))
+        header = Header(frame_id=self._mark)
+        message = JointTrajectory(header=header, joint_names=self._names, points=points)
+        self._trajectories.publish(message)
 
 
 def main() -> int:

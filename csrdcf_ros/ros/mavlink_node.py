@@ -21,6 +21,8 @@ from csrdcf_ros.ros.transport.topics import is_remapped
 from csrdcf_ros.ros.ui.target_requests import TargetRequests
 
 _PERIOD = 0.01
+_LAST_STOP = 1.0  # seconds for which a node that ends waits until the gimbal has stopped
+_DROPPED = "packets were dropped as broken or wrongly signed; check the link and the key"
 
 
 class MavlinkNode(ControllerNode):
@@ -29,73 +31,91 @@ class MavlinkNode(ControllerNode):
             raise ValueError("mavlink_node needs pymavlink; run: pip install '.[mavlink]'")
         from csrdcf_ros.robot.mavlink.camera import Camera
         from csrdcf_ros.robot.mavlink.gimbal_client import GimbalClient
-        from csrdcf_ros.robot.mavlink.link import Link, read_key
+        from csrdcf_ros.robot.mavlink.link import Link, is_local
+        from csrdcf_ros.robot.mavlink.signing import read_keys
 
         super().__init__("csrdcf_mavlink")
         settings = parameters.set_up(self, MavlinkSettings, self._on_settings).values
-        key = read_key(settings.signing_key_file) if settings.signing_key_file else None
-        self._link = Link(settings.url, settings.system_id, settings.component_id, key)
-        if not (key or self._link.is_local):
-            self.get_logger().warning(
-                f"whoever reaches {settings.url} can choose the target; set signing_key_file"
+        keys = read_keys(settings.signing_key_file) if settings.signing_key_file else []
+        if not (keys or settings.allow_unsigned or is_local(settings.url)):
+            raise ValueError(
+                f"whoever reaches {settings.url} could choose the target; set signing_key_file, "
+                "or allow_unsigned on a network that you trust"
             )
-        self._gimbal, self._requests = Gimbal(settings), TargetRequests(self, settings.tracker)
+        self._link = Link(settings.url, settings.system_id, settings.component_id, keys)
+        self._gimbal = Gimbal(settings)
+        self._requests = TargetRequests(self, settings.tracker)
         self._requests.id = settings.target_id
         self._camera = Camera(self._link.out, settings, self._requests)
         self._client = GimbalClient(self._link.out, self._gimbal)
         self._status = ControllerStatus(self, self._gimbal, settings.url, "link", self._link_fault)
-        self._began, self._steered_at = time.monotonic(), -math.inf
-        self._started = self._dropped = 0
+        self._began = time.monotonic()
+        self._steered_at = -math.inf
+        self._dropped = 0
         tracks = "tracks" if is_remapped(self, "tracks") else f"{settings.tracker}/tracks"
         self.listen(self._gimbal, tracks)
         steady_timer(self, _PERIOD, self.act)
 
     def act(self) -> None:
-        clock, now, settings = self.seconds(), time.monotonic(), self._gimbal.settings
+        now = time.monotonic()
+        settings = self._gimbal.settings
         if self._gimbal.latency.is_silent(now, settings.timeout):
             self._camera.box = None
         self._camera.tick(now - self._began)
-        for message in self._link.receive():
+        for message in self._exchange():
             self._camera.take(message)
-            self._client.take(message, clock, now)
         self._requests.expire()
-        if now - self._steered_at >= 0.9 * STEP:
-            self._steered_at = now
-            self._client.steer(clock, now)
         self._status.report(now, settings.steer_gimbal)
 
     def halt(self) -> None:
         self._gimbal.fail()
-        self._client.release()
+        self._client.abandon()
 
     def destroy_node(self) -> None:
-        self.halt()
+        self._gimbal.fail()
+        deadline = time.monotonic() + _LAST_STOP
+        while not self._client.is_done and time.monotonic() < deadline:
+            self._exchange()
+            time.sleep(_PERIOD)
+        self._client.abandon()
         self._link.close()
         super().destroy_node()
 
+    def _exchange(self) -> list[Any]:
+        """Let the gimbal's client hear and speak. Give the messages that came."""
+        clock = self.seconds()
+        now = time.monotonic()
+        messages = self._link.receive()
+        for message in messages:
+            self._client.take(message, clock, now)
+        if now - self._steered_at >= 0.9 * STEP:
+            self._steered_at = now
+            self._client.steer(clock, now)
+        return messages
+
     def _on_settings(self, settings: Any) -> None:
         if settings.steer_gimbal and not self._gimbal.settings.steer_gimbal:
-            self._client.allow()
+            self._gimbal.choose()
         self._requests.id = settings.target_id
         super()._on_settings(settings)
 
     def _on_tracks(self, tracks: TrackArray) -> None:
-        camera, settings = self._camera, self._gimbal.settings
-        camera.image_size, camera.box = (tracks.image_width, tracks.image_height), None
+        camera = self._camera
+        settings = self._gimbal.settings
+        camera.image_size = tracks.image_width, tracks.image_height
+        camera.box = None
         self._requests.show(nanoseconds(tracks.header.stamp), settings.video_delay)
         for track in tracks.tracks:
-            if track.id == settings.target_id and track.state < TrackState.LOST:
-                box = from_box(track.box)
-                camera.box = box if all(map(math.isfinite, box)) else None
-                if self._started != nanoseconds(track.started):
-                    self._started = nanoseconds(track.started)
-                    self._client.allow()
+            box = from_box(track.box)
+            is_in_view = track.state < TrackState.LOST and all(map(math.isfinite, box))
+            if track.id == settings.target_id and is_in_view:
+                camera.box = box
         super()._on_tracks(tracks)
 
     def _link_fault(self) -> str:
-        dropped, self._dropped = self._link.dropped > self._dropped, self._link.dropped
-        bad = "packets were dropped as broken or wrongly signed; check the link and the key"
-        return self._link.fault or self._client.fault(time.monotonic()) or bad * dropped
+        dropped = _DROPPED if self._link.dropped > self._dropped else ""
+        self._dropped = self._link.dropped
+        return self._link.fault or self._client.fault(time.monotonic()) or dropped
 
 
 def main() -> int:

@@ -2,7 +2,9 @@
 
 import hashlib
 import json
+import signal
 import socket
+import time
 from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
@@ -83,7 +85,7 @@ def test_mavsdk_finds_the_camera_starts_a_rectangle_and_a_point_and_stops_them(r
 
 
 def test_with_a_key_only_signed_commands_count_and_a_flood_stops_nothing(ros, tracker, tmp_path):
-    (path := tmp_path / "key").write_text("open sesame\r\n", "utf-16")
+    (path := tmp_path / "key").write_text("open sesame\r\n")
     station, view = Station(hashlib.sha256(b"open sesame").digest()), Scene(ros, tracker)
     node = ros.launch("mavlink_node", url=station.url, signing_key_file=str(path))
     view.until(lambda: station.heard("HEARTBEAT"))
@@ -115,17 +117,20 @@ def test_the_node_steers_a_gimbal_and_ends_with_zero_rates(ros, tracker):
     view.until(lambda: station.heard("HEARTBEAT"))
     tracker.start(START)
 
+    began = time.monotonic()
+
     def turns_left_and_up():
         for message in station.new():
             vehicle.take(message)
-        vehicle.run(0.03)
+        vehicle.run(time.monotonic() - began - vehicle.time)
         return vehicle.rates[0] > 0.01 and vehicle.rates[1] < -0.01
 
     view.until(turns_left_and_up)
-    assert node.stop() == 0
+    node.popen.send_signal(signal.SIGINT)
+    ros.until(lambda: node.popen.poll() is not None, poke=turns_left_and_up)
     for message in station.new():
         vehicle.take(message)
-    assert vehicle.rates == (0, 0) and vehicle.holder == (0, 0)
+    assert node.popen.poll() == 0 and vehicle.rates == (0, 0) and vehicle.holder == (0, 0)
 
 
 def test_it_cannot_be_reached_from_another_host_by_default(ros):
@@ -134,3 +139,8 @@ def test_it_cannot_be_reached_from_another_host_by_default(ros):
     ros.until(lambda: station.heard("HEARTBEAT"))
     with socket.socket(type=socket.SOCK_DGRAM) as other:  # this fails if the node has every address
         other.bind(("127.0.0.2", station.peer[1]))
+
+
+def test_beyond_loopback_it_needs_a_key_or_an_explicit_choice(ros):
+    node = ros.launch("mavlink_node", url="udpin:0.0.0.0:14550")
+    assert node.popen.wait(40) == 1 and "signing_key_file, or allow_unsigned" in node.log

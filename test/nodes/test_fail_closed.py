@@ -2,11 +2,12 @@
 
 import numpy as np
 import pytest
-from geometry_msgs.msg import PointStamped, PoseStamped, Twist, Vector3Stamped
+from geometry_msgs.msg import PointStamped, PolygonStamped, PoseStamped, Twist, Vector3Stamped
 from planted import GROUND, START, moved, scene
 from rcl_interfaces.srv import GetParameters, SetParametersAtomically
 from rclpy.parameter import Parameter
-from sensor_msgs.msg import RegionOfInterest
+from sensor_msgs.msg import Image, RegionOfInterest
+from std_msgs.msg import Float32
 
 from csrdcf_ros.msg import Track
 from csrdcf_ros.robot.reasons import Reason
@@ -27,28 +28,29 @@ def noisy(random=np.random.default_rng(0)):  # noqa: B008
 class PlainTopics:
     def __init__(self, ros, **parameters):
         self.ros, self.tracker = ros, ros.tracker(real_height=0.32, **parameters)
-        self._heard = {n: ros.listen(kind, f"csrdcf_tracker/{n}") for n, kind in PLAIN.items()}
+        self.heard = {n: ros.listen(kind, f"csrdcf_tracker/{n}") for n, kind in PLAIN.items()}
         self.tracker.begin(IMAGE, START)
         self.tracker.calibrate(IMAGE)
-        ros.until(lambda: all(self._heard.values()), poke=lambda: self.tracker.send(noisy()))
+        ros.until(lambda: all(self.heard.values()), poke=lambda: self.tracker.send(noisy()))
 
     def heard_for(self, image):
         """The topics that carry a message for this frame."""
         self.ros.spin(0.3)
-        for messages in self._heard.values():
+        for messages in self.heard.values():
             messages.clear()
         self.tracks = self.tracker.send(image)
         self.ros.spin(0.3)
-        return {name for name, messages in self._heard.items() if messages}
+        return {name for name, messages in self.heard.items() if messages}
 
 
 def test_a_frozen_camera_silences_the_plain_topics_until_it_goes_on(ros):
     topics = PlainTopics(ros)
-    for _ in range(9):
-        topics.tracker.send(noisy())
+    assert ros.set("csrdcf_tracker", detect_frozen=True).successful
     log = topics.tracker.process
     ros.until(lambda: Reason.FROZEN.value in log.log, poke=lambda: topics.tracker.send(IMAGE))
     assert not topics.heard_for(IMAGE)
+    for _ in range(2):
+        topics.tracker.send(noisy())
     assert topics.heard_for(noisy()) == set(PLAIN)
 
 
@@ -60,21 +62,33 @@ def test_an_uncertain_target_can_be_aimed_at_but_not_approached(ros):
     assert topics.tracks[0].state == Track.UNCERTAIN
 
 
-def test_the_pose_does_not_pass_to_another_target_when_its_own_ends(ros):
-    topics, other = PlainTopics(ros, end_after_lost_frames=2), moved(START, 300, 150)
+def test_the_plain_topics_stay_with_the_first_target_and_do_not_pass_on_when_it_ends(ros):
+    topics = PlainTopics(ros, end_after_lost_frames=2)
+    others = {"confidence": Float32, "mask": Image, "outline": PolygonStamped}
+    topics.heard |= {n: ros.listen(kind, f"csrdcf_tracker/{n}") for n, kind in others.items()}
     both = IMAGE.copy()
-    both[330:394, 500:556] = 255 - GROUND[:64, :56] // 3
-    topics.tracker.begin(both, other, "other")
-    ros.until(lambda: len(topics.tracker.send(noisy())) == 1)
-    assert not topics.heard_for(noisy())
-    topics.tracker.begin(IMAGE, START)
-    assert topics.heard_for(noisy()) == set(PLAIN)
+    alone = GROUND.copy()
+    both[330:394, 500:556] = alone[330:394, 500:556] = 255 - GROUND[:64, :56] // 3
+    topics.tracker.begin(both, moved(START, 300, 150), "other")
+    ros.until(lambda: topics.heard_for(both) == {*PLAIN, *others})
+    assert topics.heard["roi"][0].x_offset == pytest.approx(START.x, abs=9)
+    ros.until(lambda: len(topics.tracker.send(alone)) == 1)
+    assert not topics.heard_for(alone) and topics.tracks[0].id == "other"
+    topics.tracker.begin(both, START)
+    assert topics.heard_for(both) == {*PLAIN, *others}
 
 
 def follow(ros, tracks, **options):
     commands, statuses = ros.listen(Twist, "cmd_vel"), ros.diagnostics()
-    tracker = ros.tracker(tracks=tracks, **options)
-    ros.launch("follower_node", remap=[f"tracks:={tracks}"], timeout=10, max_age=600)
+    tracker = ros.tracker(tracks=tracks, detect_frozen=True, **options)
+    ros.launch(
+        "follower_node",
+        remap=[f"tracks:={tracks}"],
+        timeout=10,
+        max_age=600,
+        target_height=0.3,
+        silent_when_idle=False,
+    )
     tracker.begin(IMAGE, START)
 
     def until(words, image):
@@ -91,8 +105,6 @@ def follow(ros, tracks, **options):
 def test_the_follower_hears_cautions_under_any_remapping(ros):
     until = follow(ros, "far/away", remap=["~/tracks:=far/away", "~/cautions:=elsewhere"])
     assert until("following", noisy).linear.x > 0
-    for _ in range(9):
-        until("following", noisy)
     assert until(Reason.FROZEN.value, lambda: IMAGE) == Twist()
 
 

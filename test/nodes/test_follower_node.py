@@ -23,6 +23,10 @@ follower_node.main()
 """
 
 
+# The tracks here come from the test, with no cautions and no stamps.
+FOREIGN = {"require_cautions": False, "accept_clock_offset": True, "target_height": 0.3}
+
+
 def far_left(id=""):
     track = Track(id=id, box=to_box(START))
     track.bearing.x, track.bearing.z = -0.6, 0.8
@@ -44,7 +48,7 @@ def says(ros, process, statuses, name, words):
 def test_its_last_command_before_a_signal_takes_effect_is_to_stop(ros, name):
     number, commands = getattr(signal, name), ros.listen(Twist, "cmd_vel")
     options = {"preexec_fn": lambda: signal.signal(number, signal.SIG_DFL)}
-    process = ros.launch("follower_node", options=options, timeout=10)
+    process = ros.launch("follower_node", options=options, timeout=10, **FOREIGN)
     set_off(ros, commands)
     process.popen.send_signal(number)
     ros.spin(1)
@@ -56,7 +60,8 @@ def test_its_last_command_before_a_signal_takes_effect_is_to_stop(ros, name):
 def test_an_exception_stops_the_robot(ros):
     commands, statuses = ros.listen(Twist, "cmd_vel"), ros.diagnostics()
     arguments = "--ros-args", "-r", f"__ns:={ros.namespace}", "-p", "timeout:=10"
-    process = ros.run([sys.executable, "-c", FAILING, *arguments])
+    foreign = [word for name, value in FOREIGN.items() for word in ("-p", f"{name}:={value}")]
+    process = ros.run([sys.executable, "-c", FAILING, *arguments, *foreign])
     set_off(ros, commands).publish(far_left("bad"))
     assert says(ros, process, statuses, "driving", Reason.FAULT.value)
     assert commands[-1] == Twist() and "ZeroDivisionError" in process.log
@@ -64,7 +69,7 @@ def test_an_exception_stops_the_robot(ros):
 
 def test_the_watchdog_runs_while_simulated_time_stands_still(ros):
     commands, statuses = ros.listen(Twist, "cmd_vel"), ros.diagnostics()
-    process = ros.launch("follower_node", use_sim_time=True, timeout=1)
+    process = ros.launch("follower_node", use_sim_time=True, timeout=1, silent_when_idle=False)
     tracks = ros.publisher(TrackArray, "tracks")
     ros.until(lambda: Reason.NO_CLOCK.value in process.log, poke=lambda: tracks.publish(far_left()))
     assert says(ros, process, statuses, "driving", Reason.NO_TRACKS.value)
@@ -73,7 +78,9 @@ def test_the_watchdog_runs_while_simulated_time_stands_still(ros):
 
 def test_a_simulated_clock_that_lags_and_catches_up_is_no_delay(ros):
     commands, stamps = ros.listen(Twist, "cmd_vel"), itertools.count(100 * SECOND, SECOND // 10)
-    process = ros.launch("follower_node", use_sim_time=True, timeout=10)
+    process = ros.launch(
+        "follower_node", use_sim_time=True, timeout=10, require_cautions=False, target_height=0.3
+    )
     tracks, clock = ros.publisher(TrackArray, "tracks"), ros.publisher(Clock, "/clock")
     for lag in (SECOND, 0):
 
@@ -90,7 +97,7 @@ def test_a_simulated_clock_that_lags_and_catches_up_is_no_delay(ros):
 
 def test_a_pause_stops_it_and_leaves_the_topic_to_others(ros):
     commands, statuses = ros.listen(Twist, "cmd_vel"), ros.diagnostics()
-    process = ros.launch("follower_node", timeout=10, silent_when_idle=True)
+    process = ros.launch("follower_node", timeout=10, **FOREIGN)
     tracks = set_off(ros, commands)
     assert ros.call(SetBool, "csrdcf_follower/pause", data=True).success
     assert says(ros, process, statuses, "driving", Reason.PAUSED.value)
@@ -112,7 +119,26 @@ def test_it_says_when_the_base_listens_for_the_other_type(ros, kind, stamped):
 
 def test_stamped_commands_reach_the_limits(ros):
     commands = ros.listen(TwistStamped, "cmd_vel")
-    ros.launch("follower_node", stamped=True, timeout=10, max_linear_speed=0.2)
-    ros.publisher(TrackArray, "tracks").publish(far_left())
+    ros.launch("follower_node", stamped=True, timeout=10, max_linear_speed=0.2, **FOREIGN)
+    tracks = ros.publisher(TrackArray, "tracks")
+    array = far_left()
+    array.header.stamp = ros.node.get_clock().now().to_msg()
+    tracks.publish(array)
     ros.until(lambda: (0.2, 1.0) in [(c.twist.linear.x, c.twist.angular.z) for c in commands])
     assert commands[-1].header.frame_id == "base_link"
+
+
+def test_a_follower_that_never_drove_sends_nothing_even_as_it_ends(ros):
+    commands = ros.listen(Twist, "cmd_vel")
+    process = ros.launch("follower_node")
+    tracks = ros.publisher(TrackArray, "tracks")
+
+    def without_cautions():
+        array = far_left()
+        array.header.stamp = ros.node.get_clock().now().to_msg()
+        tracks.publish(array)
+
+    ros.until(lambda: Reason.NO_CAUTIONS.value in process.log, poke=without_cautions)
+    assert process.stop() == 0
+    ros.spin(0.3)
+    assert not commands

@@ -2,14 +2,18 @@
 
 import numpy as np
 import pytest
+from action_msgs.msg import GoalStatus, GoalStatusArray
 from head import Head, bearing, off_axis
 from planted import START
+from rclpy.qos import DurabilityPolicy, QoSProfile, qos_profile_action_status_default
 from rosgraph_msgs.msg import Clock
 from sensor_msgs.msg import JointState
+from std_msgs.msg import String
 from std_srvs.srv import SetBool
 from trajectory_msgs.msg import JointTrajectory
 
 from csrdcf_ros.msg import Track, TrackArray
+from csrdcf_ros.robot.reasons import Reason
 from csrdcf_ros.ros.conversions.messages import nanoseconds, to_box, to_header
 
 TARGET = np.radians([25, 10])
@@ -77,3 +81,42 @@ def test_a_misnamed_joint_moves_nothing_and_is_explained(ros):
     rig = Rig(ros, ("yaw", "tilt"))
     rig.until(lambda: "check the joints' names" in rig.process.log and rig.head.time > 2)
     assert not rig.sent
+
+
+@pytest.mark.parametrize("way", ["topic", "action"])
+def test_it_leaves_the_head_to_another_program_until_it_is_resumed(ros, way):
+    rig = Rig(ros)
+    rig.until(lambda: off_axis(TARGET, rig.head.angles) < 1)
+    if way == "topic":
+        ros.publisher(JointTrajectory, "joint_trajectory").publish(JointTrajectory())
+        ros.until(lambda: any(not each.points for each in rig.sent))
+        rig.taken = len(rig.sent)
+    else:
+        topic = "follow_joint_trajectory/_action/status"
+        statuses = ros.publisher(GoalStatusArray, topic, qos_profile_action_status_default)
+        statuses.publish(
+            GoalStatusArray(status_list=[GoalStatus(status=GoalStatus.STATUS_EXECUTING)])
+        )
+    rig.until(lambda: Reason.TAKEN_OVER.value in rig.process.log)
+    ros.spin(0.3)
+    count = len(rig.sent)
+    for _ in range(20):
+        rig.step()
+    assert len(rig.sent) == count
+    for paused in (True, False):
+        assert ros.call(SetBool, "csrdcf_gimbal/pause", data=paused).success
+    rig.until(lambda: len(rig.sent) > count + 5)
+
+
+def test_it_keeps_to_the_limits_of_the_robots_description(ros):
+    latched = QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL)
+    joints = [
+        f'<joint name="{name}" type="revolute"><limit lower="-1" upper="0.2"/></joint>'
+        for name in ("pan", "tilt")
+    ]
+    descriptions = ros.node.create_publisher(String, "robot_description", latched)
+    descriptions.publish(String(data=f"<robot>{''.join(joints)}</robot>"))
+    rig = Rig(ros)
+    ros.until(descriptions.get_subscription_count)
+    rig.until(lambda: rig.head.angles[0] > 0.19 and rig.head.time > 4)
+    assert max(point.positions[0] for each in rig.sent for point in each.points) <= 0.2

@@ -67,7 +67,7 @@ def test_depth_that_follows_its_image_is_used_and_its_loss_holds_nothing_up(ros,
 
 
 def test_faults_of_the_camera_are_named_in_the_log_and_the_diagnostics(ros, tracker):
-    statuses, random = ros.diagnostics(), np.random.default_rng(0)
+    statuses = ros.diagnostics()
 
     def expect(words, poke):
         ros.until(lambda: words in warnings(statuses) and words in tracker.process.log, poke=poke)
@@ -75,8 +75,7 @@ def test_faults_of_the_camera_are_named_in_the_log_and_the_diagnostics(ros, trac
     tracker.begin(IMAGE, START)
     tracker.calibrate(IMAGE, 1280, 960)
     expect("the camera_info is for 1280x960", lambda: tracker.send(IMAGE))
-    for _ in range(9):
-        tracker.send(IMAGE ^ random.integers(0, 4, IMAGE.shape, np.uint8))
+    assert ros.set("csrdcf_tracker", detect_frozen=True).successful
     expect(Reason.FROZEN.value, lambda: tracker.send(IMAGE))
     jpeg = encode(IMAGE)
     jpeg.data = cv2.imencode(".jpg", IMAGE)[1].tobytes()
@@ -96,7 +95,9 @@ def test_the_clearance_is_of_what_stands_in_the_way_and_not_of_the_floor_or_a_wa
         tracker.send(IMAGE)
 
     ros.until(lambda: clearances and np.isnan(clearances[-1].data), lambda: tracker.send(IMAGE))
-    depth[32:], depth[:, :4] = 0.8, 1.5
+    floor = 0.3 * 50 / (np.arange(28, 48) - 23.5)  # seen from 0.3 m above it
+    depth[28:] = floor[:, None]
+    depth[:, :4] = 1.5
     ros.until(lambda: clearances[-1].data == 4, frame)
     depth[:, 50:56] = 1.25
     ros.until(lambda: clearances[-1].data == 1.25, frame)

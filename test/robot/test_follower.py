@@ -28,15 +28,17 @@ def report(metres=3.0, left=0.0, state=TrackState.TRACKING, id="a", started=0, b
 
 class Drive:
     def __init__(self, **changes):
-        self.follower, self.now = Follower(FollowerSettings(**changes)), 0.0
+        self.follower = Follower(FollowerSettings(**changes))
+        self.now = 0.0
+        self.has_cautions = True
 
     def run(self, *reports, seconds=1.0, age=lambda now: 0.02, caution=None):
         """Thirty frames a second. Give the last command."""
         self.commands = []
         for _ in range(round(30 * seconds)):
             self.now += 1 / 30
-            if caution:
-                self.follower.cautions.take_occasional({"a": caution}, self.now)
+            if self.has_cautions:
+                self.follower.cautions.take_of_frame({"a": caution} if caution else {})
             clock = EPOCH + self.now
             self.follower.observe(list(reports), SIZE, clock - age(self.now), clock, self.now)
             self.commands.append(self.follower.command(self.now))
@@ -49,8 +51,20 @@ class Drive:
 def test_it_turns_and_drives_toward_the_target_within_limits():
     assert Drive().run(report(1.7, 0.1)) == pytest.approx((0.199, 0.296), abs=0.002)
     assert Drive().run(report(9, -0.8)) == (0.5, -1)
-    assert Drive().run(report(0.5)) == (-0.5, 0)
-    assert Drive().run(report(NAN, box=Box.around(320, 240, 400, 400))) == (-0.5, 0)
+
+
+@pytest.mark.parametrize(("allowed", "forward"), [({}, 0), ({"max_reverse_speed": 0.2}, -0.2)])
+def test_it_backs_away_only_if_it_is_allowed_to(allowed, forward):
+    assert Drive(**allowed).run(report(0.5)) == (forward, 0)
+    large = report(NAN, box=Box.around(320, 240, 400, 400))
+    assert Drive(target_height=0.3, **allowed).run(large) == (forward, 0)
+
+
+def test_without_depth_it_holds_the_size_of_the_first_box():
+    drive = Drive()
+    assert drive.run(report(NAN)) == pytest.approx(STOP)
+    assert drive.run(report(NAN, box=Box.around(320, 240, 30, 30))).forward > 0
+    assert drive.run(report(NAN, started=5, box=Box.around(320, 240, 30, 30))).forward == 0
 
 
 def test_it_gathers_speed_gently_and_stops_at_once():
@@ -78,9 +92,12 @@ def test_in_doubt_it_does_not_advance_and_says_why(target, caution, reason, turn
     assert drive.run(report()).forward > 0
 
 
-@pytest.mark.parametrize(("offered", "required"), [(True, False), (False, True)])
+@pytest.mark.parametrize(
+    ("offered", "required"), [(True, {"require_cautions": False}), (False, {})]
+)
 def test_it_stands_while_the_cautions_that_it_counts_on_are_missing(offered, required):
-    drive = Drive(require_cautions=required)
+    drive = Drive(**required)
+    drive.has_cautions = False
     drive.follower.cautions.has_publisher = offered
     assert drive.run(report(left=0.2)) == STOP and drive.stands(Reason.NO_CAUTIONS)
     for _ in range(9):
@@ -104,7 +121,7 @@ def test_two_trackers_on_one_topic_stop_it_and_a_new_box_does_not():
 
 
 def test_a_box_that_the_edge_cuts_does_not_pass_for_a_far_one():
-    drive = Drive()
+    drive = Drive(target_height=0.3)
     drive.run(report(NAN, box=Box(300, 440, 40, 40)))
     assert drive.stands(Reason.CUT_OFF)
 
@@ -128,7 +145,7 @@ def test_it_stays_with_its_target_and_then_waits_for_a_new_choice():
 
 
 def test_a_pause_holds_it_and_resuming_accepts_the_lack_of_depth():
-    drive = Drive()
+    drive = Drive(target_height=0.3)
     drive.run(report())
     drive.follower.pause(True)
     assert drive.run(report()) == STOP and drive.stands(Reason.PAUSED)
@@ -139,12 +156,49 @@ def test_a_pause_holds_it_and_resuming_accepts_the_lack_of_depth():
 @pytest.mark.parametrize(
     ("offset", "words"), [(0.95, "old"), (1.05, "old"), (9e5, "old"), (-2, "ahead")]
 )
-def test_a_steady_offset_gets_a_warning_and_a_delay_on_top_of_it_stops(offset, words):
-    drive = Drive()
+def test_an_accepted_offset_gets_a_warning_and_a_delay_on_top_of_it_stops(offset, words):
+    drive = Drive(accept_clock_offset=True)
     assert drive.run(report(), seconds=2, age=lambda now: offset).forward > 0
     assert words in drive.follower.latency.warning(1.0)
     assert drive.run(report(), seconds=4, age=lambda now: offset + (now - 2) / 3) == STOP
     assert drive.follower.reason == Reason.DELAY
+
+
+@pytest.mark.parametrize("offset", [1.05, 3600, -2])
+def test_it_stands_on_images_of_unknown_age_until_the_user_resumes(offset):
+    drive = Drive()
+    assert drive.run(report(left=0.2), seconds=5, age=lambda now: offset) == STOP
+    assert drive.stands(Reason.UNKNOWN_AGE)
+    drive.follower.pause(True)
+    drive.follower.pause(False)
+    assert drive.run(report(), age=lambda now: offset).forward > 0
+
+
+@pytest.mark.parametrize("stall", [2, 4, 600])
+def test_images_that_come_late_after_a_stall_are_no_clock_offset(stall):
+    drive = Drive()
+    drive.run(report())
+    drive.now += stall
+    assert drive.run(report(), seconds=5, age=lambda now: stall) == STOP
+    assert drive.stands(Reason.DELAY)
+    assert (drive.run(report()).forward > 0) == (stall < 5)  # or it counts as a long loss
+
+
+@pytest.mark.parametrize("word", ["resume", "new box", "verifier"])
+def test_after_a_long_loss_it_waits_for_a_word(word):
+    drive = Drive()
+    lost = report(state=TrackState.LOST)
+    drive.run(report())
+    drive.run(lost, seconds=5)
+    assert drive.run(report()).forward > 0
+    drive.run(lost, seconds=11)
+    assert drive.run(report(left=0.2), seconds=3) == STOP and drive.stands(Reason.LONG_LOSS)
+    if word == "resume":
+        drive.follower.pause(True)
+        drive.follower.pause(False)
+    elif word == "verifier":
+        drive.follower.confirmations.take({"a": 0.1}, drive.now)
+    assert drive.run(report(started=int(word == "new box"))).forward > 0
 
 
 def test_the_made_up_stamp_of_a_stopped_camera_is_no_offset():
@@ -199,6 +253,7 @@ def test_it_settles_smoothly_at_any_rate_and_delay(rate, delay):
             under_way.append((now, report(1.5 + error[0], error[1])))
         if under_way and now - under_way[0][0] >= delay:
             taken, seen = under_way.popleft()
+            follower.cautions.take_of_frame({})
             follower.observe([seen], SIZE, EPOCH + taken, EPOCH + now, now)
         speeds += (follower.command(now) - speeds) / 12
         error = error - speeds / 60
@@ -225,7 +280,9 @@ ARRAYS = st.tuples(
 @settings(max_examples=300)
 @given(st.lists(ARRAYS, max_size=12), st.floats(-360, 360), st.sampled_from([0, 1, 20]))
 def test_no_reports_give_a_command_that_is_not_finite_or_past_the_limits(arrays, roll, gain):
-    limits = FollowerSettings(camera_roll=roll, linear_gain=gain, search_seconds=1)
+    limits = FollowerSettings(
+        camera_roll=roll, linear_gain=gain, search_seconds=1, require_cautions=False
+    )
     follower, now = Follower(limits), 0.0
     for reports, size, age, gap in arrays:
         follower.observe(reports, size, EPOCH + now - age, EPOCH + now, now)
@@ -243,22 +300,54 @@ def test_the_troubleshooting_page_has_each_reason_in_the_nodes_words(reason):
 def test_if_asked_to_it_advances_only_on_a_target_that_was_verified_lately():
     drive = Drive(max_verified_age=2.0)
     assert drive.run(report(left=0.2)).yaw_rate > 0 and drive.stands(Reason.NOT_VERIFIED)
-    drive.follower.take_verified({"a": 0.6, "b": 0.0}, drive.now)
+    drive.follower.confirmations.take({"a": 0.6, "b": 0.0}, drive.now)
     assert drive.run(report()).forward > 0
     assert drive.run(report()).forward == 0 and drive.follower.reason == Reason.NOT_VERIFIED
+
+
+def test_by_default_a_verifier_that_dies_stops_it_and_none_is_needed():
+    drive = Drive()
+    drive.follower.confirmations.has_publisher = True
+    drive.run(report())
+    assert drive.stands(Reason.NOT_VERIFIED)  # it cannot yet tell whether there is one
+    drive.follower.confirmations.take({}, drive.now)
+    assert drive.run(report(), seconds=3).forward > 0
+    drive.follower.confirmations.take({"a": 0.5}, drive.now)
+    assert drive.run(report()).forward > 0
+    assert drive.run(report()).forward == 0 and drive.follower.reason == Reason.NOT_VERIFIED
+
+
+def test_by_default_a_clearance_applies_once_there_is_depth():
+    drive = Drive()
+    for metres, reason in (
+        (NAN, None),
+        (0.9, Reason.BLOCKED),
+        (4, None),
+        (NAN, Reason.NO_CLEARANCE),
+    ):
+        for _ in range(6):
+            drive.follower.clearance.take(metres, drive.now)
+            command = drive.run(report(), seconds=0.3)
+        assert drive.follower.reason == reason and bool(command.forward) == (reason is None)
+
+
+def test_it_does_not_advance_while_the_depth_camera_looks_aside():
+    drive = Drive(camera_yaw=60)
+    drive.follower.clearance.take(5.0, drive.now)
+    assert drive.run(report(), seconds=0.5).yaw_rate > 0 and drive.stands(Reason.LOOKING_ASIDE)
 
 
 def test_a_restarted_target_inherits_no_confirmation():
     drive = Drive(max_verified_age=3.0)
     drive.run(report())
-    drive.follower.take_verified({"a": 0.0}, drive.now)
+    drive.follower.confirmations.take({"a": 0.0}, drive.now)
     assert drive.run(report()).forward > 0
     drive.run(report(started=5), seconds=0.1)
     assert drive.stands(Reason.NOT_VERIFIED)
 
 
 def test_it_waits_while_the_way_is_blocked_or_unknown_but_may_back_away():
-    drive = Drive(min_clearance=1.0)
+    drive = Drive(min_clearance=1.0, max_reverse_speed=0.5)
     drive.follower.clearance.take(NAN, drive.now)
     assert drive.run(report(left=0.3)).yaw_rate > 0 and drive.stands(Reason.NO_CLEARANCE)
     for metres in (0.8, 5.0):
@@ -271,7 +360,7 @@ def test_it_waits_while_the_way_is_blocked_or_unknown_but_may_back_away():
 
 
 def test_on_a_head_it_turns_by_the_pan_at_the_images_stamp():
-    follower = Follower(FollowerSettings(pan_joint="pan"))
+    follower = Follower(FollowerSettings(pan_joint="pan", require_cautions=False))
     follower.observe([report()], SIZE, EPOCH, EPOCH, 0)
     assert (follower.command(0), follower.reason) == (STOP, Reason.NO_JOINTS)
     for time, pan in ((0.0, 0.4), (0.2, -0.4)):

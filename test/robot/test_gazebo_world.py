@@ -1,5 +1,6 @@
 """The world's file. Gazebo itself is too heavy for a test; `benchmarks/gazebo.py` runs it."""
 
+import shutil
 from pathlib import Path
 from xml.etree import ElementTree
 
@@ -7,7 +8,7 @@ import numpy as np
 import pytest
 import yaml
 
-from csrdcf_ros.robot.simulation.gazebo_world import write_world
+from csrdcf_ros.robot.simulation.gazebo_world import rename_for_fortress, write_world
 from csrdcf_ros.robot.simulation.walks import walks
 
 FILES = Path(__file__).parents[2] / "gazebo"
@@ -33,3 +34,14 @@ def test_the_robot_has_every_topic_of_the_bridge():
     topics = {each.text for each in ElementTree.parse(FILES / "robot.sdf").iter("topic")}
     bridged = yaml.safe_load((FILES / "bridge.yaml").read_text())
     assert {each["gz_topic_name"].split("/")[1] for each in bridged} == topics | {"clock"}
+
+
+def test_for_fortress_every_plugin_gets_its_older_name(tmp_path):
+    robot = Path(shutil.copy(Path(__file__).parents[2] / "gazebo/robot.sdf", tmp_path))
+    for path in (write_world(tmp_path, robot, walks(0), None), robot):
+        rename_for_fortress(path)
+        plugins = list(ElementTree.parse(path).iter("plugin"))
+        assert plugins and all(
+            each.get("name").startswith("ignition::gazebo::") for each in plugins
+        )
+        assert all(each.get("filename").startswith("ignition-gazebo-") for each in plugins)

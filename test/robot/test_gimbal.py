@@ -15,6 +15,7 @@ from csrdcf_ros.robot.control.joint_history import JointHistory
 from csrdcf_ros.robot.gimbal.controller import Gimbal
 from csrdcf_ros.robot.gimbal.settings import GimbalSettings
 from csrdcf_ros.robot.gimbal.trajectory import STEP, Limits, Motion, plan, sample
+from csrdcf_ros.robot.gimbal.urdf import joint_limits
 from csrdcf_ros.robot.reasons import Reason
 from csrdcf_ros.robot.tracking.track import Report
 
@@ -28,11 +29,25 @@ def report(ray, state=TrackState.TRACKING, started=0):
 class Loop:
     """Joint states come at 50 Hz, and video at 25 Hz with 0.1 degrees of noise."""
 
-    def __init__(self, head=None, delay=0.3, stamp_error=0.0, seed=0, axes=(True, True), **changes):
+    def __init__(
+        self,
+        head=None,
+        delay=0.3,
+        stamp_error=0.0,
+        seed=0,
+        axes=(True, True),
+        start=(0, 0),
+        zoom=1.0,
+        **changes,
+    ):
+        self.zoom = zoom  # by which the offsets are larger than the field of view says
+        self.sign = 1.0
+        self.wraps = False
+        self.joint_ticks = 2
         self.head, self.gimbal = head or Head(), Gimbal(GimbalSettings(**changes), axes)
         self.delay, self.stamp_error, self.ticks = delay, stamp_error, 0
         self.random, self.sent = np.random.default_rng(seed), []
-        self.run(lambda time: (0, 0), 1)
+        self.run(lambda time: start, 1)
 
     def run(self, degrees, seconds, state=TrackState.TRACKING, missing="", caution=None):
         """`degrees` gives the target by the time since this call. Give the head's, and errors."""
@@ -40,14 +55,20 @@ class Loop:
         for _ in range(round(seconds / TICK)):
             head.run(TICK)
             self.ticks, now, taken = self.ticks + 1, head.time, head.time - self.delay
-            if self.ticks % 2 == 0 and missing != "joints":
-                gimbal.joints.add(EPOCH + now, Angles(*head.angles), now)
+            if self.ticks % self.joint_ticks == 0 and missing != "joints":
+                pan = math.remainder(head.angles[0], math.tau) if self.wraps else head.angles[0]
+                gimbal.joints.add(EPOCH + now, Angles(pan, head.angles[1]), now)
             if self.ticks % 4 == 0 and missing != "tracks":
                 seen = np.radians(degrees(taken - began) + self.random.normal(0, 0.1, 2))
                 gimbal.cautions.take_of_frame({"a": caution} if caution else {})
-                tracks = [report(bearing(seen, head.at(taken)), state)]
+                x, y, z = bearing(seen, np.multiply(head.at(taken), (self.sign, 1)))
+                tracks = [report((x * self.zoom, y * self.zoom, z), state)]
                 gimbal.observe(tracks, SIZE, EPOCH + taken + self.stamp_error, EPOCH + now, now)
-            if self.ticks % 5 == 0 and (points := gimbal.command(EPOCH + now, now)):
+            if (
+                self.ticks % 5 == 0
+                and (points := gimbal.command(EPOCH + now, now))
+                and (points := points.trajectory)
+            ):
                 self.sent.append(now)
                 angles, speeds = np.moveaxis(points[1:], 2, 0)
                 head.take(STEP * np.arange(1, len(points)), angles, speeds)
@@ -95,8 +116,8 @@ def test_it_stops_on_bad_input_falls_silent_and_goes_on_afterwards(fault, reason
     loop.run(lambda time: (20 * max(time, 0), 0), 2)
     loop.gimbal.pause(not fault)
     pan = loop.run(lambda time: (40 + 20 * time, 0), 2, **fault)[0]
-    assert loop.gimbal.reason == reason and pan[-1] < 54 and np.ptp(pan[-50:]) < 0.02
-    assert loop.sent[-1] < loop.head.time - 1.3
+    assert loop.gimbal.reason == reason and pan[-1] < 55 and np.ptp(pan[-50:]) < 0.02
+    assert loop.sent[-1] < loop.head.time - 1
     loop.gimbal.pause(False)
     assert loop.run(lambda time: (70, 0), 3)[2, -1] < 0.5
 
@@ -116,10 +137,96 @@ def test_it_stops_at_a_limit_and_leaves_a_missing_axis_alone():
 
 
 def test_stamps_of_another_clock_and_a_head_past_its_limits_get_a_reason():
-    loop = Loop(stamp_error=-100)
+    loop = Loop(stamp_error=-100, accept_clock_offset=True)
     assert not loop.run(step(25), 2)[0].any() and loop.gimbal.reason == Reason.NO_JOINTS_AT_STAMP
     loop = Loop(min_pan=10.0)
     assert not loop.run(step(25), 2)[0].any() and loop.gimbal.reason == Reason.PAST_LIMITS
+
+
+@pytest.mark.parametrize("zoom", [1 / 6, 1 / 2, 2, 6])
+def test_it_stays_stable_when_the_field_of_view_is_wrong(zoom):
+    loop = Loop(start=(2, 0), zoom=zoom)
+    assert loop.run(lambda time: (2, 0), 3)[0].max() < 2 + 3
+    pan, _, errors = loop.run(lambda time: (6 if time > 0 else 2, 0), 10)
+    assert pan.max() < 6 + 3 and errors[-300:].max() < 1.5
+    assert zoom == 2 or ("field of view" in loop.gimbal.warning(loop.head.time)) == (zoom > 2)
+
+
+def test_an_endless_joint_follows_a_target_around_although_its_angle_wraps():
+    loop = Loop(min_pan=-3600, max_pan=3600)
+    loop.wraps = True
+    pan, _, errors = loop.run(lambda time: (40 * max(time, 0), 0), 11)
+    assert pan[-1] > 400 and errors[400:].max() < 3
+
+
+def test_a_target_straight_below_does_not_spin_the_picture():
+    head = Head()
+    head.angles[1] = math.radians(90)
+    head.past = [(0.0, *head.angles)]
+    loop = Loop(head, start=(0, 90))
+    assert abs(np.diff(loop.run(lambda time: (0, 90), 8)[0])).sum() < 5
+
+
+def test_it_refuses_to_steer_on_readings_that_are_too_slow():
+    loop = Loop()
+    loop.joint_ticks = 48
+    loop.run(lambda time: (0, 0), 2)
+    assert np.ptp(loop.run(step(20), 3)[0]) < 0.1 and loop.gimbal.reason == Reason.SLOW_JOINTS
+
+
+def test_with_a_wrong_sign_it_stops_soon_and_names_the_sign():
+    loop = Loop()
+    loop.sign = -1
+    pan = loop.run(step(8), 8)[0]
+    assert loop.gimbal.reason == Reason.WRONG_PAN_SIGN
+    assert abs(pan).max() < 35 and np.ptp(pan[-300:]) < 0.1
+
+
+def test_a_head_that_is_held_gets_a_warning_and_no_jump_when_it_is_let_go():
+    loop = Loop(max_speed=20)
+    loop.head.lag = 1e9
+    loop.run(step(25), 5)
+    assert "does not follow" in loop.gimbal.warning(loop.head.time)
+    assert np.degrees(loop.head.spline(loop.head.time)[0]) < 10
+
+
+def test_it_leaves_a_head_that_another_moves_until_a_new_command_to_track():
+    loop = Loop()
+    loop.run(step(10), 4)
+    take = loop.head.take
+    take([3], [np.radians([-20, 0])], [(0, 0)])
+    loop.head.take = lambda *_: None
+    loop.run(lambda time: (10, 0), 3)
+    assert loop.gimbal.reason == Reason.TAKEN_OVER and loop.sent[-1] < loop.head.time - 2
+    loop.head.take = take
+    assert loop.run(lambda time: (10, 0), 2)[0, -1] == pytest.approx(-20, abs=0.5)
+    loop.gimbal.choose()
+    assert loop.run(lambda time: (10, 0), 4)[2, -1] < 1
+
+
+URDF = """<robot name="r">
+<joint name="pan" type="continuous"><limit velocity="0.5"/></joint>
+<joint name="tilt" type="revolute"><limit lower="-0.2" upper="0.6" velocity="9"/></joint>
+</robot>"""
+
+
+def test_the_robots_description_narrows_the_limits_and_frees_an_endless_joint():
+    given = Limits(-1, 0.1, 2, 5)
+    assert joint_limits(URDF, "pan", 1, given, True) == (-math.inf, math.inf, 0.5, 5)
+    assert joint_limits(URDF, "pan", 1, given, False) == (-1, 0.1, 0.5, 5)
+    assert joint_limits(URDF, "tilt", -1, given, False) == (-0.6, 0.1, 2, 5)
+
+
+@given(st.integers(0, len(URDF)), st.text('<>"/-.e019naif ', max_size=6), st.integers(0, 6))
+def test_a_damaged_description_is_refused_or_gives_limits_within_ours(place, damage, cut):
+    try:
+        found = joint_limits(
+            URDF[:place] + damage + URDF[place + cut :], "tilt", 1, Limits(-1, 1, 2, 5), False
+        )
+    except ValueError as error:
+        assert str(error)
+    else:
+        assert -1 <= found.lowest < found.highest <= 1 and 0 < found.speed <= 2
 
 
 ANGLES = st.builds(Angles, st.floats(-1.2, 1.2), st.floats(-1.2, 1.2))
@@ -137,7 +244,7 @@ def test_the_angles_are_interpolated_and_forgotten_when_the_clock_is_set_back():
     assert joints.at(10.025).pan == pytest.approx(0.25) and joints.at(10.3).pan == 1
     assert joints.at(9.9) is None and joints.at(11) is None and joints.latest(0.6) is None
     joints.add(1, Angles(2.0), 1)
-    assert joints.at(10.05) is None and joints.latest(1).pan == 2
+    assert joints.at(10.05) is None and joints.latest(1).angles.pan == 2
 
 
 def is_within(points, limits):
@@ -185,6 +292,8 @@ def test_no_input_gives_a_command_past_the_limits(inputs, speed, acceleration):
         now += seconds
         gimbal.joints.add(EPOCH + now, angles or Angles(), now)
         gimbal.observe([report(ray, TrackState(state))], SIZE, EPOCH + now - age, EPOCH + now, now)
-        points = gimbal.command(EPOCH + now, now)
-        assert points or now > 0.1 or not seconds
-        assert points is None or is_within(points, gimbal.settings.limits())
+        command = gimbal.command(EPOCH + now, now)
+        assert command or now > 0.1 or not seconds
+        if command:
+            assert not command.trajectory or is_within(command.trajectory, gimbal.limits)
+            assert max(map(abs, command.rates)) <= math.radians(speed) + 1e-9

@@ -71,7 +71,7 @@ def test_the_size_is_known_before_decoding_a_turned_photo(orientation):
 
 def test_a_large_target_is_followed_on_a_sixteenth_of_the_pixels():
     boxes = [moved(Box(700, 400, 170, 190), 9 * n, 4 * n) for n in range(20)]
-    tracker, unpacker = Tracker(), LazyDecoder(print)
+    tracker, unpacker = Tracker(), LazyDecoder()
     for number, box in enumerate(boxes):
         paste(image := WIDE.copy(), TARGET, box)
         if not number:
@@ -84,7 +84,7 @@ def test_a_large_target_is_followed_on_a_sixteenth_of_the_pixels():
 
 
 def test_nothing_is_decoded_for_nobody(imdecode):
-    unpacker = LazyDecoder(print)
+    unpacker = LazyDecoder()
     for number in range(5):
         picture = stamped(packed(np.roll(GROUND, number, 1)))
         assert unpacker.unpack(picture, math.inf) == (None, (640, 480))
@@ -92,7 +92,7 @@ def test_nothing_is_decoded_for_nobody(imdecode):
 
 
 def test_a_repeated_picture_is_decoded_again_only_for_more_detail(imdecode):
-    unpacker = LazyDecoder(print)
+    unpacker = LazyDecoder()
     widths = [unpacker.unpack(stamped(packed(WIDE)), s)[0].pixels.shape[1] for s in (4, 4, 1, 4)]
     assert widths == [481, 481, 1923, 1923] and imdecode.call_count == 2
 
@@ -101,10 +101,10 @@ def test_a_camera_that_freezes_while_nobody_looks_is_known_to_be_frozen():
     checks, random = CameraFaults(), np.random.default_rng(0)
 
     def check(each, frame):
-        return checks.check(frame, "", each.arrival, (640, 480))[0]
+        return checks.check(frame, "", each.arrival, (640, 480))
 
     noisy = (np.clip(GROUND + random.normal(0, 3, GROUND.shape), 0, 255) for _ in range(20))
-    pictures, unpacker = [packed(np.uint8(image)) for image in noisy], LazyDecoder(check)
+    pictures, unpacker = [packed(np.uint8(image)) for image in noisy], LazyDecoder()
     stream = [stamped(each, n) for n, each in enumerate(pictures + pictures[-1:] * 20)]
     reasons = [check(each, unpacker.unpack(each, math.inf)[0]) for each in stream]
     assert not any(reasons[:20]) and reasons[-1] == Reason.FROZEN

@@ -68,12 +68,12 @@ def test_a_broken_frame_is_dropped_and_the_track_goes_on(bench):
     assert bench.pipeline.health.drops == 1
 
 
-def test_an_error_in_the_newest_targets_report_ends_it_and_is_shown(bench):
+def test_an_error_in_the_followed_targets_report_ends_it_and_is_shown(bench):
     bench.pipeline.start("b", START, 0)
-    bench.pipeline._targets.active["b"].report = mock.Mock(side_effect=KeyError)
+    bench.pipeline._targets.active["a"].report = mock.Mock(side_effect=KeyError)
     outcome = bench.feed(IMAGES[1])
-    assert [each.id for each in outcome.reports] == ["a"] and outcome.newest_has_ended
-    assert "'b' ended" in bench.pipeline.health.notices()["targets"]
+    assert [each.id for each in outcome.reports] == ["b"] and outcome.followed is None
+    assert "'a' ended" in bench.pipeline.health.notices()["targets"]
 
 
 def test_a_silent_camera_is_announced_once_and_the_track_resumes(bench):

@@ -12,7 +12,6 @@ from csrdcf_ros.robot.reasons import Reason
 from csrdcf_ros.robot.sensing.camera_faults import CameraFaults
 from csrdcf_ros.robot.sensing.camera_model import Camera
 from csrdcf_ros.robot.sensing.synchroniser import Synchroniser
-from csrdcf_ros.robot.simulation.world import World
 from csrdcf_ros.robot.tracking.frame_buffer import SECOND, Stamped
 from csrdcf_ros.robot.tracking.health import Health
 from csrdcf_ros.robot.tracking.settings import NodeSettings
@@ -25,10 +24,11 @@ class Bench:
     """Times are in frames, of which a second has thirty."""
 
     def __init__(self, **settings):
-        self.health, self.settings = Health(logging.getLogger()), NodeSettings(**settings)
+        self.health = Health(logging.getLogger())
+        self.settings = NodeSettings(detect_frozen=False, **settings)
         self.sensors, self.target = Synchroniser(self.health), None
         matrix = [500, 0, 319.5, 0, 500, 239.5, 0, 0, 1]
-        self.sensors.camera = Camera.calibrated(matrix, "", [], Box(0, 0, 640, 480))
+        self.sensors.add_camera(Camera.calibrated(matrix, "", [], Box(0, 0, 640, 480)))
 
     def depth(self, taken, now, pixels=FLAT, frame_id="colour"):
         self.sensors.depth.add(round(taken * SECOND / 30), now / 30, frame_id, lambda: pixels)
@@ -130,29 +130,38 @@ def noisy(count):
 def verdicts(images, frame_ids=("a",)):
     checks = CameraFaults()
     return [
-        checks.check(Frame(image), frame_ids[n % len(frame_ids)], n / 30, image.shape[1::-1])[0]
+        checks.check(Frame(image), frame_ids[n % len(frame_ids)], n / 30, image.shape[1::-1])
         for n, image in enumerate(images)
     ]
 
 
-def test_a_live_camera_that_repeats_its_picture_is_frozen_until_it_goes_on():
-    images = noisy(12)
+def test_a_camera_that_repeats_its_picture_is_frozen_until_it_has_gone_on_for_a_while():
+    images = noisy(13)
     found = verdicts(images[:10] + images[9:10] * 30 + images[10:])
-    assert (found[20], found[30], found[-2]) == (None, Reason.FROZEN, None)
+    assert (found[20], found[30], found[-2], found[-1]) == (None, *[Reason.FROZEN] * 2, None)
 
 
-def test_a_simulated_camera_may_stand_still_and_a_slow_one_repeat_itself():
-    assert not any(verdicts([GROUND] * 60))
+def test_a_camera_without_noise_and_one_that_cycles_its_buffers_are_frozen_too():
+    assert verdicts([GROUND.copy() for _ in range(20)])[-1] == Reason.FROZEN
+    assert verdicts(noisy(3) * 8)[-1] == Reason.FROZEN
+
+
+def test_a_slow_camera_may_repeat_itself_and_one_changing_pixel_shows_life():
     assert not any(verdicts([image for image in noisy(20) for _ in range(3)]))
+    images = [GROUND.copy() for _ in range(30)]
+    for number, image in enumerate(images):
+        image[101, 103] = number
+    assert not any(verdicts(images))
 
 
-@pytest.mark.parametrize("yaw_rate", [0.02, 0.2, 1.0])
-def test_a_simulated_robot_that_stops_gets_only_a_warning(yaw_rate):
-    world, checks = World(), CameraFaults()
-    for number in range(50):
-        world.heading += yaw_rate / 30 * (number < 20)
-        reason, warning = checks.check(Frame(world.view()[0]), "", number / 30, (320, 240))
-    assert reason is None and "stopped changing" in warning
+def test_an_image_is_read_with_the_camera_info_of_its_own_stamp():
+    bench = Bench()
+    for now, focal in ((1, 500), (2, 1000)):
+        matrix = [focal, 0, 319.5, 0, focal, 239.5, 0, 0, 1]
+        camera = Camera.calibrated(matrix, "", [], Box(0, 0, 640, 480))
+        bench.sensors.add_camera(camera, round(now * SECOND / 30))
+    slopes = [x / z for x, _, z in (bench.frame(now).bearing for now in (1, 2, 3))]
+    assert slopes == pytest.approx([-92 / 500, -92 / 1000, -92 / 1000], abs=0.002)
 
 
 def test_two_cameras_are_told_by_their_frames_or_sizes_and_one_change_is_none():

@@ -4,6 +4,7 @@ from itertools import count
 from types import SimpleNamespace
 from unittest.mock import Mock
 
+import numpy as np
 import pytest
 from planted import GROUND, START, moved, track, walk
 
@@ -92,9 +93,11 @@ def test_running_tracks_go_on_while_a_late_box_catches_up(monkeypatch):
 @pytest.mark.parametrize("stamp", [0, GAP])
 def test_an_early_box_starts_on_its_frame_even_if_that_is_skipped(stamp):
     bench = Bench()
-    assert "will start" in bench.targets.start("a", START, stamp)
+    reply = bench.targets.start("a", START, stamp)
     bench.arrive(IMAGES[0])
+    assert not reply.done()
     assert bench.feed(IMAGES[2]) == {"a": track(IMAGES[0:3:2], START)[-1]}
+    assert "started" in reply.result(0)
 
 
 @pytest.mark.parametrize("threads", [1, 2, 5])
@@ -151,7 +154,7 @@ def test_an_error_in_one_target_ends_only_that_one(threads, error, caplog):
         dict.fromkeys("ac", r) for r in expected[1:]
     ]
     assert "'b' ended" in caplog.text and error.__name__ in bench.targets.failure
-    assert not bench.targets.newest_has_ended
+    assert bench.targets.followed == "a"
 
 
 def test_an_error_in_a_target_that_starts_or_catches_up_leaves_the_others(monkeypatch):
@@ -164,3 +167,38 @@ def test_an_error_in_a_target_that_starts_or_catches_up_leaves_the_others(monkey
     bench.targets.start("early", START, 10 * GAP)
     monkeypatch.setattr(track_manager, "Target", Mock(side_effect=IndexError))
     assert [list(bench.feed(image)) for image in IMAGES[9:12]] == [["running"]] * 3
+
+
+def test_a_waiting_box_hears_of_its_refusal_and_can_be_withdrawn():
+    bench = Bench()
+    outside = bench.targets.start("outside", Box(900, 0, 50, 50))
+    stopped = bench.targets.start("stopped", START)
+    bench.targets.stop("stopped")
+    assert bench.targets.start("withdrawn", START).cancel()
+    assert bench.feed(IMAGES[0]) == {}
+    assert "lies outside" in str(outside.exception(0)) and "later" in str(stopped.exception(0))
+
+
+@pytest.mark.parametrize("noise", [0, 4])
+def test_a_box_on_a_clear_sky_is_refused_and_the_running_target_goes_on(noise):
+    image = IMAGES[0].copy()
+    sky = np.linspace(150, 220, 120)[:, None, None]
+    image[:120] = sky + np.random.default_rng(0).normal(0, noise, image[:120].shape)
+    image[40:70, 500:530] = 60
+    bench = Bench()
+    bench.feed(image)
+    bench.targets.start("a", START)
+    with pytest.raises(ValueError, match="nothing to track"):
+        bench.targets.start("a", Box(100, 30, 60, 50))
+    bench.targets.start("plain", Box(500, 40, 30, 30))
+    assert bench.feed(image)["a"].box.overlap(START) > 0.9
+
+
+def test_the_followed_target_stays_until_it_ends_and_only_a_new_one_takes_its_place():
+    bench = Bench()
+    bench.feed(IMAGES[0])
+    followed = []
+    for action, id in ["+a", "+b", "+a", "-a", "+c", "-b"]:
+        bench.targets.start(id, START) if action == "+" else bench.targets.stop(id)
+        followed.append(bench.targets.followed)
+    assert followed == ["a", "a", "a", None, "c", "c"]

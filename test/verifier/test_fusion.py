@@ -12,8 +12,11 @@ from trials import Trial, is_found, is_lost
 
 from csrdcf_ros import Box, Tracker, TrackerConfig, TrackState
 from csrdcf_ros.core.box import Pose
+from csrdcf_ros.core.frame import Frame
 from csrdcf_ros.core.verification import MASK_SIDE, UNKNOWN_TARGET, Answer, Kind
 from csrdcf_ros.fusion.crops import Crop
+from csrdcf_ros.robot.tracking.frame_buffer import Stamped
+from csrdcf_ros.robot.tracking.track import Target
 
 FAR = moved(START, 110)
 
@@ -210,3 +213,76 @@ def test_without_the_verifier_the_mask_is_the_reliability_map_and_a_click_says_w
     with pytest.raises(ValueError, match="a click needs the verifier: use the preset verified"):
         tracker.init(scene(START), point=START.centre)
     assert tracker.update(scene(START)).state == TrackState.TRACKING
+
+
+def test_the_callers_first_array_may_be_used_again():
+    def boxes(is_reused):
+        image = scene(START)
+        run = Run(image=image)
+        if is_reused:
+            image[:] = GROUND[::-1]
+        return run.play(scene(START), START, 30)
+
+    assert boxes(True) == boxes(False)
+
+
+def test_an_exception_in_an_answer_is_logged_once_and_the_track_goes_on(caplog):
+    run = Run()
+    run.reply = Future()
+    run.reply.set_exception(RuntimeError("the device is gone"))
+    results = run.play(scene(START), START, 120)
+    assert {each.state for each in results} == {TrackState.TRACKING}
+    assert caplog.text.count("the device is gone") == 1 and run.tracker.verified_age() == math.inf
+
+
+def test_the_frames_kept_for_a_replay_stay_within_their_limit():
+    run = Run(verifier_period=0.03, verifier_delay=2)
+    loop = run.tracker._track.slow_loop
+    for _ in range(70):
+        run.play(scene(START), START, 1)
+        kept = [*loop._history.after(-1), *(each.inputs for each in loop._asked)]
+        assert len({each.time for each in kept}) <= 20
+
+
+@pytest.mark.parametrize(("gap", "age"), [(0.04, 0.04), (1.5, 1.5), (600, math.inf)])
+def test_the_verified_age_runs_on_real_time(gap, age):
+    run = Run()
+    run.play(scene(START), START, 20)
+    run.reply = Answer.failed("gone")
+    run.play(scene(START), START, 15)
+    tracker = run.tracker
+    tracker.update(scene(START), time=100.0)
+    before = tracker.verified_age()
+    tracker.update(scene(START), time=100.0 + gap)
+    assert tracker.verified_age() - before == pytest.approx(age)
+
+
+def test_a_stall_counts_although_the_stamps_stand_still():
+    link = Run()
+    frame = Frame(scene(START))
+
+    def stamped(number, arrival):
+        return Stamped(number, 0, "", 0, lambda: frame, arrival=arrival)
+
+    link.frame = 0
+    with link._seeing_crops():
+        target = Target("", TrackerConfig.preset("verified"), stamped(1, 0), START, link)
+        target.advance(stamped(2, 0.03), frame, 0)
+        assert target.tracker.verified_age() < 0.1
+        link.reply = Future()
+        target.advance(stamped(3, 6), frame, 0)
+    assert target.tracker.verified_age() > 5.9
+
+
+@pytest.mark.parametrize(("columns", "is_taken"), [(np.s_[:], False), (np.s_[30:60], True)])
+def test_a_click_on_what_runs_across_the_picture_is_refused(columns, is_taken):
+    run = Run()
+    masks = np.full((3, MASK_SIDE, MASK_SIDE), -80, np.int8)
+    masks[:, 40:70, columns] = 80
+    run.reply = Answer(masks, (0.9, 0.8, 0.7), 8.0)
+    try:
+        run.tracker.init(scene(START), point=(228, 212))
+    except ValueError as error:
+        assert not is_taken and "no object" in str(error)
+    else:
+        assert is_taken

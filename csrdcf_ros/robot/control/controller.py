@@ -23,7 +23,6 @@ class Observation(NamedTuple):
     image_size: tuple[int, int]
     stamp: float  # seconds; the clock's time if the image has none
     caution: Reason | None
-    is_new: bool  # the last image had another target, or an earlier start of this one
 
 
 def is_blind(report: Report) -> bool:
@@ -36,19 +35,34 @@ class Controller(abc.ABC, Generic[Values]):
 
     Attributes:
         reason: why the last command does not pursue the target.
+        choices: counts the user's commands to track: new targets, and resumptions.
     """
 
     def __init__(self, settings: Values) -> None:
-        self.settings, self.latency, self.cautions = settings, LatencyMonitor(), Cautions()
+        self.settings = settings
+        self.latency = LatencyMonitor()
+        self.cautions = Cautions()
         self.reason: Reason | None = Reason.NO_TRACKS
-        self._selector, self._paused = TargetSelector(), False
-        self._last: tuple[str, int] | None = None
+        self.choices = 0
+        self._selector = TargetSelector()
+        self._is_paused = False
+        self._has_observed = False
+        self._followed: tuple[str, int] | None = None  # the target's id and start
+        if settings.accept_clock_offset:
+            self.latency.accept_offset()
 
     def pause(self, paused: bool) -> None:
-        """To resume is also to accept the present delay."""
-        if self._paused and not paused:
-            self.latency.restart()
-        self._paused = paused
+        """To resume is a command to track, and also accepts the present age of the images."""
+        if self._is_paused and not paused:
+            self.latency.accept_offset()
+            self._on_resume()
+            self.choose()
+        self._is_paused = paused
+
+    def choose(self) -> None:
+        """The user has given a command to track."""
+        self.choices += 1
+        self._on_choice()
 
     def fail(self) -> None:
         self._stop(Reason.FAULT)
@@ -64,28 +78,46 @@ class Controller(abc.ABC, Generic[Values]):
         if reports and all(map(is_blind, reports)):
             self.latency.heard = now  # the tracker made that stamp up
         else:
-            self.latency.observe(stamp, clock, now)
+            self.latency.observe(stamp, clock, now, self.settings.max_age)
         self.cautions.count_tracks()
-        target = self._selector.pick(reports, self.settings.target_id)
+        target = self._pick(reports)
         needs_cautions = self.settings.require_cautions or self.cautions.has_publisher
         if isinstance(target, Reason):
             self._stop(target)
-        elif objection := self.latency.objection(self.settings.max_age):
+        elif objection := self.latency.objection(self.settings):
             self._stop(objection)
         elif needs_cautions and not (self.cautions.are_arriving or is_blind(target)):
             self._stop(Reason.NO_CAUTIONS)
         else:
             caution = self.cautions.about(target.id, now, self.latency.period)
-            last, self._last = self._last, (target.id, target.started)
-            self._take(
-                Observation(target, image_size, stamp or clock, caution, last != self._last), now
-            )
+            self._take(Observation(target, image_size, stamp or clock, caution), now)
+
+    def _pick(self, reports: list[Report]) -> Report | Reason:
+        """A target that was there before this controller is no new command."""
+        target = self._selector.pick(reports, self.settings.target_id)
+        if isinstance(target, Report) and (target.id, target.started) != self._followed:
+            self._followed = target.id, target.started
+            if self._has_observed:
+                self._on_new_target(target.id)
+                self.choose()
+        self._has_observed = True
+        return target
 
     def _interruption(self, now: float) -> Reason | None:
         """What overrules the last observation."""
-        if self._paused:
+        if self._is_paused:
             return Reason.PAUSED
         return Reason.NO_TRACKS if self.latency.is_silent(now, self.settings.timeout) else None
+
+    def _on_resume(self) -> None:
+        """The user has ended a pause."""
+
+    def _on_new_target(self, id: str) -> None:
+        """The user has started this target, for the first time or again."""
+
+    @abc.abstractmethod
+    def _on_choice(self) -> None:
+        """The user has given a command to track, in either of those ways."""
 
     @abc.abstractmethod
     def _stop(self, reason: Reason) -> None:

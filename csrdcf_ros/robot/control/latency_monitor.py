@@ -1,4 +1,4 @@
-"""Learns the camera's rate and delay, and tells a clock's offset from a delay that grows."""
+"""Learns the camera's rate and delay, and objects to images that are late or of unknown age."""
 
 from __future__ import annotations
 
@@ -6,25 +6,39 @@ import math
 import statistics
 from collections import deque
 
+from csrdcf_ros.robot.control.settings import ControlSettings
 from csrdcf_ros.robot.reasons import Reason
 
 _SLOWEST = 0.4  # seconds a frame
-_MAX_FRAMES = 2.5  # frames
-_AHEAD, _LATE = -0.05, 0.3  # ages that are worth a warning
-_GROWN = 0.3  # seconds beyond the least age
+_MAX_FRAMES = 2.5  # that may be missed before the tracks count as silent
+_MAX_GAP = 3.0  # seconds; a longer gap says nothing of the rate
+_NOTABLY_AHEAD = 0.05  # seconds of a stamp ahead of our clock, that are worth a warning
+_NOTABLY_LATE = 0.3  # the same for its age
+_MAX_AHEAD = 0.3  # seconds; a stamp that is further ahead hides too much of a delay
+_UNKNOWN_DELAY = 0.5  # seconds that are assumed behind an offset, and that it may grow by
 _DRIFT = 0.001  # seconds a second that two clocks may part by
-_PROOF, _RESTART = 1.0, 3.0  # seconds: that an offset must last, and of silence that start afresh
-_UNKNOWN_DELAY = 0.5
+_STUCK = 1.0  # seconds, after which stamps that repeat are worth a warning
 
 
 class LatencyMonitor:
-    """`now` is a steady clock's time, and `clock` the one that stamps are compared with."""
+    """`now` is a steady clock's time, and `clock` the one that stamps are compared with.
+
+    A steady delay looks just like an offset between two clocks, so only the user can accept one.
+
+    Attributes:
+        heard: when the last tracks came.
+    """
 
     def __init__(self) -> None:
         self.heard = -math.inf
         self._gaps: deque[float] = deque(maxlen=9)
-        self._age, self._least, self._since = 0.0, math.inf, 0.0
-        self._stamp, self._advanced, self._clock = 0.0, 0.0, 1.0
+        self._age = 0.0  # NaN without a stamp
+        self._stamp = 0.0
+        self._advanced = 0.0  # when the stamp last changed
+        self._has_clock = True
+        self._has_been_timely = False
+        self._offset: float | None = None  # the least age since the user accepted it
+        self._is_accepting = False
 
     @property
     def period(self) -> float:
@@ -33,51 +47,65 @@ class LatencyMonitor:
     def is_silent(self, now: float, timeout: float) -> bool:
         return not 0 <= now - self.heard <= max(timeout, _MAX_FRAMES * self.period)
 
-    def restart(self) -> None:
-        self._least = math.inf
+    def accept_offset(self) -> None:
+        """Take the age of the next image for an offset of the clocks, if it is not a sound one."""
+        self._is_accepting = True
 
-    def observe(self, stamp: float, clock: float, now: float) -> None:
-        gap, had_clock = now - self.heard, bool(self._clock)
-        self.heard, self._clock = now, clock
-        if 0 < gap < _RESTART:
+    def observe(self, stamp: float, clock: float, now: float, max_age: float) -> None:
+        gap = now - self.heard
+        self.heard = now
+        if 0 < gap < _MAX_GAP:
             self._gaps.append(gap)
-        # No delay can turn the stamps back, so their clock was set.
-        if gap >= _RESTART or stamp < self._stamp or not (clock and had_clock):
-            self.restart()
-        if stamp != self._stamp or gap >= _RESTART:
+        if stamp != self._stamp or gap >= _MAX_GAP:
             self._advanced = now
-        self._stamp, self._age = stamp, clock - stamp if stamp else 0.0
-        if math.isinf(self._least):
-            self._least, self._since = self._age, now if gap >= _RESTART else self._since
-        self._least = min(self._least + _DRIFT * min(max(gap, 0), _RESTART), self._age)
+        self._stamp = stamp
+        self._has_clock = bool(clock)
+        self._age = clock - stamp if stamp else math.nan
+        if not clock:
+            return
+        if self._is_accepting:
+            self._offset = self._age
+            self._is_accepting = False
+        elif self._offset is not None:
+            self._offset = min(self._offset + _DRIFT * min(max(gap, 0), _MAX_GAP), self._age)
+        if self._offset is not None and _is_timely(self._offset, max_age):
+            self._offset = None
+        if _is_timely(self._age, max_age):
+            self._has_been_timely = True
 
-    def _is_offset(self, max_age: float) -> bool:
-        return not _AHEAD <= self._least <= max_age
-
-    def delay(self, max_age: float) -> float:
+    def delay(self) -> float:
         """Of a frame, and half the time to the next. An offset hides it, so it is guessed high."""
-        grown = max(self._age - self._least, 0.0)
-        delay = _UNKNOWN_DELAY + grown if self._is_offset(max_age) else max(self._age, 0.0)
-        return delay + self.period / 2
+        if self._offset is None and not math.isnan(self._age):
+            return max(self._age, 0.0) + self.period / 2
+        return _UNKNOWN_DELAY + self._growth() + self.period / 2
 
-    def objection(self, max_age: float) -> Reason | None:
-        grown = self._age - self._least
-        if not self._clock:
+    def objection(self, settings: ControlSettings) -> Reason | None:
+        if not self._has_clock:
             return Reason.NO_CLOCK
-        if not self._is_offset(max_age):
-            return Reason.DELAY if self._age > max_age and grown > min(_GROWN, max_age) else None
-        if grown > min(_UNKNOWN_DELAY, max_age):
-            return Reason.DELAY
-        return Reason.NEW_OFFSET if self.heard - self._since < _PROOF else None
+        if self._offset is not None:
+            return Reason.DELAY if self._growth() > min(_UNKNOWN_DELAY, settings.max_age) else None
+        if _is_timely(self._age, settings.max_age):
+            return None
+        return Reason.DELAY if self._has_been_timely and self._age > 0 else Reason.UNKNOWN_AGE
 
     def warning(self, max_age: float) -> str:
-        if self.heard - self._advanced > _PROOF:
+        if self.heard - self._advanced > _STUCK:
             return "the stamps do not advance, which hides the images' age; mend the camera driver"
-        if self._age < _AHEAD:
+        if self._age < -_NOTABLY_AHEAD:
             return f"the stamps are {-self._age:.2f} s ahead of our clock; synchronise the clocks"
-        if self._age > min(_LATE, max_age):
+        if self._age > min(_NOTABLY_LATE, max_age):
             return (
                 f"the images are {self._age:.2f} s old by their stamps, so the robot steers "
                 "gently; cut the delay, or mend the camera's clock and use_sim_time"
             )
         return ""
+
+    def _growth(self) -> float:
+        """Of the age, beyond the accepted offset."""
+        if self._offset is None or not self._age > self._offset:
+            return 0.0
+        return self._age - self._offset
+
+
+def _is_timely(age: float, max_age: float) -> bool:
+    return -_MAX_AHEAD <= age <= max_age

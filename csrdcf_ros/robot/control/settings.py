@@ -16,7 +16,10 @@ class ControlSettings(Settings):
         0.2, "Stop after these seconds, or 2.5 frames, without tracks.", (0.02, 10), live=True
     )
     max_age: float = setting(
-        1.0, "Stop once the images' delay has grown past these seconds.", (0.02, 600), live=True
+        1.0, "Stand still on images that are older than these seconds.", (0.02, 600), live=True
+    )
+    accept_clock_offset: bool = setting(
+        False, "Take the age of the first image for an offset between the camera's clock and ours."
     )
     require_cautions: bool = setting(
         False,

@@ -27,10 +27,11 @@ class TargetSelector:
             chosen = [each for each in reports if each.id == (wanted or self._id)]
         else:
             chosen = [each for each in reports if (each.id, each.started) not in self._passed_over]
-        self._starts.append(chosen[-1].started if chosen else None)
+        self._starts.append(chosen[0].started if chosen else None)
         if chosen:
-            self._id, self._followed = chosen[-1].id, True
-            return Reason.TWO_TRACKERS if self._alternates() else chosen[-1]
+            self._id = chosen[0].id
+            self._followed = True
+            return Reason.TWO_TRACKERS if self._alternates() else chosen[0]
         if self._followed:
             self._followed, self._ended = False, True
             self._passed_over = {(each.id, each.started) for each in reports}

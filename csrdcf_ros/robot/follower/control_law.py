@@ -31,8 +31,13 @@ class TargetPosition(NamedTuple):
 
 
 def locate(
-    report: Report, image_size: tuple[int, int], head: Angles, settings: FollowerSettings
+    report: Report,
+    image_size: tuple[int, int],
+    head: Angles,
+    target_height: float,
+    settings: FollowerSettings,
 ) -> TargetPosition:
+    """`target_height` is the box's share of the image's height at the set distance."""
     box, height = report.result.box, image_size[1]
     angle = (
         math.radians(settings.camera_yaw)
@@ -41,7 +46,7 @@ def locate(
     position = Ray.upright(report.position, settings.camera_roll).levelled(head.tilt)
     distance_by_size = math.nan
     if height and 1 <= box.height < math.inf:
-        distance_by_size = settings.distance * settings.target_height * height / box.height
+        distance_by_size = settings.distance * target_height * height / box.height
     is_truncated = not (box.y > 0 and box.y + box.height < height)
     return TargetPosition(
         math.remainder(angle, math.tau),
@@ -60,10 +65,8 @@ def steer(angle: float, distance: float, delay: float, settings: FollowerSetting
 
 
 def within_limits(command: Command, settings: FollowerSettings) -> Command:
-    return Command(
-        _clamp(command.forward, settings.max_linear_speed),
-        _clamp(command.yaw_rate, settings.max_angular_speed),
-    )
+    forward = max(_clamp(command.forward, settings.max_linear_speed), -settings.max_reverse_speed)
+    return Command(forward + 0.0, _clamp(command.yaw_rate, settings.max_angular_speed))  # no -0.0
 
 
 def approach(now: Command, goal: Command, seconds: float, settings: FollowerSettings) -> Command:

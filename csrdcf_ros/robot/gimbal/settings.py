@@ -54,7 +54,9 @@ class GimbalSettings(JointSettings, PointingSettings):
     min_pan: float = setting(
         -170.0, "The least pan, in degrees; a positive pan looks left.", _ANGLE
     )
-    max_pan: float = setting(170.0, "The largest pan, in degrees.", _ANGLE)
+    max_pan: float = setting(
+        170.0, "The largest pan, in degrees. -3600 to 3600 means an endless joint.", _ANGLE
+    )
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -62,4 +64,6 @@ class GimbalSettings(JointSettings, PointingSettings):
             raise ValueError("pan_joint and tilt_joint are the same; name one joint, or two")
 
     def _pan_range(self) -> tuple[float, float]:
+        if (self.min_pan, self.max_pan) == _ANGLE:
+            return -math.inf, math.inf
         return self.min_pan, self.max_pan

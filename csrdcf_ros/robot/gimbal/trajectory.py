@@ -66,6 +66,11 @@ def sample(points: Trajectory, seconds: float) -> Point:
     return tuple(a.toward(a.speed + (b.speed - a.speed) * rest / STEP, rest) for a, b in pairs)
 
 
+def urgency(now: Motion, goal: Motion) -> float:
+    """The speed that a goal asks of an axis, apart from the limits."""
+    return goal.speed + _GAIN * (goal.angle - now.angle)
+
+
 def _pursuit(now: Motion, goal: Motion, limits: Limits) -> float:
     """The speed to have after the next step."""
     error = goal.angle - now.angle + (goal.speed - now.speed) * STEP / 2

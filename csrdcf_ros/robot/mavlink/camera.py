@@ -2,21 +2,25 @@
 
 from __future__ import annotations
 
+import ipaddress
 import math
 from collections.abc import Callable
-from typing import Any, Protocol
+from typing import Any
+from urllib.parse import urlsplit
 
 from pymavlink.dialects.v20 import common as mavlink
 
 from csrdcf_ros.core.box import Box
 from csrdcf_ros.robot.mavlink.settings import MavlinkSettings
+from csrdcf_ros.robot.mavlink.tracking_commands import Acknowledge, Targets, TrackingCommands
 
-Done = Callable[[bool], None]  # takes whether a request succeeded
-
-_ACCEPTED, _DENIED = mavlink.MAV_RESULT_ACCEPTED, mavlink.MAV_RESULT_DENIED
+_ACCEPTED = mavlink.MAV_RESULT_ACCEPTED
+_DENIED = mavlink.MAV_RESULT_DENIED
 _TRACKING_STATUS = mavlink.MAVLINK_MSG_ID_CAMERA_TRACKING_IMAGE_STATUS
 _STREAM_INFORMATION = mavlink.MAVLINK_MSG_ID_VIDEO_STREAM_INFORMATION
+_CAPTURE_STATUS = mavlink.MAVLINK_MSG_ID_CAMERA_CAPTURE_STATUS
 _OLDER_REQUESTS = {
+    mavlink.MAV_CMD_REQUEST_CAMERA_CAPTURE_STATUS: _CAPTURE_STATUS,
     mavlink.MAV_CMD_REQUEST_CAMERA_INFORMATION: mavlink.MAVLINK_MSG_ID_CAMERA_INFORMATION,
     mavlink.MAV_CMD_REQUEST_CAMERA_SETTINGS: mavlink.MAVLINK_MSG_ID_CAMERA_SETTINGS,
     mavlink.MAV_CMD_REQUEST_VIDEO_STREAM_INFORMATION: _STREAM_INFORMATION,
@@ -24,21 +28,13 @@ _OLDER_REQUESTS = {
 _STREAM_TYPES = {
     "rtsp": mavlink.VIDEO_STREAM_TYPE_RTSP,
     "udp": mavlink.VIDEO_STREAM_TYPE_RTPUDP,
+    "udp265": mavlink.VIDEO_STREAM_TYPE_RTPUDP,
     "mpegts": 3,  # its name differs between pymavlink's releases
 }
-_STATUS_INTERVAL, _MIN_INTERVAL = 0.1, 0.02  # seconds
-_START_INTERVAL = 0.2  # seconds; each start costs the tracker a few frames' time
+_ENCODINGS = {"udp": 1, "udp265": 2}  # H.264 and H.265; the other kinds of stream name their own
+_STATUS_INTERVAL = 0.1  # seconds
+_MIN_INTERVAL = 0.02
 _MIN_RADIUS = 8.0  # pixels
-
-
-class Targets(Protocol):
-    """The tracker, in pixels. No call waits."""
-
-    def start(self, box: Box, done: Done) -> None: ...
-
-    def click(self, point: tuple[float, float], done: Done) -> None: ...
-
-    def stop(self, done: Done) -> None: ...
 
 
 class Camera:
@@ -50,17 +46,21 @@ class Camera:
     """
 
     def __init__(self, out: Any, settings: MavlinkSettings, targets: Targets) -> None:
-        self._out, self._settings, self._targets = out, settings, targets
-        self.image_size, self._now = (0, 0), 0.0
+        self.image_size = 0, 0
         self.box: Box | None = None
+        self._out = out
+        self._settings = settings
+        self._commands = TrackingCommands(targets)
+        self._now = 0.0
         self._interval = _STATUS_INTERVAL
-        self._last_heartbeat = self._last_status = self._last_start = -math.inf
-        self._is_stopping = False
+        self._last_heartbeat = -math.inf
+        self._last_status = -math.inf
 
     def tick(self, now: float) -> None:
         self._now = now
+        self._commands.tick(now, self.box is not None)
         if now - self._last_heartbeat >= 1:
-            self._last_heartbeat, self._is_stopping = now, False
+            self._last_heartbeat = now
             kind = mavlink.MAV_TYPE_CAMERA, mavlink.MAV_AUTOPILOT_INVALID
             self._out.heartbeat_send(*kind, 0, 0, mavlink.MAV_STATE_ACTIVE)
         if now - self._last_status >= self._interval and self._interval < math.inf:
@@ -84,9 +84,6 @@ class Camera:
             if message.target_component:  # one for all components may be another's to answer
                 acknowledge(result)
 
-        def done(success: bool) -> None:
-            acknowledge(_ACCEPTED if success else mavlink.MAV_RESULT_FAILED)
-
         command = message.command
         values = message.param1, message.param2, message.param3, message.param4
         if command == mavlink.MAV_CMD_REQUEST_MESSAGE or command in _OLDER_REQUESTS:
@@ -101,46 +98,32 @@ class Camera:
                 acknowledge(_ACCEPTED)
             else:
                 refuse(_DENIED)
-        elif command in (
-            mavlink.MAV_CMD_CAMERA_TRACK_POINT,
-            mavlink.MAV_CMD_CAMERA_TRACK_RECTANGLE,
-        ):
-            is_point = command == mavlink.MAV_CMD_CAMERA_TRACK_POINT
-            if (refusal := self._start(values[: 3 if is_point else 4], done)) is not None:
-                acknowledge(refusal)
+        elif command == mavlink.MAV_CMD_CAMERA_TRACK_POINT:
+            self._start(values[:3], acknowledge)
+        elif command == mavlink.MAV_CMD_CAMERA_TRACK_RECTANGLE:
+            self._start(values, acknowledge)
         elif command == mavlink.MAV_CMD_CAMERA_STOP_TRACKING:
-            self._stop(done)
+            self._commands.stop(acknowledge)
         else:
             refuse(mavlink.MAV_RESULT_UNSUPPORTED)
 
-    def _start(self, values: tuple[float, ...], done: Done) -> int | None:
-        """From a point and a radius, or from two corners. Give the result if it is refused."""
-        is_point, (width, height) = len(values) == 3, self.image_size
-        if not all(0 <= each <= 1 for each in values):
-            return int(_DENIED)
-        if not is_point and (values[0] >= values[2] or values[1] >= values[3]):
-            return int(_DENIED)
-        if not width or self._now - self._last_start < _START_INTERVAL:
-            return int(mavlink.MAV_RESULT_TEMPORARILY_REJECTED)
-        self._last_start, self._is_stopping = self._now, False
+    def _start(self, values: tuple[float, ...], acknowledge: Acknowledge) -> None:
+        """From a point and a radius, or from two corners, as shares of the image."""
+        width, height = self.image_size
         point = values[0] * width, values[1] * height
-        if is_point:
+        is_point = len(values) == 3
+        is_ordered = is_point or (values[0] < values[2] and values[1] < values[3])
+        if not (is_ordered and all(0 <= each <= 1 for each in values)):
+            acknowledge(_DENIED)
+        elif not width:
+            acknowledge(mavlink.MAV_RESULT_TEMPORARILY_REJECTED)
+        elif is_point:
             side = 2 * max(values[2] * width, _MIN_RADIUS)
-            box = Box.around(*point, side, side).intersection(Box(0, 0, width, height))
-            self._targets.click(
-                point, lambda ok: done(ok) if ok else self._targets.start(box, done)
-            )
+            square = Box.around(*point, side, side).intersection(Box(0, 0, width, height))
+            self._commands.start(square, point, acknowledge)
         else:
-            self._targets.start(Box.between(point, (values[2] * width, values[3] * height)), done)
-        return None
-
-    def _stop(self, done: Done) -> None:
-        """Repeats reach the tracker once a second, so that a flood does not."""
-        if self._is_stopping:
-            done(True)
-        else:
-            self._is_stopping = True
-            self._targets.stop(done)
+            box = Box.between(point, (values[2] * width, values[3] * height))
+            self._commands.start(box, None, acknowledge)
 
     def _set_interval(self, microseconds: float) -> bool:
         if microseconds == -1:
@@ -155,6 +138,7 @@ class Camera:
         senders = {
             mavlink.MAVLINK_MSG_ID_CAMERA_INFORMATION: self._send_information,
             mavlink.MAVLINK_MSG_ID_CAMERA_SETTINGS: self._send_settings,
+            _CAPTURE_STATUS: self._send_capture_status,
             _TRACKING_STATUS: self._send_status,
         }
         if self._settings.video_uri:
@@ -168,9 +152,12 @@ class Camera:
         return [min(side, 2**16 - 1) for side in self.image_size]
 
     def _send_information(self) -> None:
-        flags = mavlink.CAMERA_CAP_FLAGS_HAS_TRACKING_POINT
+        """Older releases of QGroundControl show no controls for a camera that cannot capture."""
+        flags = mavlink.CAMERA_CAP_FLAGS_CAPTURE_IMAGE
+        flags |= mavlink.CAMERA_CAP_FLAGS_HAS_TRACKING_POINT
         flags |= mavlink.CAMERA_CAP_FLAGS_HAS_TRACKING_RECTANGLE
-        flags |= mavlink.CAMERA_CAP_FLAGS_HAS_VIDEO_STREAM * bool(self._settings.video_uri)
+        if self._settings.video_uri:
+            flags |= mavlink.CAMERA_CAP_FLAGS_HAS_VIDEO_STREAM
         vendor, model = (name.ljust(32, b"\0") for name in (b"csrdcf_ros", b"CSR-DCF tracker"))
         optics = [math.nan] * 3
         self._out.camera_information_send(
@@ -182,13 +169,30 @@ class Camera:
             self._milliseconds(), mavlink.CAMERA_MODE_VIDEO, math.nan, math.nan
         )
 
+    def _send_capture_status(self) -> None:
+        """Idle, with no storage."""
+        self._out.camera_capture_status_send(self._milliseconds(), 0, 0, 0, 0, 0)
+
     def _send_stream(self) -> None:
         uri = self._settings.video_uri
-        kind = _STREAM_TYPES[uri.partition(":")[0]], mavlink.VIDEO_STREAM_STATUS_FLAGS_RUNNING
-        view = round(self._settings.field_of_view)
-        self._out.video_stream_information_send(
-            1, 1, *kind, 0, *self._resolution(), 0, 0, view, b"camera", uri.encode()
+        scheme = uri.partition(":")[0]
+        width, height = self._resolution()
+        message = self._out.video_stream_information_encode(
+            stream_id=1,
+            count=1,
+            type=_STREAM_TYPES[scheme],
+            flags=mavlink.VIDEO_STREAM_STATUS_FLAGS_RUNNING,
+            framerate=0,
+            resolution_h=width,
+            resolution_v=height,
+            bitrate=0,
+            rotation=0,
+            hfov=round(self._settings.field_of_view),
+            name=b"camera",
+            uri=_stream_address(uri).encode(),
         )
+        message.encoding = _ENCODINGS.get(scheme, 0)
+        self._out.send(message)
 
     def _send_status(self) -> None:
         """QGroundControl draws a box for any status but idle, so a LOST target is reported idle."""
@@ -204,3 +208,13 @@ class Camera:
             *unknown[:3],
             *(min(max(side, 0.0), 1.0) for side in (x, y, x + across, y + down)),
         )
+
+
+def _stream_address(uri: str) -> str:
+    """For UDP the protocol wants the bare port to listen on. That cannot name a multicast group."""
+    parts = urlsplit(uri)
+    try:
+        is_multicast = ipaddress.ip_address(parts.hostname or "").is_multicast
+    except ValueError:
+        is_multicast = False
+    return uri if parts.scheme == "rtsp" or is_multicast else str(parts.port)

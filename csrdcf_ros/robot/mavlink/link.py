@@ -3,57 +3,48 @@
 from __future__ import annotations
 
 import contextlib
-import hashlib
 import ipaddress
+import os
 import re
 import socket
-import time
-from pathlib import Path
+import threading
+from collections.abc import Sequence
+from importlib.util import find_spec
 from typing import Any
 
 from pymavlink import mavutil
-from pymavlink.dialects.v20 import common as mavlink
 
-from csrdcf_ros.core.text import read_text
+from csrdcf_ros.robot.mavlink.signing import Codec
 
 _ADDRESS = re.compile(r"(udpin|udpout|udp|tcp):([\w.-]+):(\d{1,5})")
 _SERIAL = re.compile(r"/dev/[\w/.:-]+(,\d+)?")
-_MAX_READS, _MAX_BYTES = 100, 16384  # in one call; the kernel drops the rest of a flood
-_MAX_KEY_FILE = 4096  # bytes
+_MAX_READS = 100  # in one call; the kernel drops the rest of a flood
+_MAX_BYTES = 16384  # the same
 _RETRY = 1.0  # seconds between two attempts to connect
 _CLIENT_TIMEOUT = 10.0  # seconds for which `udpin` sends to an address that it has heard
-_SIGNING_EPOCH, _SIGNING_TICKS = 1420070400, 100_000  # 2015 in Unix time, and ticks a second
 
 
-def read_key(path: str) -> bytes:
-    """Ground stations make the key of a passphrase by SHA-256."""
-    text = read_text(Path(path).expanduser(), _MAX_KEY_FILE).strip()
-    if not text or len(text.splitlines()) > 1:
-        raise ValueError(f"{path} does not hold one line: a passphrase, or 64 hex digits")
-    is_hex = re.fullmatch(r"[0-9a-fA-F]{64}", text)
-    return bytes.fromhex(text) if is_hex else hashlib.sha256(text.encode()).digest()
-
-
-class _Codec(mavlink.MAVLink):
-    def check_signature(self, *packet: Any) -> bool:
-        """pymavlink keeps a forged packet's time, and would then refuse the true sender's."""
-        times = dict(self.signing.stream_timestamps)
-        if not (is_good := super().check_signature(*packet)):
-            self.signing.stream_timestamps = times
-        return bool(is_good)
+def is_local(url: str) -> bool:
+    """Whether only this host can reach it. Any other name than localhost may stand for any host."""
+    address = _ADDRESS.fullmatch(url)
+    if not address or address[2] == "localhost":
+        return True
+    try:
+        return ipaddress.ip_address(address[2]).is_loopback
+    except ValueError:
+        return False
 
 
 class Link:
-    """A connection that breaks is opened again.
+    """No call waits. A connection that breaks is opened again.
 
     Attributes:
         out: has a method to send each kind of message.
         dropped: counts the packets that were broken or not signed with our key.
         fault: why there is no connection, if so.
-        is_local: whether only this host can reach it.
     """
 
-    def __init__(self, url: str, system: int, component: int, key: bytes | None = None) -> None:
+    def __init__(self, url: str, system: int, component: int, keys: Sequence[bytes] = ()) -> None:
         address = _ADDRESS.fullmatch(url)
         # pymavlink would also open a log, or run a program.
         if not (address and 0 < int(address[3]) < 65536) and not _SERIAL.fullmatch(url):
@@ -61,28 +52,29 @@ class Link:
                 f"url is {url!r:.80}; expected udpout:HOST:PORT, udpin:HOST:PORT, tcp:HOST:PORT "
                 "or a serial port, such as /dev/ttyUSB0,921600"
             )
-        self._url, self._host = url, socket.gethostbyname(address[2]) if address else ""
-        self.is_local = not address or ipaddress.ip_address(self._host).is_loopback
-        self.out, self.dropped, self.fault = _Codec(self, system, component), 0, ""
-        self.out.robust_parsing = True
-        if key:
-            self.out.signing.secret_key, self.out.signing.sign_outgoing = key, True
+        if not address and not find_spec("serial"):
+            raise ValueError("a serial port needs pyserial; run: pip install pyserial")
+        self.out = Codec(self, system, component, keys)
+        self.dropped = 0
+        self.fault = f"{url} is not open yet"
+        self._url = url
         self._connection: Any = None
-        self._tried = -_RETRY
-        self._set_signing_time()
-        self._connect()
+        self._closed = threading.Event()
+        threading.Thread(target=self._keep_open, daemon=True).start()
 
     def write(self, packet: bytes) -> None:
-        if self._connection:
-            with contextlib.suppress(OSError):  # the next read finds the fault
-                self._connection.write(packet)
+        """A packet that finds no room is dropped."""
+        if connection := self._connection:
+            with contextlib.suppress(OSError):  # the next read finds a lasting fault
+                if self._url.startswith("/dev/"):
+                    os.write(connection.fd, packet)  # pyserial would wait for room
+                else:
+                    connection.write(packet)
 
     def receive(self) -> list[Any]:
-        """It does not wait."""
-        self._set_signing_time()
-        if not self._connection and time.monotonic() - self._tried >= _RETRY:
-            self._connect()
-        messages, size = [], 0
+        self.out.update_time()
+        messages = []
+        size = 0
         for _ in range(_MAX_READS):
             if size >= _MAX_BYTES or not (data := self._read()):
                 break
@@ -91,51 +83,61 @@ class Link:
         return messages
 
     def close(self) -> None:
-        connection, self._connection = self._connection, None
-        if connection:
+        self._closed.set()
+        self._disconnect()
+
+    def _disconnect(self) -> None:
+        if connection := self._connection:
+            self._connection = None
             connection.close()
 
-    def _set_signing_time(self) -> None:
-        ticks = int((time.time() - _SIGNING_EPOCH) * _SIGNING_TICKS)
-        self.out.signing.timestamp = max(self.out.signing.timestamp, ticks)
+    def _keep_open(self) -> None:
+        """On a thread of its own, since a name's lookup and a TCP connection can take minutes."""
+        while not self._closed.is_set():
+            if not self._connection:
+                try:
+                    self._connection = self._open()
+                    self.fault = ""
+                except OSError as error:
+                    self.fault = f"{self._url} cannot be opened: {error}"
+            self._closed.wait(_RETRY)
+        self._disconnect()
 
-    def _connect(self) -> None:
-        self._tried = time.monotonic()
-        try:
-            self._connection = mavutil.mavlink_connection(
-                self._url, retries=0, udp_timeout=_CLIENT_TIMEOUT
-            )
-            if self._url.startswith("udpout:") and self.is_local:  # or every host could answer
-                self._connection.port.bind((self._host, 0))
-            self.fault = ""
-        except ImportError as error:
-            raise ValueError("a serial port needs pyserial; run: pip install pyserial") from error
-        except OSError as error:
-            self.close()
-            self.fault = f"{self._url} cannot be opened: {error}"
+    def _open(self) -> Any:
+        connection = mavutil.mavlink_connection(self._url, retries=0, udp_timeout=_CLIENT_TIMEOUT)
+        if self._url.startswith("udpout:"):
+            host, port = connection.destination_addr
+            connection.destination_addr = socket.gethostbyname(host), port
+            if is_local(self._url):  # or every host could answer
+                connection.port.bind((host, 0))
+        return connection
 
     def _read(self) -> bytes:
-        if not self._connection:
+        connection = self._connection
+        if not connection:
             return b""
         try:
             if not self._url.startswith("tcp:"):
-                return bytes(self._connection.recv(_MAX_BYTES) or b"")
-            if data := self._connection.port.recv(_MAX_BYTES):  # pymavlink hides the end
+                return bytes(connection.recv(_MAX_BYTES) or b"")
+            if data := connection.port.recv(_MAX_BYTES):  # pymavlink hides the end
                 return bytes(data)
             raise ConnectionError("the other side closed it")
         except BlockingIOError:
             return b""
         except OSError as error:
-            self.close()
             self.fault = f"{self._url} has broken: {error}"
+            self._disconnect()
             return b""
 
     def _decode(self, data: bytes) -> list[Any]:
         codec = self.out
         if self._url.startswith("udp"):  # the rest of a cut packet is not in the next datagram
-            codec.buf, codec.buf_index, codec.expected_length = bytearray(), 0, 0
+            codec.buf = bytearray()
+            codec.expected_length = 0
         else:
-            codec.buf, codec.buf_index = codec.buf[codec.buf_index :], 0
+            codec.buf = codec.buf[codec.buf_index :]
+        codec.buf_index = 0
         found = codec.parse_buffer(data) or []
-        self.dropped += sum(each.get_type() == "BAD_DATA" for each in found)
-        return [each for each in found if each.get_type() != "BAD_DATA"]
+        good = [each for each in found if each.get_type() != "BAD_DATA"]
+        self.dropped += len(found) - len(good)
+        return good

@@ -3,10 +3,12 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from urllib.parse import urlsplit
 
 from csrdcf_ros.core.settings import setting
 from csrdcf_ros.robot.gimbal.settings import PointingSettings
 
+_SCHEMES = "rtsp://", "udp://", "udp265://", "mpegts://"
 _MAX_URI = 159  # bytes in VIDEO_STREAM_INFORMATION
 
 
@@ -25,10 +27,14 @@ class MavlinkSettings(PointingSettings):
     signing_key_file: str = setting(
         "", "A file with a passphrase or 64 hex digits. Unsigned packets are then dropped."
     )
+    allow_unsigned: bool = setting(
+        False, "Without a key, obey anyone who can reach `url` over the network."
+    )
     tracker: str = setting("csrdcf_tracker", "The name of the tracker node.")
     video_uri: str = setting(
         "",
-        "The stream that you already have: `rtsp://…`, `udp://HOST:PORT` or `mpegts://HOST:PORT`.",
+        "The stream that you already have: `rtsp://…`, `mpegts://HOST:PORT`, or `udp://HOST:PORT` "
+        "for H.264 and `udp265://HOST:PORT` for H.265.",
     )
     video_delay: float = setting(
         0.0,
@@ -43,7 +49,9 @@ class MavlinkSettings(PointingSettings):
         super().__post_init__()
         if not self.target_id:
             raise ValueError("target_id is empty; expected an id, such as target")
-        if self.video_uri and not self.video_uri.startswith(("rtsp://", "udp://", "mpegts://")):
-            raise ValueError("video_uri does not begin with rtsp://, udp:// or mpegts://")
+        if self.video_uri and not self.video_uri.startswith(_SCHEMES):
+            raise ValueError(f"video_uri does not begin with one of {', '.join(_SCHEMES)}")
+        if self.video_uri.startswith(_SCHEMES[1:]) and not urlsplit(self.video_uri).port:
+            raise ValueError("video_uri names no port; expected one such as udp://0.0.0.0:5600")
         if len(self.video_uri.encode()) > _MAX_URI:
             raise ValueError(f"video_uri is longer than MAVLink's {_MAX_URI} bytes")

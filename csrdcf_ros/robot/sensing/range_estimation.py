@@ -1,4 +1,4 @@
-"""Distances: to a target, by an aligned depth image or its real size, and to an obstacle."""
+"""The distance to a target, by an aligned depth image or by its real size."""
 
 from __future__ import annotations
 
@@ -11,15 +11,13 @@ from csrdcf_ros.core.box import Box, Pose
 from csrdcf_ros.core.depth import Depth
 from csrdcf_ros.core.outline import Outline
 from csrdcf_ros.kernels.interface import Array, Kernels
-from csrdcf_ros.robot.sensing.camera_model import Camera
+from csrdcf_ros.robot.sensing.camera_model import Camera, Vector
 
 _POINTS, _RIM = 20, 5  # along the side of the box, and beyond each of its sides
 _BIN, _MIN_DEPTH, _BINS = 0.06, 0.02, 170  # a surface is three bins of the logarithm of depth
 _MIN_SHARE = 0.12  # of the box, for a surface: two thin legs have more, and specks less
 _MAX_HOLES, _MORE_HOLES = 0.6, 0.15  # of the box, and beyond those of its surroundings
 _BEHIND = 0.3  # of the surroundings, for a surface to count as background
-_BAND, _COLUMNS = 0.15, 40  # the share of the rows that gives the clearance, and its points
-_MIN_POINTS = 20  # of those, for an obstacle: half a column
 _RING = np.pad(np.zeros((_POINTS + 4,) * 2, bool), _RIM - 2, constant_values=True)
 
 
@@ -34,7 +32,7 @@ def _surfaces(metres: Array, count: int) -> tuple[Array, Array]:
     return bins, np.convolve(np.bincount(bins, None, _BINS), (1, 1, 1), "same") / max(count, 1)
 
 
-def _without_specks(metres: Array) -> Array:
+def without_specks(metres: Array) -> Array:
     """A surface has a neighbour at about its own depth. What has none is as good as a hole."""
     padded = np.pad(metres, 1, constant_values=np.nan)
     neighbours = np.array(
@@ -59,7 +57,7 @@ def depth_of(
     """
     seen, side = box.intersection(Box(0, 0, *size)), _POINTS + 2 * _RIM
     area = Pose.of(seen).scaled(side / _POINTS, side / _POINTS)
-    values = _without_specks(depth.over(kernels, area, side))
+    values = without_specks(depth.over(kernels, area, side))
     steps = (np.arange(side) + 0.5) / side - 0.5
     across, down = area.x + steps * area.width, area.y + steps[:, None] * area.height
     ring = _RING & (across >= 0) & (across < size[0]) & (down >= 0) & (down < size[1])
@@ -85,38 +83,42 @@ def depth_of(
     return Surface() if suspect else Surface(metres, stands_out)
 
 
-def clearance(
-    kernels: Kernels, depth: Depth, camera: Camera, size: tuple[int, int], width: float
-) -> float:
-    """The depth of the nearest surface in a strip so many metres wide, along the camera's axis.
-
-    Only the middle rows are read, since lower ones show the floor. It is infinite if the strip is
-    free, and NaN if those rows have no depth.
-    """
-    band = Pose(size[0] / 2, size[1] / 2, size[0], _BAND * size[1])
-    metres = _without_specks(depth.over(kernels, band, _COLUMNS))
-    edges = [camera.bearing(x, band.y, *size) for x in (0, size[0])]
-    left, right = (x / z if z > 0 else math.nan for x, _, z in edges)
-    slopes = np.linspace(left, right, _COLUMNS)
-    if np.isnan(metres * slopes).all():
-        return math.nan
-    within = np.sort(metres[abs(metres * slopes) < width / 2])
-    return float(within[_MIN_POINTS]) if len(within) > _MIN_POINTS else math.inf
-
-
-def depth_by_size(
+def range_by_size(
     camera: Camera, box: Box, size: tuple[int, int], real: tuple[float, float]
 ) -> float:
-    """From the `real` width or height, where it is given and the image's edge does not cut it."""
-    (x, y), depths = box.centre, []
-    ends = ((box.x, y), (box.x + box.width, y)), ((x, box.y), (x, box.y + box.height))
-    for axis, (low, high) in enumerate(ends):
-        if real[axis] and low[axis] >= 1 and high[axis] <= size[axis] - 1:
-            one, other = camera.bearing(*low, *size), camera.bearing(*high, *size)
-            if (
-                one[2] > 0
-                and other[2] > 0
-                and (span := other[axis] / other[2] - one[axis] / one[2]) > 0
-            ):
-                depths.append(real[axis] / span)
-    return min(depths, default=math.nan)
+    """Metres along the ray through the box's centre, or NaN. The target is taken to be upright.
+
+    It goes by the `real` width or height, where that is given and the image's edge does not cut it.
+    """
+    x, y = box.centre
+    right = box.x + box.width
+    bottom = box.y + box.height
+    centre = camera.bearing(x, y, *size)
+    ranges = []
+    if real[0] and box.x >= 1 and right <= size[0] - 1:
+        sides = camera.bearing(box.x, y, *size), camera.bearing(right, y, *size)
+        ranges.append(real[0] / _width_at_unit_range(centre, *sides, camera.fisheye))
+    if real[1] and box.y >= 1 and bottom <= size[1] - 1:
+        rise = _slope(camera.bearing(x, bottom, *size)) - _slope(camera.bearing(x, box.y, *size))
+        ranges.append(real[1] / (rise * _level(centre) or math.nan))
+    return min((each for each in ranges if each > 0), default=math.nan)
+
+
+def _level(ray: Vector) -> float:
+    """The length of a unit ray's level part."""
+    return math.hypot(ray[0], ray[2]) or math.nan
+
+
+def _slope(ray: Vector) -> float:
+    return ray[1] / _level(ray)
+
+
+def _width_at_unit_range(centre: Vector, left: Vector, right: Vector, is_fisheye: bool) -> float:
+    """A pinhole's target lies parallel to the image, which errs to the near side for a round one.
+
+    Toward 90 degrees that would be edge on, so a fisheye's target faces the camera.
+    """
+    if not is_fisheye:
+        return (right[0] / right[2] - left[0] / left[2]) * centre[2] or math.nan
+    angle = math.atan2(right[0], right[2]) - math.atan2(left[0], left[2])
+    return 2 * math.tan(angle / 2) * _level(centre) or math.nan

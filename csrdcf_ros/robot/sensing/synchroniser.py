@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections import deque
+
 from csrdcf_ros.core.depth import Depth
 from csrdcf_ros.core.frame import Frame
 from csrdcf_ros.robot.reasons import Reason
@@ -22,14 +24,19 @@ from csrdcf_ros.robot.tracking.settings import NodeSettings
 from csrdcf_ros.robot.tracking.track import Cues, Ranging
 
 _IN_STEP = 0.02  # seconds; depth from another moment shows a moving target in another place
+_KEPT_CAMERAS = 64
 
 
 class Synchroniser:
     def __init__(self, health: Health) -> None:
-        self.camera: Camera | None = None
+        self._cameras: deque[tuple[int, Camera | None]] = deque(maxlen=_KEPT_CAMERAS)
         self.depth, self._hints = DepthBuffer(), DetectionBuffer()
         self.hint_checks = DetectionChecks(lambda text: health.notice("hints", text))
         self._notice, self._checks = health.notice, CameraFaults()
+
+    def add_camera(self, camera: Camera | None, stamp: int = 0) -> None:
+        """None stands for a `camera_info` that cannot be used."""
+        self._cameras.appendleft((stamp, camera))
 
     def add_hints(self, detections: list[Detection], stamp: int, settings: NodeSettings) -> None:
         try:
@@ -41,10 +48,12 @@ class Synchroniser:
         self._hints.add(boxes, stamp)
 
     def read(self, stamped: Stamped, frame: Frame, settings: NodeSettings) -> tuple[Cues, Ranging]:
-        size, camera, has_depth = (frame.width, frame.height), self.camera, self.depth.in_use
+        size = frame.width, frame.height
+        camera = self._camera_at(stamped.stamp)
+        has_depth = self.depth.in_use
         pair, depth = self._depth(stamped, size, settings) if has_depth else (None, None)
         age, real_size = pair.age if pair else 0.0, (settings.real_width, settings.real_height)
-        caution = self.watch(stamped, frame, size)
+        caution = self.watch(stamped, frame, size, settings)
         if not camera and (pair or any(real_size)):
             self._notice("camera_info", "there is no position without a camera_info; remap it")
         hints = self._take_hints(stamped, size, settings)
@@ -52,15 +61,24 @@ class Synchroniser:
         is_aligned = pair is None or pair.is_aligned
         return cues, Ranging(camera, has_depth, depth, age, real_size, caution, is_aligned)
 
-    def watch(self, stamped: Stamped, frame: Frame | None, size: tuple[int, int]) -> Reason | None:
+    def watch(
+        self, stamped: Stamped, frame: Frame | None, size: tuple[int, int], settings: NodeSettings
+    ) -> Reason | None:
         """The checks that need no target, and no pixels if there are none."""
-        caution, warning = self._checks.check(frame, stamped.frame_id, stamped.arrival, size)
-        self._notice("picture", warning)
-        if camera := self.camera:
+        picture = frame if settings.detect_frozen else None
+        caution = self._checks.check(picture, stamped.frame_id, stamped.arrival, size)
+        self._notice("picture", caution.value if caution else "")
+        if camera := self._camera_at(stamped.stamp):
             self._notice("camera_info", camera.misfit(*size))
             if not stamped.frame_id:
                 self._notice("frame_id", "the images have no frame_id for tf; set it in the driver")
         return caution
+
+    def _camera_at(self, stamp: int) -> Camera | None:
+        """The image's own, since a zoom camera has one for each, or else the newest."""
+        cameras = self._cameras.copy()
+        newest = cameras[0][1] if cameras else None
+        return next((camera for at, camera in cameras if at == stamp), newest)
 
     def _depth(
         self, stamped: Stamped, size: tuple[int, int], settings: NodeSettings

@@ -50,6 +50,12 @@ def write_world(
     return path
 
 
+def rename_for_fortress(path: Path) -> None:
+    """Gazebo Fortress knows some of the plugins in an SDF file only by their older names."""
+    text = path.read_text().replace('filename="gz-sim-', 'filename="ignition-gazebo-')
+    path.write_text(text.replace('name="gz::sim::', 'name="ignition::gazebo::'))
+
+
 def _part(
     name: str, centre: tuple[float, ...], shape: str, colour: str, is_solid: bool = False
 ) -> str:

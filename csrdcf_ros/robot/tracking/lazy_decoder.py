@@ -2,30 +2,19 @@
 
 from __future__ import annotations
 
-import contextlib
 import math
-from collections import deque
-from collections.abc import Callable
 
 from csrdcf_ros.core.frame import Frame
 from csrdcf_ros.media.decoding.compressed import Compressed
 from csrdcf_ros.robot.tracking.frame_buffer import Stamped
 
-_KEPT = 8  # enough to show a camera's noise
-
 
 class LazyDecoder:
-    """A picture that repeats the last one is decoded only once.
+    """A picture that repeats the last one is decoded once, even for nobody: it may be frozen."""
 
-    Args:
-        review: is shown the last frames that nobody needed, once the picture stands still. Only
-            their noise can tell a frozen camera from a simulated one.
-    """
-
-    def __init__(self, review: Callable[[Stamped, Frame], object]) -> None:
-        self._review = review
-        self._unseen: deque[Stamped] = deque(maxlen=_KEPT)
-        self._payload, self._reduction = b"", 1
+    def __init__(self) -> None:
+        self._payload = b""
+        self._reduction = 1
         self._frame: Frame | None = None
 
     def unpack(self, stamped: Stamped, spacing: float) -> tuple[Frame | None, tuple[int, int]]:
@@ -33,26 +22,14 @@ class LazyDecoder:
         picture = stamped.decode
         if not isinstance(picture, Compressed):
             frame = picture()
-        elif picture.payload == self._payload:
-            self._catch_up()
-            frame = self._decoded(picture, picture.reduction(spacing))
-        else:
-            self._payload, self._frame = picture.payload, None
+            return frame, (frame.width, frame.height)
+        if picture.payload != self._payload:
+            self._payload = picture.payload
+            self._frame = None
             if math.isinf(spacing):
-                self._unseen.append(stamped)
                 return None, picture.size
-            self._unseen.clear()
-            frame = self._decoded(picture, picture.reduction(spacing))
-        return frame, (frame.width, frame.height)
-
-    def _decoded(self, picture: Compressed, reduction: int) -> Frame:
+        reduction = picture.reduction(spacing)
         if self._frame is None or reduction < self._reduction:
-            self._frame, self._reduction = picture(reduction), reduction
-        return self._frame
-
-    def _catch_up(self) -> None:
-        while self._unseen:
-            stamped, self._frame = self._unseen.popleft(), None
-            with contextlib.suppress(ValueError):
-                self._frame, self._reduction = stamped.decode(), 1
-                self._review(stamped, self._frame)
+            self._frame = picture(reduction)
+            self._reduction = reduction
+        return self._frame, (self._frame.width, self._frame.height)

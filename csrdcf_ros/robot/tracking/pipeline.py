@@ -22,10 +22,13 @@ from csrdcf_ros.robot.sensing.synchroniser import Synchroniser
 from csrdcf_ros.robot.tracking.frame_buffer import SECOND, FrameBuffer, Stamped
 from csrdcf_ros.robot.tracking.health import Health
 from csrdcf_ros.robot.tracking.lazy_decoder import LazyDecoder
+from csrdcf_ros.robot.tracking.replies import OVERRULED, refuse
 from csrdcf_ros.robot.tracking.settings import NodeSettings
 from csrdcf_ros.robot.tracking.track import Report
 from csrdcf_ros.robot.tracking.track_manager import TrackManager
 from csrdcf_ros.tracker import Tracker
+
+_MAX_CLICKS = 4  # that wait for the verifier
 
 
 @dataclass(frozen=True)
@@ -33,8 +36,8 @@ class Outcome:
     """All targets in one frame.
 
     `frame` is None if no target needed it, and in the notice that the camera has stopped.
-    `newest` is the last target's tracker, whose working data stays valid only during `publish`.
-    With `newest_has_ended`, the last report is of a target that the user chose before another.
+    `trackers` has each target's by id. Their working data stays valid only during `publish`.
+    `followed` is the id of the target of the plain topics.
     """
 
     stamp: int
@@ -42,8 +45,8 @@ class Outcome:
     size: tuple[int, int]
     reports: list[Report]
     frame: Frame | None = None
-    newest: Tracker | None = None
-    newest_has_ended: bool = False
+    trackers: dict[str, Tracker] = dataclasses.field(default_factory=dict)
+    followed: str | None = None
     clearance: Callable[[], float] | None = None  # measures it
 
 
@@ -66,8 +69,8 @@ class Pipeline:
     ) -> None:
         self._config, self._link = config, link
         self._clicks = ThreadPoolExecutor(1, "csrdcf_click")
-        self._click: Future[None] | None = None
-        self._clicked_id: str | None = None  # of the click that is under way, unless overruled
+        self._click_places = threading.Semaphore(_MAX_CLICKS)
+        self._clicked: dict[str, Future[str]] = {}  # the replies to the clicks under way, by id
         self.health = Health(log)
         self.sensors = Synchroniser(self.health)
         self.last: Outcome | None = None
@@ -78,9 +81,7 @@ class Pipeline:
         )
         self._targets = TrackManager(config, settings, self._frames, log, link)
         self._is_watched = is_watched
-        self._decoder = LazyDecoder(
-            lambda stamped, frame: self.sensors.watch(stamped, frame, (frame.width, frame.height))
-        )
+        self._decoder = LazyDecoder()
         self._lock, self._arrived = threading.Lock(), threading.Event()
         self._taken, self._closed = 0, False
         self._worker = threading.Thread(target=self._work, name="csrdcf", daemon=True)
@@ -92,33 +93,45 @@ class Pipeline:
         self._frames.add(stamp, frame_id, size, decode)
         self._arrived.set()
 
-    def start(self, id: str, box: Box, stamp: int) -> str:
+    def start(self, id: str, box: Box, stamp: int) -> Future[str]:
+        """See `TrackManager.start`."""
         with self._lock:
-            message = self._targets.start(id, box, stamp)
-            self._overrule_click(id or self._settings.default_id)
+            reply = self._targets.start(id, box, stamp)
+            self._overrule_clicks(id or self._settings.default_id)
         self._arrived.set()  # it may have more catching up to do
-        return message
+        return reply
 
-    def start_at(self, id: str, point: tuple[float, float], stamp: int, choice: int = 0) -> str:
-        """Start from a click, once the verifier has answered. This call does not wait."""
+    def start_at(
+        self, id: str, point: tuple[float, float], stamp: int, choice: int = 0
+    ) -> Future[str]:
+        """Start from a click. The reply is done once the verifier has answered."""
         if not (self._link and self._config.verifier_model):
             raise ValueError(NEEDS_VERIFIER)
-        if self._click and not self._click.done():
-            raise ValueError("the last click is still being looked at; try again")
         if (stamped := self._frames.find(stamp)) is None:
             raise ValueError("the click's frame has not arrived")
         frame = stamped.decode()
         read_point(point, frame.width, frame.height)
+        reply: Future[str] = Future()
+        reply.set_running_or_notify_cancel()
         with self._lock:
-            id = self._clicked_id = self._targets.checked_id(id)
-        self._click = self._clicks.submit(self._take_click, id, stamped, frame, point, choice)
-        return f"{id!r} will start on the object at ({point[0]:.0f}, {point[1]:.0f})"
+            id = self._targets.checked_id(id)
+            if not self._click_places.acquire(blocking=False):
+                raise ValueError(f"{_MAX_CLICKS} clicks are still being looked at; try again")
+            self._overrule_clicks(id)
+            self._clicked[id] = reply
+        self._clicks.submit(self._take_click, id, stamped, frame, point, choice, reply)
+        return reply
 
     def stop(self, id: str) -> str:
         with self._lock:
-            if self._overrule_click(id) and id and id not in self._targets.active:
+            if self._overrule_clicks(id) and id and not self._targets.knows(id):
                 return f"stopped {[id]}"
             return self._targets.stop(id)
+
+    def is_camera_silent(self) -> bool:
+        """Whether usable frames have come, and have stopped."""
+        timeout = self.health.timeout(self._settings.camera_timeout)
+        return self.last is not None and self.health.since_processed() >= timeout
 
     def reconfigure(self, config: TrackerConfig, settings: NodeSettings) -> None:
         with self._lock:
@@ -130,7 +143,9 @@ class Pipeline:
         self._arrived.set()
         self._worker.join()
         self._clicks.shutdown(wait=False)
-        self._targets.close()
+        with self._lock:
+            self._overrule_clicks("")
+            self._targets.close()
 
     def unverifiable(self) -> list[str]:
         """The targets whose first mask showed something else than their box."""
@@ -141,24 +156,38 @@ class Pipeline:
             if each.tracker.config.verifier_model and not each.tracker.is_verifiable()
         ]
 
-    def _overrule_click(self, id: str) -> bool:
-        """A later request about the same target, or about all, wins."""
-        if is_overruled := self._clicked_id is not None and id in ("", self._clicked_id):
-            self._clicked_id = None
-        return is_overruled
+    def _overrule_clicks(self, id: str) -> bool:
+        """A later request about the same target, or about all, wins. Say whether there were any."""
+        overruled = [each for each in self._clicked if id in ("", each)]
+        for each in overruled:
+            refuse(self._clicked.pop(each), OVERRULED)
+        return bool(overruled)
 
     def _take_click(
-        self, id: str, stamped: Stamped, frame: Frame, point: tuple[float, float], choice: int
+        self,
+        id: str,
+        stamped: Stamped,
+        frame: Frame,
+        point: tuple[float, float],
+        choice: int,
+        reply: Future[str],
     ) -> None:
         try:
+            if reply.done():
+                return
             mask = mask_at(self._link, self._config, frame, point, choice)
             with self._lock:
-                if self._clicked_id == id:
-                    self._log.info(self._targets.start_on(id, stamped, mask))
+                if not reply.done():
+                    reply.set_result(self._targets.start_on(id, stamped, mask))
         except Exception as error:
             self.health.notice("clicks", f"the click is refused: {error}")
-        self._clicked_id = None
-        self._arrived.set()
+            refuse(reply, str(error))
+        finally:
+            with self._lock:
+                if self._clicked.get(id) is reply:
+                    del self._clicked[id]
+            self._click_places.release()
+            self._arrived.set()
 
     def _work(self) -> None:
         while not self._closed:
@@ -197,7 +226,7 @@ class Pipeline:
         began = time.perf_counter()
         with self._lock:
             if is_idle := self._targets.pass_over(stamped):
-                self.sensors.watch(stamped, frame, size)
+                self.sensors.watch(stamped, frame, size, self._settings)
                 self._answer(Outcome(stamped.stamp, stamped.frame_id, size, [], frame), began)
         return is_idle
 
@@ -212,21 +241,29 @@ class Pipeline:
         began, size = time.perf_counter(), (frame.width, frame.height)
         cues, ranging = self.sensors.read(stamped, frame, self._settings)
         with self._lock:
-            targets, reports, newest = self._targets, [], None
+            targets = self._targets
+            reports = []
+            trackers = {}
             for target in targets.advance(stamped, frame, cues):
                 try:
                     reports.append(target.report(ranging))
-                    newest = target.tracker
+                    trackers[target.id] = target.tracker
                 except Exception as error:
                     targets.fail(target, error)
             if cues.hints:
                 held = [r.result.box for r in reports if r.result.state == TrackState.TRACKING]
                 self.sensors.hint_checks.compare(cues.hints.boxes, held)
             self.health.notice("targets", targets.failure)
-            targets.failure, ended = "", targets.newest_has_ended
-            clearance = partial(ranging.clearance, size, self._settings.clearance_width)
+            targets.failure = ""
             outcome = Outcome(
-                stamped.stamp, stamped.frame_id, size, reports, frame, newest, ended, clearance
+                stamp=stamped.stamp,
+                frame_id=stamped.frame_id,
+                size=size,
+                reports=reports,
+                frame=frame,
+                trackers=trackers,
+                followed=targets.followed,
+                clearance=partial(ranging.clearance, size, self._settings.clearance_width),
             )
             self._answer(outcome, began)
 
@@ -238,11 +275,7 @@ class Pipeline:
     def _announce_silence(self) -> None:
         """Report every target LOST, once. The tracks themselves go on when frames return."""
         last, silence = self.last, self.health.since_processed()
-        if (
-            last is None
-            or last.frame is None
-            or silence < self.health.timeout(self._settings.camera_timeout)
-        ):
+        if last is None or last.frame is None or not self.is_camera_silent():
             return
         reports = [
             Report(
@@ -255,6 +288,8 @@ class Pipeline:
             if each.id in self._targets.active
         ]
         stamp = last.stamp + round(silence * SECOND)
-        self.last = Outcome(stamp, last.frame_id, last.size, reports)
+        self.last = Outcome(
+            stamp, last.frame_id, last.size, reports, followed=self._targets.followed
+        )
         if reports:
             self._publish(self.last)

@@ -74,6 +74,11 @@ class NodeSettings(ImageSettings):
         (0.05, 3600),
         live=True,
     )
+    detect_frozen: bool = setting(
+        True,
+        "A picture that stops changing is a caution. Turn it off for a simulator without noise.",
+        live=True,
+    )
     velocity_smoothing: float = setting(
         0.15, "The velocity's time constant, in seconds.", (0, 10), live=True
     )

@@ -10,16 +10,20 @@ from typing import NamedTuple
 
 from csrdcf_ros.core.box import Box, Pose
 from csrdcf_ros.core.config import TrackerConfig
+from csrdcf_ros.core.contrast import has_contrast
 from csrdcf_ros.core.depth import Depth
-from csrdcf_ros.core.frame import Frame
+from csrdcf_ros.core.frame import Frame, View
+from csrdcf_ros.core.normalisation import Normalisation
 from csrdcf_ros.core.result import TrackResult, TrackState
+from csrdcf_ros.core.timebase import MAX_STEP
 from csrdcf_ros.core.verification import Link
 from csrdcf_ros.kernels import load_kernels
 from csrdcf_ros.kernels.interface import Array
 from csrdcf_ros.robot.reasons import IMAGE_FAULTS, Reason
 from csrdcf_ros.robot.sensing.camera_model import UNKNOWN, Camera, Vector
 from csrdcf_ros.robot.sensing.detection_buffer import StampedHints
-from csrdcf_ros.robot.sensing.range_estimation import clearance, depth_by_size, depth_of
+from csrdcf_ros.robot.sensing.obstacles import clearance
+from csrdcf_ros.robot.sensing.range_estimation import depth_of, range_by_size
 from csrdcf_ros.robot.tracking.frame_buffer import SECOND, Stamped
 from csrdcf_ros.robot.tracking.velocity import Velocity
 from csrdcf_ros.tracker import Tracker
@@ -43,7 +47,7 @@ class Report:
     def may_approach(self) -> bool:
         """Whether the position may go to a reader that sees neither the state nor the caution."""
         is_tracking = self.result.state == TrackState.TRACKING
-        return is_tracking and not self.caution and self.position[2] > 0
+        return is_tracking and not self.caution and not math.isnan(self.position[2])
 
     @property
     def may_aim(self) -> bool:
@@ -92,7 +96,12 @@ class Target:
         self.id = id
         self.tracker, self._kernels = Tracker(config, link=link), load_kernels(config.backend)
         self.result = self.tracker.init(frame, box, mask, time=stamped.time / SECOND)
+        view = View(frame, self._kernels, *Normalisation(config).follow(frame, box))
+        if not has_contrast(view, Pose.of(box)):
+            raise ValueError(f"box {box} shows nothing to track; put it around an object")
         self.number = stamped.number
+        self._last = stamped
+        self._stalled = 0.0  # seconds that have passed without showing in the stamps
         self._started = self._last_seen = stamped.stamp
         self.size = frame.width, frame.height
         self._boxes, self._metres = deque([(stamped.time, box)], 64), math.nan
@@ -105,13 +114,16 @@ class Target:
         """Track into a frame, unless the target has seen it or a later one."""
         if stamped.number <= self.number:
             return
-        hints, self.number = cues.hints, stamped.number
+        self.number = stamped.number
+        self._note_stall(stamped)
+        hints = cues.hints
+        offset = stamped.correction / SECOND + self._stalled
         self.result = self.tracker.update(
             frame,
             hints=hints.boxes if hints else None,
             depth=cues.depth,
-            time=stamped.time / SECOND,
-            hints_time=(hints.stamp + stamped.correction) / SECOND if hints else None,
+            time=stamped.stamp / SECOND + offset,
+            hints_time=hints.stamp / SECOND + offset if hints else None,
         )
         size, lost = (frame.width, frame.height), self.result.state == TrackState.LOST
         if lost or size != self.size:  # the next box may jump, and that is no motion
@@ -122,36 +134,61 @@ class Target:
             self._velocity.update(stamped.time, self.result.box, smoothing)
 
     def report(self, ranging: Ranging) -> Report:
-        bearing, place, caution = UNKNOWN, UNKNOWN, ranging.caution
+        bearing = UNKNOWN
+        place = UNKNOWN
+        caution = ranging.caution
         if self.result.state != TrackState.LOST:
-            metres, warning = self._depth(ranging)
-            caution = caution or warning
             if ranging.camera is not None:
-                x, y, z = bearing = ranging.camera.bearing(*self.result.box.centre, *self.size)
-                place = (x * metres / z, y * metres / z, metres) if z > 0 else UNKNOWN
-            if ranging.has_depth and not place[2] > 0:
+                bearing = ranging.camera.bearing(*self.result.box.centre, *self.size)
+            metres, warning = self._range(ranging, bearing)
+            place = bearing[0] * metres, bearing[1] * metres, bearing[2] * metres
+            caution = caution or warning
+            if ranging.has_depth and math.isnan(metres):
                 caution = caution or Reason.NO_DEPTH
-        times, vectors = (self._started, self._last_seen), (self._velocity.value, bearing, place)
-        return Report(self.id, self.result, *times, *vectors, caution, self.tracker.verified_age())
+        return Report(
+            id=self.id,
+            result=self.result,
+            started=self._started,
+            last_seen=self._last_seen,
+            velocity=self._velocity.value,
+            bearing=bearing,
+            position=place,
+            caution=caution,
+            verified_age=self.tracker.verified_age(),
+        )
 
-    def _depth(self, ranging: Ranging) -> tuple[float, Reason | None]:
-        """The real size never stands in for depth: it could put the target farther away."""
-        now, box = self._boxes[-1]
+    def _note_stall(self, stamped: Stamped) -> None:
+        """Stamps that stand still or go back hide a wait, in which every age has grown."""
+        waited = stamped.arrival - self._last.arrival
+        if stamped.time <= self._last.time and waited > MAX_STEP:
+            self._stalled += waited + (self._last.time - stamped.time) / SECOND
+        self._last = stamped
+
+    def _range(self, ranging: Ranging, bearing: Vector) -> tuple[float, Reason | None]:
+        """Metres along the bearing, or NaN.
+
+        The real size never stands in for depth: it could put the target farther away.
+        """
         if ranging.depth is not None:
-            when = now - ranging.age * SECOND
-            then = min(reversed(self._boxes), key=lambda each: abs(each[0] - when))[1]
-            outline = self.tracker.outline()
-            outline = outline and outline.carried(Pose.of(box), Pose.of(then))
-            self._metres, stands_out = depth_of(
-                self._kernels, ranging.depth, then, self.size, self._metres, outline
-            )
-            # A box that has grown since then shows a target that has come nearer.
-            metres = self._metres * min(math.sqrt(then.area / box.area), 1)
-            warning = None if ranging.is_aligned or stands_out else Reason.NOT_ALIGNED
-            return metres, warning if metres > 0 else Reason.TOO_NEAR
+            metres, warning = self._depth(ranging.depth, ranging)
+            return metres / bearing[2] if bearing[2] > 0 else math.nan, warning
         if ranging.has_depth or not any(ranging.real_size):
             return math.nan, None
-        if ranging.camera is None or math.isnan(ranging.camera.bearing(*box.centre, *self.size)[2]):
+        if ranging.camera is None or math.isnan(bearing[2]):
             return math.nan, Reason.NO_CALIBRATION
-        metres = depth_by_size(ranging.camera, box, self.size, ranging.real_size)
+        metres = range_by_size(ranging.camera, self.result.box, self.size, ranging.real_size)
         return metres, None if metres > 0 else Reason.CUT_OFF
+
+    def _depth(self, depth: Depth, ranging: Ranging) -> tuple[float, Reason | None]:
+        now, box = self._boxes[-1]
+        when = now - ranging.age * SECOND
+        then = min(reversed(self._boxes), key=lambda each: abs(each[0] - when))[1]
+        outline = self.tracker.outline()
+        outline = outline and outline.carried(Pose.of(box), Pose.of(then))
+        self._metres, stands_out = depth_of(
+            self._kernels, depth, then, self.size, self._metres, outline
+        )
+        # A box that has grown since then shows a target that has come nearer.
+        metres = self._metres * min(math.sqrt(then.area / box.area), 1)
+        warning = None if ranging.is_aligned or stands_out else Reason.NOT_ALIGNED
+        return metres, warning if metres > 0 else Reason.TOO_NEAR

@@ -8,7 +8,7 @@ import math
 import time
 import traceback
 from collections import deque
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import Future, ThreadPoolExecutor
 from typing import Any, NamedTuple
 
 import cv2
@@ -21,6 +21,7 @@ from csrdcf_ros.core.init_region import check_box, corner_warning
 from csrdcf_ros.core.verification import Link
 from csrdcf_ros.kernels.interface import Array
 from csrdcf_ros.robot.tracking.frame_buffer import FrameBuffer, Stamped
+from csrdcf_ros.robot.tracking.replies import OVERRULED, done, refuse
 from csrdcf_ros.robot.tracking.settings import NodeSettings, check_id
 from csrdcf_ros.robot.tracking.track import NO_CUES, Cues, Target
 
@@ -34,6 +35,7 @@ class _Waiting(NamedTuple):
     box: Box
     stamp: int
     after: int  # the number of the newest frame at that time
+    reply: Future[str]
 
 
 class TrackManager:
@@ -43,7 +45,8 @@ class TrackManager:
         log: anything with `info` and `warning`, for what happens outside a request.
 
     Attributes:
-        newest_has_ended: the newest target ended by itself, and the user has not chosen again.
+        followed: the id of the target of the plain topics. Once that has ended, only a target
+            that starts later takes its place.
         failure: why a target last had to be ended.
     """
 
@@ -56,7 +59,8 @@ class TrackManager:
         link: Link | None = None,
     ) -> None:
         self.active: dict[str, Target] = {}
-        self.newest_has_ended, self.failure = False, ""
+        self.followed: str | None = None
+        self.failure = ""
         self._config, self._settings, self._frames = config, settings, frames
         self._log = log or logging.getLogger("csrdcf_ros")
         self._link = link
@@ -71,24 +75,29 @@ class TrackManager:
         for target in (*self.active.values(), *self._late.values()):
             target.tracker.reconfigure(config)
 
-    def start(self, id: str, box: Box, stamp: int = 0) -> str:
-        """Start on the stamped frame, and begin to catch up. A refusal changes nothing."""
+    def start(self, id: str, box: Box, stamp: int = 0) -> Future[str]:
+        """Start on the stamped frame, and begin to catch up. A refusal changes nothing.
+
+        The reply is done unless that frame is yet to come. To cancel it withdraws the box.
+        """
         id = self.checked_id(id)
         stamped = self._frames.find(stamp)
         if stamped is None:
             check_box(box, *self._frame_size())
-            self._waiting[id] = _Waiting(box, stamp, self._frames.count)
-            return f"{id!r} will start when its frame arrives"
+            self._overrule(id)
+            self._waiting[id] = _Waiting(box, stamp, self._frames.count, Future())
+            return self._waiting[id].reply
         warning = corner_warning(box, *self._begin(id, box, stamped).size)
-        self._waiting.pop(id, None)
+        self._overrule(id)
         if not self.active:  # so nobody waits
             self.catch_up(math.inf)
-        return f"{id!r} started at {box}{warning and ', but ' + warning}"
+        return done(f"{id!r} started at {box}{warning and ', but ' + warning}")
 
     def checked_id(self, id: str) -> str:
         """The id that a new target gets, if there is room for it."""
         id = id or self._settings.default_id
         check_id(id)
+        self._waiting = {n: w for n, w in self._waiting.items() if not w.reply.cancelled()}
         if (
             len({id, *self.active, *self._late, *self._waiting}) > self._settings.max_targets
             and id not in self.active
@@ -103,19 +112,21 @@ class TrackManager:
         """Start from a mask, on a frame that may have left the buffer."""
         id, box = self.checked_id(id), Box(*map(float, cv2.boundingRect(mask.view(np.uint8))))
         self._begin(id, box, first, mask)
-        self._waiting.pop(id, None)
+        self._overrule(id)
         return f"{id!r} started at {box}"
+
+    def knows(self, id: str) -> bool:
+        return id in self.active or id in self._late or id in self._waiting
 
     def stop(self, id: str = "") -> str:
         """Forget a target, or all of them."""
         known = list(self.active | self._late | dict.fromkeys(self._waiting))
         if id and id not in known:
             raise ValueError(f"there is no target {id[:80]!r}; the ids are {known}")
-        self.newest_has_ended &= bool(id)
         for each in [id] if id else known:
-            self.active.pop(each, None)
+            self._deactivate(each)
             self._late.pop(each, None)
-            self._waiting.pop(each, None)
+            self._overrule(each)
         return f"stopped {[id] if id else known}"
 
     def advance(self, stamped: Stamped, frame: Frame, cues: Cues = NO_CUES) -> list[Target]:
@@ -188,6 +199,7 @@ class TrackManager:
         return bool(self._late)
 
     def close(self) -> None:
+        self.stop()
         self._helpers.shutdown()
 
     def _advance_late(self, target: Target, stamped: Stamped) -> None:
@@ -202,8 +214,7 @@ class TrackManager:
         if self._late.get(target.id) is target:
             del self._late[target.id]
         else:
-            self.newest_has_ended |= target.id == next(reversed(self.active))
-            del self.active[target.id]
+            self._deactivate(target.id)
 
     def _frame_size(self) -> tuple[int, int]:
         with contextlib.suppress(ValueError):
@@ -229,16 +240,28 @@ class TrackManager:
     def _activate(self, target: Target) -> None:
         self._late.pop(target.id, None)
         self.active.pop(target.id, None)
-        self.active[target.id], self.newest_has_ended = target, False
+        self.active[target.id] = target
+        if self.followed is None:
+            self.followed = target.id
+
+    def _deactivate(self, id: str) -> None:
+        self.active.pop(id, None)
+        if self.followed == id:
+            self.followed = None
+
+    def _overrule(self, id: str) -> None:
+        if waiting := self._waiting.pop(id, None):
+            refuse(waiting.reply, OVERRULED)
 
     def _start_waiting(self) -> None:
-        for id, (box, stamp, after) in list(self._waiting.items()):
+        for id, (box, stamp, after, reply) in list(self._waiting.items()):
             try:
                 first = self._frames.find(stamp) if stamp else self._frames.after(after)[0]
                 if first is None:
                     continue
-                self._begin(id, box, first)
-                self._log.info(f"{id!r} started at {box}")
+                if reply.set_running_or_notify_cancel():
+                    self._begin(id, box, first)
+                    reply.set_result(f"{id!r} started at {box}")
             except ValueError as error:
-                self._log.warning(f"{id!r} is refused: {error}")
+                refuse(reply, str(error))
             del self._waiting[id]

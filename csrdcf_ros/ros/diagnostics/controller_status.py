@@ -15,16 +15,21 @@ from csrdcf_ros.ros.diagnostics.tracker_status import OK, WARN, status, status_a
 from csrdcf_ros.ros.transport.qos import publisher
 
 _PERIOD, _MIN_INTERVAL = 1.0, 0.2
+# Their topics trail the tracks, so each new target has these reasons for a moment.
+_TRAILING = Reason.NOT_VERIFIED, Reason.NO_CLEARANCE
+_TRAILING_SECONDS = 0.5
 _NO_CAUTIONS = (
     "no cautions come with the tracks, so a frozen camera would go unnoticed; "
     "relay or record the topic tracks/cautions too"
 )
 
 
-def nobody_listens(node: Any, topic: str) -> str:
-    """A warning, if that is so."""
+def nobody_listens(node: Any, topic: str, own: int = 0) -> str:
+    """A warning, if the topic has no more subscriptions than the node's `own`."""
     name = node.resolve_topic_name(topic)
-    return "" if node.count_subscribers(name) else f"nothing listens to {name}; remap {topic}"
+    if node.count_subscribers(name) > own:
+        return ""
+    return f"nothing listens to {name}; remap {topic}"
 
 
 class ControllerStatus:
@@ -49,15 +54,19 @@ class ControllerStatus:
         self._out = publisher(node, DiagnosticArray, "/diagnostics")
         self._log, self._reported = Throttle(node.get_logger()), -math.inf
         self._shown: Reason | None = None
-        self._logged: Reason | None = None
+        self._reason: Reason | None = None
+        self._log_at = math.inf
 
     def report(self, now: float, is_in_use: bool = True) -> None:
         controller, reason = self._controller, self._controller.reason if is_in_use else None
         task, verb = ("driving", "advancing") if self._device == "base" else ("pointing",) * 2
         doing = f"not {verb}: {reason.value}" if reason else "following" if is_in_use else "off"
-        if reason and reason != self._logged:
+        if reason != self._reason:
+            self._reason = reason
+            self._log_at = now + (_TRAILING_SECONDS if reason in _TRAILING else 0.0)
+        if reason and now >= self._log_at:
+            self._log_at = math.inf
             self._log.warning(doing)
-        self._logged = reason
         if now - self._reported < (_PERIOD if reason == self._shown else _MIN_INTERVAL):
             return
         self._reported, self._shown = now, reason
@@ -68,7 +77,7 @@ class ControllerStatus:
             self._log.warning(warning)
         values: dict[str, object] = {
             "frame time (s)": f"{latency.period:.3f}",
-            "delay (s)": f"{latency.delay(max_age):.3f}",
+            "delay (s)": f"{latency.delay():.3f}",
         }
         node, output = self._node, self._output
         statuses = [

@@ -15,12 +15,12 @@ from rclpy.signals import SignalHandlerOptions
 
 from csrdcf_ros.core.box import Box
 from csrdcf_ros.core.result import TrackResult
-from csrdcf_ros.msg import TrackArray
+from csrdcf_ros.msg import TargetBox, TrackArray
 from csrdcf_ros.ros.conversions.messages import from_track, nanoseconds, to_box
 from csrdcf_ros.ros.transport.loopback import stay_on_loopback
-from csrdcf_ros.srv import Start
 
 _TIMEOUT = 30.0
+_BOX_REPEATS = 3
 
 
 def node_command(executable: str, **parameters: Any) -> list[str]:
@@ -75,13 +75,15 @@ def track_over_ros(source: str, box: Box, progress: Callable[[], object]) -> dic
         return bool(done())
 
     node.create_subscription(TrackArray, "csrdcf_tracker/tracks", on_tracks, 100)
-    start = node.create_client(Start, "csrdcf_tracker/start")
+    boxes = node.create_publisher(TargetBox, "csrdcf_tracker/init", 1)
     try:
         with _running("tracker_node", camera_timeout=_TIMEOUT):
-            spin_until(start.service_is_ready, _TIMEOUT)
-            reply = start.call_async(Start.Request(box=to_box(box)))
-            if not spin_until(reply.done, _TIMEOUT):
-                raise ValueError("the tracker node did not answer")
+            # The box waits for the first frame. A new subscription may miss one, so it is repeated.
+            if not spin_until(boxes.get_subscription_count, _TIMEOUT):
+                raise ValueError("the tracker node did not start")
+            for _ in range(_BOX_REPEATS):
+                boxes.publish(TargetBox(box=to_box(box)))
+                spin_until(lambda: False, 0.2)
             with _running("source_node", source=source, stamps="source") as player:
                 spin_until(lambda: player.poll() is not None, float("inf"))
             spin_until(lambda: False, 0.3)

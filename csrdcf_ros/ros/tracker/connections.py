@@ -9,7 +9,6 @@ from diagnostic_msgs.msg import DiagnosticArray
 from geometry_msgs.msg import PointStamped
 from sensor_msgs.msg import CameraInfo, RegionOfInterest
 
-from csrdcf_ros.core.box import Box
 from csrdcf_ros.core.config import TrackerConfig
 from csrdcf_ros.core.frame import Frame
 from csrdcf_ros.core.normalisation import Normalisation
@@ -22,10 +21,11 @@ from csrdcf_ros.ros.conversions.detections import (
     from_detections,
     vision_messages,
 )
-from csrdcf_ros.ros.conversions.messages import from_box, from_camera_info, from_roi, nanoseconds
+from csrdcf_ros.ros.conversions.messages import from_camera_info, nanoseconds
 from csrdcf_ros.ros.diagnostics.tracker_status import diagnose, diagnose_verifier
 from csrdcf_ros.ros.runtime.process import steady_timer
 from csrdcf_ros.ros.tracker.outputs import Outputs
+from csrdcf_ros.ros.tracker.requests import Requests
 from csrdcf_ros.ros.tracker.verifier_link import NOT_RUNNING, VerifierLink
 from csrdcf_ros.ros.transport.depth_input import DepthInput
 from csrdcf_ros.ros.transport.image_input import ImageInput
@@ -50,6 +50,8 @@ class Connections:
             config, settings(), self._publish, node.get_logger(), is_watched, self._verifier
         )
         self.reconfigure(config, settings())
+        requests = Requests(self.pipeline, node.get_logger(), self._refusal, self._explain_silence)
+        self._requests = requests
 
         def subscribe(kind: Any, topic: str, callback: Any, **options: Any) -> MatchedSubscription:
             return MatchedSubscription(
@@ -58,11 +60,9 @@ class Connections:
 
         # Of messages that wait together, these are handled before the image that they go with.
         self._subscriptions: list[MatchedSubscription | DepthInput] = [
-            subscribe(TargetBox, "~/init", self._on_init, depth=256),
-            subscribe(
-                RegionOfInterest, "~/init_roi", lambda roi: self._start("", from_roi(roi), 0)
-            ),
-            subscribe(PointStamped, "~/init_point", self._on_point),
+            subscribe(TargetBox, "~/init", requests.on_init, depth=256),
+            subscribe(RegionOfInterest, "~/init_roi", requests.on_roi),
+            subscribe(PointStamped, "~/init_point", requests.on_point),
             subscribe(CameraInfo, "camera_info", self._on_camera_info, depth=1, latched=True),
             DepthInput(node, settings(), self.pipeline.sensors.depth),
         ]
@@ -81,9 +81,9 @@ class Connections:
         )
         self._subscriptions.append(self._images.subscription)
         self._services = [
-            node.create_service(Start, "~/start", self._on_start),
-            node.create_service(StartPoint, "~/start_point", self._on_start_point),
-            node.create_service(Stop, "~/stop", self._on_stop),
+            node.create_service(Start, "~/start", requests.on_start),
+            node.create_service(StartPoint, "~/start_point", requests.on_start_point),
+            node.create_service(Stop, "~/stop", requests.on_stop),
         ]
         self._diagnostics = publisher(node, DiagnosticArray, "/diagnostics")
         self._timer = steady_timer(node, MATCH_SECONDS, self._on_timer)
@@ -113,63 +113,31 @@ class Connections:
         if self.active:
             self.pipeline.submit(stamp, frame_id, size, decode)
 
-    def _start(self, id: str, box: Box, stamp: int) -> tuple[bool, str]:
-        return self._request("box", lambda: self.pipeline.start(id, box, stamp))
-
-    def _click(self, id: str, point: Any, header: Any, choice: int = 0) -> tuple[bool, str]:
-        def start() -> str:
-            if self._is_verified and not self._verifier.is_running:
-                raise ValueError(NOT_RUNNING)
-            return self.pipeline.start_at(id, (point.x, point.y), nanoseconds(header.stamp), choice)
-
-        return self._request("click", start)
-
-    def _request(self, kind: str, start: Callable[[], str]) -> tuple[bool, str]:
-        try:
-            if not self.active:
-                raise ValueError("the node is not active")
-            message = start()
-        except ValueError as error:
-            self._node.get_logger().warning(f"the {kind} is refused: {error}")
-            return False, str(error)
-        self._node.get_logger().info(message)
-        return True, message
-
-    def _on_init(self, target: Any) -> tuple[bool, str]:
-        return self._start(target.id, from_box(target.box), nanoseconds(target.header.stamp))
-
     def _on_detection(self, detection: Any) -> None:
-        self._start(detection.id, from_detection(detection), nanoseconds(detection.header.stamp))
+        self._requests.start(detection.id, from_detection(detection), detection.header)
 
     def _on_hints(self, array: Any) -> None:
         stamp = nanoseconds(array.header.stamp)
         self.pipeline.sensors.add_hints(from_detections(array), stamp, self._settings())
 
-    def _on_start(self, request: Any, response: Any) -> Any:
-        response.success, response.message = self._on_init(request)
-        return response
-
-    def _on_point(self, click: PointStamped) -> None:
-        self._click("", click.point, click.header)
-
-    def _on_start_point(self, request: Any, response: Any) -> Any:
-        reply = self._click(request.id, request, request.header, request.choice)
-        response.success, response.message = reply
-        return response
-
-    def _on_stop(self, request: Any, response: Any) -> Any:
-        try:
-            response.success, response.message = True, self.pipeline.stop(request.id)
-        except ValueError as error:
-            response.success, response.message = False, str(error)
-        return response
-
     def _on_camera_info(self, info: CameraInfo) -> None:
+        camera = None
         try:
-            self.pipeline.sensors.camera = from_camera_info(info, self._settings().rectified)
+            camera = from_camera_info(info, self._settings().rectified)
         except ValueError as error:
-            self.pipeline.sensors.camera = None
             self._node.get_logger().warning(f"bearings are unknown: {error}", once=True)
+        self.pipeline.sensors.add_camera(camera, nanoseconds(info.header.stamp))
+
+    def _refusal(self, is_click: bool) -> str:
+        if not self.active:
+            return "the node is not active"
+        return (
+            NOT_RUNNING if is_click and self._is_verified and not self._verifier.is_running else ""
+        )
+
+    def _explain_silence(self) -> str:
+        health = self.pipeline.health
+        return health.last_fault if health.is_dropping() else self._images.explain_silence()
 
     def _on_timer(self) -> None:
         for subscription in self._subscriptions:

@@ -33,7 +33,8 @@ class DebugViews:
         views = list(filter(self.is_watched, _VIEWS))
         if not views or outcome.frame is None:
             return
-        inspection = outcome.newest.inspect() if outcome.newest and views != ["image"] else None
+        newest = next(reversed(outcome.trackers.values()), None)
+        inspection = newest.inspect() if newest and views != ["image"] else None
         last, self._last = (
             self._last,
             self._painter.submit(self._paint, views, outcome, inspection, header),

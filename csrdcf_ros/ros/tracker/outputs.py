@@ -16,6 +16,7 @@ from csrdcf_ros.core.normalisation import Normalisation
 from csrdcf_ros.msg import TrackArray, VerifiedAges
 from csrdcf_ros.robot.reasons import IMAGE_FAULTS
 from csrdcf_ros.robot.tracking.pipeline import Outcome
+from csrdcf_ros.robot.tracking.track import Report
 from csrdcf_ros.ros.conversions.detections import to_detections, vision_messages
 from csrdcf_ros.ros.conversions.messages import to_cautions, to_header, to_image, to_roi, to_track
 from csrdcf_ros.ros.conversions.poses import tf_message, to_pose, to_transforms
@@ -27,14 +28,16 @@ from csrdcf_ros.tracker import Tracker
 _FAR = 1000.0  # metres, for a free way; Humble refuses an infinite Float32
 
 
-def _publish_newest(to: dict[str, Any], track: Any, outcome: Outcome, header: Any) -> None:
-    """The plain topics of the last target. They carry no state, so they go silent instead."""
-    report = outcome.reports[-1]
+def _publish_followed(to: dict[str, Any], report: Report, outcome: Outcome, header: Any) -> None:
+    """The plain topics. They carry no state, so they go silent instead."""
     if "confidence" in to:
         is_blind = report.caution in IMAGE_FAULTS
         to["confidence"].publish(Float32(data=0.0 if is_blind else report.result.confidence))
-    if not report.may_aim or outcome.newest_has_ended:
+    if tracker := outcome.trackers.get(report.id):
+        _publish_shape(to, tracker, header)
+    if not report.may_aim or to.keys().isdisjoint(("roi", "bearing", "position", "pose")):
         return
+    track = to_track(report)
     if "roi" in to and (roi := to_roi(report.result.box, outcome.size)).width and roi.height:
         to["roi"].publish(roi)
     if "bearing" in to and not math.isnan(track.bearing.z):
@@ -55,6 +58,14 @@ def _publish_shape(to: dict[str, Any], tracker: Tracker, header: Any) -> None:
         to["outline"].publish(message)
 
 
+def _to_ages(outcome: Outcome, header: Any) -> Any:
+    """A target that has no verifier is left out, so that a follower does not wait for one."""
+    unchecked = {id for id, each in outcome.trackers.items() if not each.config.verifier_model}
+    reports = [each for each in outcome.reports if each.id not in unchecked]
+    ages = array.array("d", [each.verified_age for each in reports])
+    return VerifiedAges(header=header, ids=[each.id for each in reports], ages=ages)
+
+
 class Outputs:
     def __init__(self, node: Any, publish_tf: bool, levels: Normalisation) -> None:
         self._node, self._vision, self._debug = node, vision_messages(), DebugViews(node, levels)
@@ -73,9 +84,11 @@ class Outputs:
             kinds["detections"] = self._vision.Detection2DArray
         # First, so that a controller that has discovered the tracks has discovered these too.
         self._cautions = publisher(node, DiagnosticArray, cautions_topic(node, "~/tracks"))
-        self._to = {name: publisher(node, kind, f"~/{name}") for name, kind in kinds.items()}
-        self._to["verified"] = publisher(node, VerifiedAges, verified_topic(node, "~/tracks"))
-        self._to["clearance"] = publisher(node, Float32, clearance_topic(node, "~/tracks"))
+        self._to = {
+            "verified": publisher(node, VerifiedAges, verified_topic(node, "~/tracks")),
+            "clearance": publisher(node, Float32, clearance_topic(node, "~/tracks")),
+        }
+        self._to |= {name: publisher(node, kind, f"~/{name}") for name, kind in kinds.items()}
         self._tf = tf_message() if publish_tf else None
         if self._tf:
             self._to["tf"] = publisher(node, self._tf, "/tf", 100)
@@ -97,17 +110,13 @@ class Outputs:
             TrackArray(header=header, image_width=width, image_height=height, tracks=tracks)
         )
         to = {name: each for name, each in self._to.items() if each.get_subscription_count()}
-        if tracks:
-            _publish_newest(to, tracks[-1], outcome, header)
         if "verified" in to:
-            ids, ages = [r.id for r in outcome.reports], [r.verified_age for r in outcome.reports]
-            to["verified"].publish(
-                VerifiedAges(header=header, ids=ids, ages=array.array("d", ages))
-            )
+            to["verified"].publish(_to_ages(outcome, header))
         if "clearance" in to and outcome.clearance:
             to["clearance"].publish(Float32(data=min(outcome.clearance(), _FAR)))
-        if outcome.newest:
-            _publish_shape(to, outcome.newest, header)
+        for report in outcome.reports:
+            if report.id == outcome.followed:
+                _publish_followed(to, report, outcome, header)
         if "detections" in to:
             to["detections"].publish(to_detections(self._vision, outcome.reports, header))
         if "tf" in to and self._tf and header.frame_id:

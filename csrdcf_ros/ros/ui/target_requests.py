@@ -13,7 +13,7 @@ from csrdcf_ros.robot.tracking.health import Throttle
 from csrdcf_ros.ros.conversions.messages import to_box, to_header
 from csrdcf_ros.srv import Start, StartPoint, Stop
 
-_TIMEOUT = 2.0  # seconds
+_TIMEOUT = 10.0  # seconds; a click may wait twice for a verifier that hangs
 _SERVICES = {Start: "start", StartPoint: "start_point", Stop: "stop"}
 
 Done = Callable[[bool], None]
@@ -57,6 +57,10 @@ class TargetRequests:
         return to_header(self._stamps[0] if len(self._stamps) > 1 else 0, "")
 
     def _call(self, kind: Any, done: Done, **fields: Any) -> None:
+        if not self._clients[kind].service_is_ready():
+            self._log.warning(f"the tracker {self._name} is not running")
+            done(False)
+            return
         future = self._clients[kind].call_async(kind.Request(id=self.id, **fields))
         self._out[future] = kind, time.monotonic(), done
         future.add_done_callback(self._on_reply)

@@ -13,7 +13,8 @@ from csrdcf_ros.core.config import TrackerConfig
 from csrdcf_ros.ros.conversions.messages import to_box, to_header
 from csrdcf_ros.srv import Start, StartPoint, Stop
 
-_TIMEOUT = 3.0
+_TIMEOUT = 3.0  # seconds
+_CLICK_TIMEOUT = 10.0  # a click may wait twice for a verifier that hangs
 _SERVICES = {
     Start: "start",
     StartPoint: "start_point",
@@ -83,7 +84,7 @@ class TrackerClient:
             raise ValueError(f"the tracker {self._name} is not running")
         future = client.call_async(kind.Request(**fields))
         future.add_done_callback(lambda _: done.set())
-        if not done.wait(_TIMEOUT):
+        if not done.wait(_CLICK_TIMEOUT if kind is StartPoint else _TIMEOUT):
             client.remove_pending_request(future)
             raise ValueError(f"the tracker {self._name} does not answer")
         return future.result()
