@@ -35,6 +35,7 @@ nav:
       - inputs.md
       - platforms.md
       - glossary.md
+      - CHANGELOG.md
   - Background:
       - algorithm.md
       - results.md

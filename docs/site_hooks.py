@@ -1,4 +1,4 @@
-"""Makes the README the site's first page."""
+"""Makes the README the site's first page, and adds the changelog and the licence."""
 
 from pathlib import Path
 from typing import Any
@@ -13,5 +13,6 @@ def on_files(files: Files, config: Any) -> Files:
     files.append(
         File.generated(config, "index.md", content=readme.replace("](LICENSE", "](LICENSE.txt"))
     )
+    files.append(File.generated(config, "CHANGELOG.md", abs_src_path=str(ROOT / "CHANGELOG.md")))
     files.append(File.generated(config, "LICENSE.txt", abs_src_path=str(ROOT / "LICENSE")))
     return files
