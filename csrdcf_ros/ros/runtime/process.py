@@ -23,6 +23,7 @@ from csrdcf_ros.ros.transport.dds_profile import profile_environment
 
 Result = TypeVar("Result")
 
+_BACKGROUND = "csrdcf_background"
 _ENDINGS = ("SIGHUP", "SIGQUIT", "SIGUSR1", "SIGUSR2", "SIGALRM", "SIGXCPU")
 _MALLOC_OPTIONS = {
     -8: 2,  # M_ARENA_MAX: each of DDS's many threads would reserve 64 MB, which a memory cap counts
@@ -47,8 +48,16 @@ def in_background(work: Callable[[], Result]) -> Future[Result]:
         except Exception as error:
             outcome.set_exception(error)
 
-    threading.Thread(target=call, daemon=True).start()
+    threading.Thread(target=call, name=_BACKGROUND, daemon=True).start()
     return outcome
+
+
+def _end() -> int:
+    """Give the exit code. A thread that is still inside FFmpeg would crash Python's clean-up."""
+    if any(each.name == _BACKGROUND for each in threading.enumerate()):
+        sys.stdout.flush()
+        os._exit(0)
+    return 0
 
 
 def _tune_heap() -> None:
@@ -84,7 +93,7 @@ def run(
             signal.signal(number, lambda received, _: signals.append(received))
     except KeyboardInterrupt:
         rclpy.try_shutdown()
-        return 0
+        return _end()
     except (ValueError, OSError, RuntimeError) as error:  # rcl's errors are RuntimeErrors
         print(f"cannot start: {error}", file=sys.stderr)
         return 1
@@ -106,4 +115,4 @@ def run(
         node.destroy_node()
         executor.shutdown(0)  # left to the collector at exit, it can print a traceback
         rclpy.try_shutdown()
-    return 0
+    return _end()
