@@ -69,7 +69,7 @@ def convergence(sequences: list[Sequence], output: Path) -> None:
             )
             response, cost = buffer(*ideal.shape), 0.0
             for only in np.eye(CHANNELS, dtype=np.float32)[model.region.used > 0]:
-                kernels.correlate(model.first.sample.spectrum, model.filter.model, only, response)
+                kernels.correlate(model.first.spectrum, model.filter.model, only, response)
                 cost += np.square(response - ideal).sum()
             costs.append(cost)
         curves.append([(costs - np.min(costs)) / np.ptp(costs), np.divide(costs, costs[0])])

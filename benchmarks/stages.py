@@ -20,13 +20,14 @@ from csrdcf_ros import Tracker, TrackerConfig
 from csrdcf_ros.dcf.channel_reliability import ChannelReliability
 from csrdcf_ros.dcf.colour_model import ColourModel
 from csrdcf_ros.dcf.constrained_filter import ConstrainedFilter
-from csrdcf_ros.dcf.model import Model
 from csrdcf_ros.dcf.scale_filter import ScaleFilter
 from csrdcf_ros.dcf.spatial_reliability import SpatialReliability
 from csrdcf_ros.evaluation.datasets import find_sequences
 from csrdcf_ros.evaluation.sequence import Sequence
+from csrdcf_ros.identity import target_tracker
+from csrdcf_ros.identity.candidates import Candidates
 from csrdcf_ros.identity.frame_input import Preprocessor
-from csrdcf_ros.identity.supervisor import Supervisor
+from csrdcf_ros.identity.target_tracker import TargetTracker
 from csrdcf_ros.kernels import load_kernels
 from csrdcf_ros.kernels.interface import CHANNELS, Array
 
@@ -34,11 +35,13 @@ FRAMES = 60  # of each sequence
 STEPS = {
     "camera motion and light": [(Preprocessor, "take")],
     "translation": [
-        (Model, "locate"),
+        (Candidates, "locate"),
         (ChannelReliability, "detect"),
     ],
     "scale, training sample, identity": [
-        (Supervisor, name) for name in ("predict", "decide", "commit")
+        (TargetTracker, "_predict"),
+        (target_tracker, "select"),
+        (TargetTracker, "_update_appearance"),
     ],
     "reliability map": [(ColourModel, "update"), (SpatialReliability, "estimate")],
     "ADMM": [(ConstrainedFilter, "solve")],

@@ -1,4 +1,4 @@
-"""The tracker: the paper's Algorithm 2, with a supervisor between localisation and update."""
+"""The tracker: it checks its arguments, and hands over to `TargetTracker`."""
 
 from __future__ import annotations
 
@@ -17,16 +17,13 @@ from csrdcf_ros.core.init_region import read_start
 from csrdcf_ros.core.normalisation import Normalisation
 from csrdcf_ros.core.outline import Outline
 from csrdcf_ros.core.result import TrackResult, TrackState
-from csrdcf_ros.core.timebase import over
 from csrdcf_ros.core.verification import CROP_SIDE, Link
 from csrdcf_ros.dcf.colour_names import loaded_names
 from csrdcf_ros.fusion.click import mask_at
 from csrdcf_ros.fusion.loop import SlowLoop
-from csrdcf_ros.identity.appearance.model import AppearanceModel
 from csrdcf_ros.identity.confidence.features import Clues, Evidence
 from csrdcf_ros.identity.frame_input import FrameInput, Preprocessor
-from csrdcf_ros.identity.motion import inside
-from csrdcf_ros.identity.supervisor import Supervisor
+from csrdcf_ros.identity.target_tracker import TargetTracker
 from csrdcf_ros.kernels import load_kernels
 from csrdcf_ros.kernels.interface import CELL, Array
 from csrdcf_ros.verifier.local_link import LocalLink
@@ -35,7 +32,7 @@ from csrdcf_ros.verifier.store import find_graphs
 
 class _Running(NamedTuple):
     preprocessor: Preprocessor
-    supervisor: Supervisor
+    target: TargetTracker
     slow_loop: SlowLoop | None
 
 
@@ -49,6 +46,11 @@ class Inspection(NamedTuple):
     evidence: Evidence  # whether the filter's object is visible; see also `Tracker.clues`
 
 
+def _copied(pixels: Any) -> Any:
+    """The slow loop goes back to a frame, while the caller may use its array again."""
+    return pixels.copy() if isinstance(pixels, np.ndarray) else pixels
+
+
 class Tracker:
     """Follows one target. Separate trackers may run on separate threads. It can be pickled.
 
@@ -59,11 +61,9 @@ class Tracker:
         self, config: TrackerConfig | str | None = None, *, link: Link | None = None
     ) -> None:
         """Take settings, or the name of a preset. The node passes a `link` to `verifier_node`."""
-        self.config: TrackerConfig = (
-            config
-            if isinstance(config, TrackerConfig)
-            else TrackerConfig.preset(config or "default")
-        )
+        if not isinstance(config, TrackerConfig):
+            config = TrackerConfig.preset(config or "default")
+        self.config: TrackerConfig = config
         self._kernels = load_kernels(self.config.backend)
         if self.config.colour_names_file:
             loaded_names(self.config.colour_names_file)
@@ -92,22 +92,22 @@ class Tracker:
             choice: 0 takes the best of the click's three masks, and 1 and 2 the others.
         """
         link = self._new_link()
-        # The slow loop goes back to this frame, and the caller may use its array again.
-        image = as_frame(frame.copy() if link and isinstance(frame, np.ndarray) else frame)
+        image = as_frame(_copied(frame) if link else frame)
         levels = Normalisation(self.config)
         if point is not None:
             if box is not None or mask is not None:
                 raise ValueError("a point is given with a box or a mask; expected only one of them")
             mask = mask_at(link, self.config, image, point, choice)
         start, outline = read_start(image, box, mask)
-        view, pose = View(image, self._kernels, *levels.follow(image, start)), Pose.of(start)
+        view = View(image, self._kernels, *levels.follow(image, start))
         preprocessor = Preprocessor(view, levels, time, self.config.use_scene)
-        appearance = AppearanceModel(self.config, view, pose, outline)
-        supervisor, slow_loop = Supervisor(appearance, pose, (image.width, image.height)), None
+        first = FrameInput(view, time=0.0, periods=1.0)
+        target = TargetTracker(self.config, first, Pose.of(start), outline)
+        slow_loop = None
         if link:
-            slow_loop = SlowLoop(link, supervisor, first := FrameInput(view, 0.0, 1.0))
-            slow_loop.ask(first, self.config)
-        self._track = _Running(preprocessor, supervisor, slow_loop)
+            slow_loop = SlowLoop(link, target, first)
+            slow_loop.ask(first, target.state, self.config)
+        self._track = _Running(preprocessor, target, slow_loop)
         self._result = TrackResult(start, TrackState.TRACKING, 1.0, 1.0)
         return self._result
 
@@ -128,62 +128,20 @@ class Tracker:
             time: the frame's, in seconds. Without it, frames count as 1/30 s apart.
             hints_time: the time of the frame that the hints were found on, if it is an earlier one.
         """
-        preprocessor, _, slow_loop = self._running()
-        # The slow loop replays frames, and the caller may use its arrays again.
+        preprocessor, target, slow_loop = self._running()
         if slow_loop and slow_loop.is_usable and not self._result.ended:
-            frame, depth = (a.copy() if isinstance(a, np.ndarray) else a for a in (frame, depth))
+            frame = _copied(frame)
+            depth = _copied(depth)
         image = as_frame(frame)
         if self._result.ended:
             return self._result
         inputs = preprocessor.take(image, self._result, hints, depth, (time, hints_time))
         if slow_loop:
-            slow_loop.take_answers(inputs.time, self.config, self._step)
-        self._result = self._step(inputs)
+            slow_loop.take_answers(inputs.time, self.config)
+        self._result = target.step(inputs, self.config)
         if slow_loop:
-            slow_loop.ask(inputs, self.config)
+            slow_loop.ask(inputs, target.state, self.config)
         return self._result
-
-    def _step(self, inputs: FrameInput) -> TrackResult:
-        """Algorithm 2 of the paper, with its step numbers."""
-        supervisor, config = self._running().supervisor, self.config
-        prediction = supervisor.predict(inputs, config)
-        model = supervisor.appearance.active.model
-        filter, channels = model.filter, model.channels
-
-        # Localisation
-        peaks = model.locate(inputs.view, prediction.guesses)  # 1
-        # Which candidate is the target, and at what scale (3)? In the paper, the highest peak.
-        decision = supervisor.decide(prediction, peaks, config)
-        state = decision.state
-        if state.schedule.is_update:
-            channels.detect(model.search.spectrum, filter.model)  # 2
-
-        # Update
-        if decision.update:
-            sample, sizes = supervisor.candidates.sample, supervisor.candidates.training.sizes
-            weight, possible = (
-                decision.update.weight,
-                supervisor.possible_cells(prediction, state.target.pose),
-            )
-            mask = state.verification.mask  # the verifier's stands in for the segmentation
-            rate = over(config.histogram_learning_rate, weight)
-            model.colours.update(sample.colours, rate, mask)  # 4, 5
-            if mask is None:
-                model.spatial.estimate(model.colours, sample.colours)  # 6
-            else:
-                model.spatial.replace(mask)
-            filter.solve(sample.spectrum, model.spatial.limit(possible))  # 7
-            rate = over(config.channel_weight_learning_rate, weight)
-            channels.update(sample.spectrum, filter.latest, rate, config.update_period)  # 8, 9, 11
-            filter.update(over(config.filter_learning_rate, weight))  # 10
-            if model.scale and sizes:
-                model.scale.update(sizes, over(config.scale_learning_rate, weight))
-        supervisor.commit(inputs, decision, config)
-
-        trimmed = supervisor.appearance.refinement.state.shown.trim(state.target.pose)
-        box = inside(trimmed, state.image_size).box
-        ended = 0 < config.end_after_lost_frames <= state.status.lost_frames
-        return TrackResult(box, state.status.state, decision.confidence, channels.detection, ended)
 
     def __copy__(self) -> Tracker:
         """Two trackers must not share one model."""
@@ -198,24 +156,24 @@ class Tracker:
 
     def inspect(self) -> Inspection:
         """The last frame's search region, reliability map and response, to look at."""
-        supervisor = self._running().supervisor
-        model = supervisor.candidates.appearance.model
+        target = self._running().target
         return Inspection(
-            supervisor.candidates.sample.patch.copy(),
-            model.spatial.mask.copy(),
-            model.response.copy(),
-            model.channels.weights.copy(),
-            supervisor.state.cached.score.visibility.evidence,
+            patch=target.sample.patch.copy(),
+            reliability_map=target.model.spatial.mask.copy(),
+            response=target.model.response.copy(),
+            channel_weights=target.model.channels.weights.copy(),
+            evidence=target.state.cached.score.visibility.evidence,
         )
 
     def clues(self) -> Clues:
         """The features that the last frame's confidence was computed from."""
-        return self._running().supervisor.state.cached.score.features
+        return self._running().target.state.cached.score.features
 
     def reliable_points(self) -> Array:
         """(n, 2) x and y in the image of the cells that the reliability map calls target."""
-        supervisor = self._running().supervisor
-        pose, model = supervisor.state.target.pose, supervisor.appearance.active.model
+        target = self._running().target
+        pose = target.state.target.pose
+        model = target.model
         x, x_step, y, y_step, x_skew, y_skew = model.region.area(pose).warp(*model.response.shape)
         cells = np.argwhere(model.spatial.foreground)
         return cells.dot([[x_skew, y_step], [x_step, y_skew]]) + np.array([x, y]) + 0.5
@@ -225,27 +183,28 @@ class Tracker:
 
         It is the verifier's last mask, moved with the box, or else the reliability map.
         """
-        supervisor = self._running().supervisor
-        (width, height), model = supervisor.state.image_size, supervisor.appearance.active.model
+        target = self._running().target
+        width, height = target.state.image_size
+        model = target.model
         if self._result.state == TrackState.LOST:
             return np.zeros((height, width), bool)
         outline = self.outline() or Outline(
             (model.spatial.foreground > 0) * np.uint8(255),
-            model.region.area(supervisor.state.target.pose),
+            model.region.area(target.state.target.pose),
         )
         return outline.on_image((width, height))
 
     def outline(self) -> Outline | None:
         """The verifier's last mask, moved with the box, or None. `polygon()` gives its edge."""
-        _, supervisor, slow_loop = self._running()
+        _, target, slow_loop = self._running()
         if not (slow_loop and slow_loop.outline and self.verified_age() < math.inf):
             return None
         outline, then = slow_loop.outline
-        return outline.carried(then, supervisor.state.target.pose)
+        return outline.carried(then, target.state.target.pose)
 
     def verified_age(self) -> float:
         """Seconds since the frame on which the verifier confirmed this box, or infinity."""
-        verification = self._running().supervisor.state.verification
+        verification = self._running().target.state.verification
         return verification.age if verification.verdict > 0 else math.inf
 
     def is_verifiable(self) -> bool:
@@ -255,8 +214,8 @@ class Tracker:
 
     def spacing(self) -> float:
         """The step in pixels at which the next frame is sampled. Finer detail is not used."""
-        supervisor = self._running().supervisor
-        area = supervisor.appearance.active.model.region.area(supervisor.state.target.pose)
+        target = self._running().target
+        area = target.model.region.area(target.state.target.pose)
         samples = CROP_SIDE if self.is_verifiable() else self.config.grid_size * CELL
         spacing = min(area.width, area.height) / samples
         return spacing if self._result.state == TrackState.TRACKING else spacing / 2  # it searches

@@ -7,7 +7,7 @@ import numpy as np
 from csrdcf_ros.kernels.interface import CHANNELS, Array, Kernels, buffer
 
 DETECTION_FLOOR = 0.5  # a distractor nearby must not silence a channel that is right
-_SAVED_STEP = 0.1
+_SAVED_STEP = 0.1  # rate; for each frame that an update skips, a smaller step is saved up
 
 
 class ChannelReliability:
@@ -16,9 +16,13 @@ class ChannelReliability:
     def __init__(self, kernels: Kernels, used: Array, adaptive: bool) -> None:
         self.weights = buffer(CHANNELS)
         self.weights[:] = used / max(used.sum(), 1)
-        self._kernels, self._used, self._adaptive = kernels, used, adaptive
-        self._found, self._learnt = buffer(2, CHANNELS), buffer(2, CHANNELS)  # peaks and margins
-        self._found[1], self._owed = 1, np.zeros(1)
+        self._kernels = kernels
+        self._used = used
+        self._adaptive = adaptive
+        self._found = buffer(2, CHANNELS)  # each channel's peak and margin, in the search region
+        self._found[1] = 1
+        self._learnt = buffer(2, CHANNELS)  # the same on the training sample
+        self._owed = np.zeros(1)  # the steps that are saved up, as one rate
         self.detection = 1.0  # the weighted mean of the detection reliabilities
 
     def arrays(self) -> list[Array]:
@@ -38,8 +42,11 @@ class ChannelReliability:
         and least squares then flattens its peak on its own training sample. Each step costs a
         transform, so with an update `period` above one, small steps are saved up.
         """
+        if not rate:
+            return
         owed = float(self._owed[0])
-        self._owed[0] = rate = owed + rate * (1 - owed)
+        rate = owed + rate * (1 - owed)
+        self._owed[0] = rate
         if not self._adaptive or rate < _SAVED_STEP * (period - 1):
             return
         self._owed[0] = 0

@@ -13,11 +13,15 @@ from csrdcf_ros.kernels.interface import BINS, Array, Kernels, buffer
 class ColourModel:
     def __init__(self, config: TrackerConfig, kernels: Kernels, region: Region) -> None:
         self.histograms = buffer(2, BINS)
-        self._kernels, self._bins, self._power = kernels, hsv_bins(), config.colour_weight
+        self._kernels = kernels
+        self._bins = hsv_bins()
+        self._power = config.colour_weight
         self._box = region.even_cells()
-        self._map, self._weighed = (buffer(region.grid, region.grid) for _ in range(2))
+        self._map = buffer(region.grid, region.grid)
+        self._weighed = buffer(region.grid, region.grid)
         x, y = region.coordinates(per_cell=2)
-        x, y = (v / max(1, abs(v).min()) for v in (x, y))
+        x = x / max(1, abs(x).min())
+        y = y / max(1, abs(y).min())
         ring = np.maximum(abs(x), abs(y))
         epanechnikov = (1.001 - (x * x + y * y) / 2) * (ring <= 1)
         weights = np.stack([epanechnikov, (ring > 1) & (ring <= config.background_size)])

@@ -23,7 +23,8 @@ class ConstrainedFilter:
     def __init__(self, config: TrackerConfig, kernels: Kernels) -> None:
         self.model = spectrum_buffer(config.grid_size)
         self.latest = spectrum_buffer(config.grid_size)
-        self._kernels, self._warm = kernels, config.admm_warm_start
+        self._kernels = kernels
+        self._warm = config.admm_warm_start
         self._label = ideal_response(config.grid_size, config.response_sigma)
         self._iterations = config.admm_iterations
         self._constants = (
@@ -36,10 +37,13 @@ class ConstrainedFilter:
 
     def solve(self, spectrum: Array, mask: Array) -> None:
         """Find the filter that is zero outside the mask and best fits this sample: Algorithm 1."""
-        iterations, start = self._iterations, None
+        iterations = self._iterations
+        start = None
         if self._warm and iterations:
-            iterations = max(iterations, _FIRST_ITERATIONS) if self._is_new else iterations
-            start = None if self._is_new else self.model
+            if self._is_new:
+                iterations = max(iterations, _FIRST_ITERATIONS)
+            else:
+                start = self.model
         settings = (iterations, *self._constants)
         self._kernels.learn_filter(spectrum, self._label, mask, start, settings, self.latest)
         self._is_new = False

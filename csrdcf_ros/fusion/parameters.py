@@ -23,7 +23,6 @@ class FusionTuning:
     # The questions
     urgent_share: float = 0.3  # of the period, that must pass before a question out of turn
     urgent_need: float = 3.0  # times the wait of a target that is TRACKING
-    crossing: float = 1.2  # sizes; a distractor so near may take the box
 
     # The answers
     min_framing_iou: float = 0.35  # of the first mask's box; below it the mask is another thing

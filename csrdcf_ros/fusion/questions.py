@@ -14,14 +14,17 @@ from csrdcf_ros.identity.tracks import Role
 
 def concern(state: State) -> str:
     """Why the box may be wrong, if it may. A new concern is asked about at once."""
-    pose, score = state.target.pose, state.cached.score
+    pose = state.target.pose
+    score = state.cached.score
     if state.status.is_lost:
         is_like_it = score.log_odds - min(state.verification.verdict, 0) > TUNING.convincing
         return "re-detection" if is_like_it else "low confidence"
     if state.status.state != TrackState.TRACKING or score.prior.is_jump:
         return "low confidence"
-    near = (t for t in state.others if t.role is not Role.DETECTION)
-    return "crossing" * any(pose.distance(track.pose) < FUSION.crossing for track in near)
+    for track in state.others:
+        if track.role is not Role.DETECTION and pose.distance(track.pose) < TUNING.crossing:
+            return "crossing"
+    return ""
 
 
 def upright(pose: Pose) -> Pose:
@@ -36,7 +39,8 @@ def where_to_look(state: State, last: Pose, lead: Pose | None, turn: int) -> tup
         lead: where the last answer had a weak or mostly hidden mask.
         turn: counts the questions since the target was LOST, apart from those about a lead.
     """
-    pose, size = upright(state.target.pose), state.image_size
+    pose = upright(state.target.pose)
+    size = state.image_size
     if not state.status.is_lost:
         # The model favours whatever is where its memory had the target, which is the middle.
         share = min(0.5, FUSION.max_offset / max(pose.distance(last), 1e-6))

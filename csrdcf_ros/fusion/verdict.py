@@ -27,7 +27,7 @@ class Features(NamedTuple):
 
 
 # A logistic regression; `benchmarks/calibrate_verifier.py` fits it.
-WEIGHTS = Features(-1.3, 0.47, 0.6, 2.9, 0.9, 2.2)
+WEIGHTS = Features(bias=-1.3, presence=0.47, iou=0.6, agreement=2.9, held=0.9, stayed=2.2)
 
 
 class Finding(enum.Enum):
@@ -48,12 +48,12 @@ class Verdict(NamedTuple):
 
 def describe(answer: Answer, seen: Sighting, usual: Usual, state: State) -> Features:
     return Features(
-        1.0,
-        answer.presence,
-        answer.ious[0],
-        0.0 if usual.is_occluded else seen.pose.box.overlap(state.target.pose.box),
-        -float(state.status.is_lost),
-        0.0 if usual.was_absent else -state.prior.exit,
+        bias=1.0,
+        presence=answer.presence,
+        iou=answer.ious[0],
+        agreement=0.0 if usual.is_occluded else seen.pose.box.overlap(state.target.pose.box),
+        held=-1.0 if state.status.is_lost else 0.0,
+        stayed=0.0 if usual.was_absent else -state.prior.exit,
     )
 
 
@@ -61,29 +61,30 @@ def judge(answer: Answer, kind: Kind, seen: Sighting | None, usual: Usual, state
     """Compare the two loops on one frame. `seen` is None if the mask is empty."""
     if seen is None:
         return Verdict(Finding.ABSENT, -FUSION.objection)
-    features, is_lost, tracked = (
-        describe(answer, seen, usual, state),
-        state.status.is_lost,
-        state.target.pose,
-    )
+    features = describe(answer, seen, usual, state)
+    is_lost = state.status.is_lost
+    tracked = state.target.pose
     log_odds = weighted_sum(WEIGHTS, features)
     agrees = _is_same_object(seen.pose.box, tracked.box)
     is_absent = answer.presence < FUSION.absent
     if seen.visible_share < (FUSION.return_share if is_lost else FUSION.hidden_share):
         if not is_absent and (log_odds > 0 or usual.is_occluded):
-            return Verdict(Finding.OCCLUDED, -FUSION.objection, None, seen.pose, log_odds > 0)
+            return Verdict(
+                Finding.OCCLUDED, -FUSION.objection, lead=seen.pose, is_remembered=log_odds > 0
+            )
     elif _is_believed(features, log_odds, kind, agrees):
         # The model goes on confirming whatever it remembers, so a return must be clear for that,
         # unless the model has shown that it takes nothing else in view for the target.
         is_remembered = not is_lost or usual.was_absent or log_odds > FUSION.min_memory
         finding = Finding.CONFIRMED if agrees else Finding.ELSEWHERE
         pose = _toward(tracked, seen.pose) if agrees else seen.pose
-        return Verdict(finding, min(log_odds, FUSION.support), pose, None, is_remembered)
+        return Verdict(finding, min(log_odds, FUSION.support), pose, is_remembered=is_remembered)
     lead = seen.pose if log_odds > (FUSION.min_lead if kind == Kind.SEARCH else 0) else None
     if is_absent:
-        return Verdict(Finding.ABSENT, -FUSION.objection, None, lead)
-    objects = features.iou > FUSION.min_iou and (is_lost or not agrees)
-    return Verdict(Finding.UNCLEAR, -FUSION.weak_objection * objects, None, lead)
+        return Verdict(Finding.ABSENT, -FUSION.objection, lead=lead)
+    if features.iou > FUSION.min_iou and (is_lost or not agrees):
+        return Verdict(Finding.UNCLEAR, -FUSION.weak_objection, lead=lead)
+    return Verdict(Finding.UNCLEAR, 0.0, lead=lead)
 
 
 def _is_same_object(one: Box, other: Box) -> bool:
@@ -103,7 +104,8 @@ def _is_believed(features: Features, log_odds: float, kind: Kind, agrees: bool) 
 
 
 def _toward(pose: Pose, found: Pose) -> Pose:
-    step, power = FUSION.position_gain, FUSION.size_gain
+    step = FUSION.position_gain
+    power = FUSION.size_gain
     return Pose(
         pose.x + step * (found.x - pose.x),
         pose.y + step * (found.y - pose.y),

@@ -3,17 +3,20 @@
 from __future__ import annotations
 
 import math
+import sys
 from typing import NamedTuple
 
 from csrdcf_ros.core.box import Pose
 from csrdcf_ros.core.config import TrackerConfig
+from csrdcf_ros.core.frame import View
 from csrdcf_ros.core.result import TrackState
-from csrdcf_ros.dcf.model import Peak, TrainingSample
+from csrdcf_ros.dcf.peaks import Peak
 from csrdcf_ros.dcf.region import Sample
 from csrdcf_ros.identity.appearance.appearance import Appearance
 from csrdcf_ros.identity.confidence.identity_score import score
 from csrdcf_ros.identity.confidence.position_prior import Prior
 from csrdcf_ros.identity.cues.cue import Cue
+from csrdcf_ros.identity.cues.depth_gate import DepthCue
 from csrdcf_ros.identity.decision import Candidate
 from csrdcf_ros.identity.frame_input import FrameInput
 from csrdcf_ros.identity.motion import bounded, inside
@@ -28,6 +31,7 @@ from csrdcf_ros.identity.redetection.policy import (
 from csrdcf_ros.identity.redetection.tiles import TileScanner
 from csrdcf_ros.identity.state import State
 from csrdcf_ros.identity.tracks import Role, Track, is_distractor, with_role
+from csrdcf_ros.kernels.interface import Array
 
 
 class Context(NamedTuple):
@@ -63,18 +67,62 @@ def _has_credible_size(found: Candidate, known: Pose) -> bool:
     return not is_resized or found.score.visibility.log_odds > TUNING.high_visibility
 
 
+def _urgency(state: State, local: Candidate) -> Urgency:
+    if state.status.is_lost:
+        return Urgency.LOST
+    return Urgency.CONFIDENT if local.score.is_confident else Urgency.LOW_CONFIDENCE
+
+
+def _tiles(urgency: Urgency, is_idle: bool) -> int:
+    """Give how many tiles a frame would scan, apart from the user's limit."""
+    if urgency == Urgency.LOST:
+        return sys.maxsize
+    if urgency == Urgency.LOW_CONFIDENCE:
+        return TUNING.low_confidence_tiles
+    return 1 if is_idle else 0
+
+
+def _anchor(state: State, present: Pose) -> Pose:
+    """Give the pose around which the tiles lie."""
+    known = state.prior.known
+    if state.search.urgency == Urgency.LOST:
+        return known
+    if state.search.urgency == Urgency.LOW_CONFIDENCE:
+        return known.at(state.target.pose.x, state.target.pose.y)
+    return present
+
+
 class Candidates:
     """For one appearance.
 
     Attributes:
-        sample: where the last local candidate was measured; the model learns from it.
+        search: the search region of the last frame.
+        training: memory for a sample of the target's own, and for its other sizes.
+        sample: where the last local candidate was measured, which is one of those two.
     """
 
     def __init__(self, appearance: Appearance) -> None:
-        self.appearance, self._model = appearance, appearance.model
-        self.training = TrainingSample(self._model.region, self._model.scale)
-        self.sample = self._model.first.sample
-        self._scanner, self._probe = TileScanner(appearance), Sample(self._model.region)
+        self.appearance = appearance
+        self._model = appearance.model
+        self.search = Sample(self._model.region)
+        self.training = self._model.new_training()
+        self.sample = self._model.first
+        self._scanner = TileScanner(appearance)
+        self._probe = Sample(self._model.region)
+
+    def locate(self, view: View, guesses: list[Pose], depth: DepthCue | None) -> tuple[Peak, Peak]:
+        """Give the two best places around the last guess, unless another clearly beats it."""
+        found = [self._locate_at(view, guess, depth) for guess in guesses]
+        values = [peaks[0].value for peaks in found]
+        if max(values) > TUNING.second_search_gain * values[-1] > 0:
+            # Again, so that `search` holds that region.
+            return self._locate_at(view, guesses[values.index(max(values))], depth)
+        return found[-1]
+
+    def cells_in_gate(self, depth: DepthCue | None, pose: Pose) -> Array | None:
+        """Give the cells of the region around a pose that have the target's depth, if known."""
+        region = self._model.region
+        return depth.cells_in_gate(region.area(pose), region.grid) if depth else None
 
     def take_over(self, state: State, inputs: FrameInput) -> State:
         """Drop the responses that the other appearance measured."""
@@ -87,52 +135,50 @@ class Candidates:
             state.status.state == TrackState.TRACKING
             and not state.target.is_changing
             and state.cached.score.colours.usual > TUNING.unusual_colours
-            and self._model.search.is_near(inside(pose, state.image_size))
+            and self.search.is_near(inside(pose, state.image_size))
         )
 
     def local(
         self, context: Context, pose: Pose, peaks: tuple[Peak, Peak], config: TrackerConfig
     ) -> Candidate:
-        """Where the filter followed the target to. On an update frame its size is fitted."""
-        (inputs, state, _), model, response = context, self._model, peaks[0].value
-        is_jump, cached = state.status.is_lost or inputs.scene.cut, state.cached
+        """Give where the filter followed the target to. On an update frame its size is fitted."""
+        state = context.state
+        view = context.inputs.view
+        response = peaks[0].value
+        is_jump = state.status.is_lost or context.inputs.scene.cut
         if state.schedule.is_update:
             # An upright target's angle is fitted only every other time.
             with_rotation = pose.angle != 0 or state.schedule.updates % 2 == 0
-            pose = model.resize(inputs.view, pose, self.training, with_rotation)
+            pose = self._model.resize(view, pose, self.training.sizes, with_rotation)
             pose = bounded(pose, state.first_pose, state.image_size)
         else:
-            is_best, pose = pose is peaks[0].pose, inside(pose, state.image_size)
-            if (
-                is_best
-                and cached.fits_peaks(peaks)
-                and cached.fits_prior(context.prior(pose, False))
-            ):
-                self.sample = model.search
-                return Candidate(pose, response, cached.score)
-        if not is_jump and config.update_period > 1 and model.search.is_near(pose):
-            self.sample = model.search
-            self.sample.move(model.kernels, pose)
+            is_best = pose is peaks[0].pose
+            pose = inside(pose, state.image_size)
+            fits_peaks = is_best and state.cached.fits_peaks(peaks)
+            if fits_peaks and state.cached.fits_prior(context.prior(pose, is_jump=False)):
+                self.sample = self.search
+                return Candidate(pose, response, state.cached.score)
+        if not is_jump and config.update_period > 1 and self.search.is_near(pose):
+            self.sample = self.search
+            self.sample.move(self._model.kernels, pose)
         else:
             self.sample = self.training.sample
-            self.sample.take(inputs.view, pose)
-        return Candidate(
-            pose, response, score(self.sample, context.prior(pose, is_jump), self.appearance)
-        )
+            self.sample.take(view, pose)
+        prior = context.prior(pose, is_jump)
+        return Candidate(pose, response, score(self.sample, prior, self.appearance))
 
     def scored(self, context: Context, pose: Pose, response: float = 0.0) -> Candidate:
         """A position that the target would have jumped to."""
         self._probe.take(context.inputs.view, pose)
-        return Candidate(
-            pose, response, score(self._probe, context.prior(pose, True), self.appearance)
-        )
+        prior = context.prior(pose, is_jump=True)
+        return Candidate(pose, response, score(self._probe, prior, self.appearance))
 
     def proposals(
         self, context: Context, local: Candidate, max_tiles: int
     ) -> tuple[State, list[Candidate]]:
         """Look elsewhere. Also give the state with the search and the distractors moved on."""
         inputs, state, cues = context
-        urgency = Urgency.LOST if state.status.is_lost else Urgency(not local.score.is_confident)
+        urgency = _urgency(state, local)
         if urgency != state.search.urgency:
             state = state._replace(search=state.search.at(urgency))
         hypotheses = with_role(state.others, Role.HYPOTHESIS) if state.others else []
@@ -148,14 +194,21 @@ class Candidates:
             found = [each for each in found if _has_credible_size(each, state.prior.known)]
         return state, found + [self.scored(context, pose) for pose in poses]
 
+    def _locate_at(self, view: View, pose: Pose, depth: DepthCue | None) -> tuple[Peak, Peak]:
+        self.search.take(view, pose)
+        return self._model.locate(self.search, self.cells_in_gate(depth, pose))
+
     def _search(
         self, inputs: FrameInput, state: State, local: Candidate, max_tiles: int
     ) -> tuple[State, list[Peak]]:
         """Share the frame's tiles between the distractors and the search for the target."""
-        search, others, schedule, present = state.search, state.others, state.schedule, local.pose
-        urgency, is_lost = search.urgency, search.urgency == Urgency.LOST
-        budget = (int(schedule.is_idle), TUNING.low_confidence_tiles, max_tiles)[urgency]
-        budget = min(budget, max_tiles)
+        search = state.search
+        others = state.others
+        schedule = state.schedule
+        present = local.pose
+        urgency = search.urgency
+        is_lost = urgency == Urgency.LOST
+        budget = min(_tiles(urgency, schedule.is_idle), max_tiles)
         if others and budget and not inputs.scene.away:
             # With one tile, the distractors get three frames of four.
             share = budget // 2 if budget > 1 else int(schedule.updates % 4 > 0)
@@ -166,9 +219,10 @@ class Candidates:
             budget = 0
         peaks: list[Peak] = []
         if budget:
-            known, view = state.prior.known, inputs.view
-            anchor = (present, known.at(*state.target.pose[:2]), known)[urgency]
-            search, peaks = propose(self._scanner, view, search, others, present, anchor, budget)
+            anchor = _anchor(state, present)
+            search, peaks = propose(
+                self._scanner, inputs.view, search, others, present, anchor, budget
+            )
         if not is_lost:
             peaks = [p for p in peaks if p.value > TUNING.min_proposal_share * local.response]
         return state._replace(search=search, others=others), peaks
@@ -180,6 +234,6 @@ class Candidates:
         for peak in self._scanner.peaks(inputs.view, track.pose):
             is_near = track.pose.distance(peak.pose) < TUNING.same_place
             if is_near and is_free(peak.pose, present, state.others):
-                box = peak.pose.box
-                return [peak] * all(box.overlap(p.pose.box) < TUNING.duplicate_iou for p in peaks)
+                overlaps = [peak.pose.box.overlap(each.pose.box) for each in peaks]
+                return [peak] if max(overlaps, default=0.0) < TUNING.duplicate_iou else []
         return []

@@ -26,6 +26,15 @@ class Candidate(NamedTuple):
     score: Score
 
 
+class Choice(NamedTuple):
+    """The candidate that a frame settles on."""
+
+    candidate: Candidate
+    has_switched: bool = False  # it is a proposal, and not where the filter followed the target to
+    is_occluded: bool = False
+    relearning: float = 0.0  # frames' worth of learning that a cue's correction of the pose needs
+
+
 class Decision(NamedTuple):
     state: State  # for the next frame
     confidence: float
@@ -40,16 +49,16 @@ def _is_apart(one: Candidate, other: Candidate) -> bool:
 
 
 def choose(local: Candidate, proposals: list[Candidate], is_lost: bool) -> Candidate:
-    """The local candidate, unless a proposal is clearly better."""
+    """Give the local candidate, unless a proposal is clearly better."""
     best = max(proposals, key=lambda each: each.score.log_odds, default=local)
-    theirs, ours = best.score, local.score
+    theirs = best.score
+    ours = local.score
     lead = theirs.log_odds - ours.log_odds
     if theirs.colours.first > ours.colours.first + TUNING.far_more_alike and not is_lost:
         # The box has drifted, so its position says nothing of where the target is.
         lead -= weights.IDENTITY.nearness * (theirs.prior.nearness - ours.prior.nearness)
-        return (
-            best if lead > TUNING.switch_margin and theirs.log_odds > TUNING.convincing else local
-        )
+        is_better = lead > TUNING.switch_margin and theirs.log_odds > TUNING.convincing
+        return best if is_better else local
     if lead <= TUNING.switch_margin:
         return local
     # While LOST the box is only the best guess, so it has nothing to lose. Otherwise: a target that
@@ -82,73 +91,98 @@ def label_others(tracks: Tracks, chosen: Candidate, rest: list[Candidate], is_lo
     return tuple(table)
 
 
-def decide(
-    state: State,
-    inputs: FrameInput,
-    chosen: Candidate,
-    has_switched: bool,
-    is_occluded: bool,
-    correction: float,
-    config: TrackerConfig,
-) -> Decision:
-    """Settle a frame on the chosen candidate.
-
-    Args:
-        has_switched: it is a proposal, and not where the filter followed the target to.
-        correction: frames' worth of learning that a cue's correction of the pose calls for.
-    """
-    (pose, response, score), schedule, was_lost = chosen, state.schedule, state.status.is_lost
-    rate = 1.0 if has_switched or inputs.scene.cut else over(TUNING.smoothing, inputs.periods)
-    rate = min(rate, 1.0)
-    log_odds = state.log_odds + rate * (score.log_odds - state.log_odds)
-    visibility = state.visibility + rate * (score.visibility.log_odds - state.visibility)
-    confidence = probability(_shared(log_odds, state) if config.recovery else visibility)
-    if state.verification.disagrees:
-        confidence = min(confidence, 0.99 * config.uncertain_threshold)
+def decide(state: State, inputs: FrameInput, choice: Choice, config: TrackerConfig) -> Decision:
+    """Give the next state, the confidence, and what to learn."""
+    score = choice.candidate.score
+    was_lost = state.status.is_lost
+    state = _smoothed(state, inputs, choice)
+    confidence = _confidence(state, config)
     status = state.status.next(confidence, config)
     # Without recovery the model learns whatever the box holds, as in the paper.
     is_trusted = not config.recovery or (not status.is_lost and confidence >= config.lost_threshold)
     is_good = confidence > TUNING.good_confidence
+    is_known = is_good and is_trusted and not choice.is_occluded
 
-    if not has_switched and (is_occluded or (not is_trusted and visibility < 0)):
+    pose = choice.candidate.pose
+    is_hidden = choice.is_occluded or (not is_trusted and state.visibility < 0)
+    if is_hidden and not choice.has_switched:
         pose = state.target.pose.at(pose.x, pose.y)  # the size of whatever this is means nothing
-    if config.recovery and (status.is_lost or has_switched):
+    is_broken = status.is_lost or choice.has_switched
+    if is_broken and config.recovery:
         target = Motion.at(pose)
     else:
         is_reliable = confidence > probability(TUNING.high_visibility)
-        fitted_over = schedule.periods / NOMINAL_RATE if is_reliable else math.inf
+        fitted_over = state.schedule.periods / NOMINAL_RATE if is_reliable else math.inf
         target = state.target.moved(pose, inputs.periods, fitted_over)
 
-    update = None
-    if is_trusted and schedule.is_update and not (is_occluded or has_switched):
-        share = min(confidence, probability(visibility)) if config.recovery else 1.0
-        is_confident = is_good and visibility > TUNING.high_visibility
-        update = Update(
-            share * schedule.periods + correction, schedule.frames, is_good, is_confident
-        )
+    update = _update(state, choice, confidence, config) if is_trusted else None
     # After a loss or a cut, the model was right until then.
-    rolls_back = has_switched and state.may_roll_back and not (was_lost or state.prior.is_after_cut)
-    is_known = is_good and is_trusted and not is_occluded
+    is_explained = was_lost or state.prior.is_after_cut
+    rolls_back = choice.has_switched and state.may_roll_back and not is_explained
+    known = pose if is_known else None
     lost = was_lost, status.is_lost
-    following = state._replace(
+    next_state = state._replace(
         target=target,
-        prior=state.prior.updated(
-            pose if is_known else None, score.prior, is_good, lost, inputs.seconds
-        ),
-        cached=state.cached
-        if score is state.cached.score
-        else CachedScore(score, math.inf if has_switched else response),
-        verification=state.verification.broken()
-        if status.is_lost or has_switched
-        else state.verification,
-        log_odds=log_odds,
-        visibility=visibility,
+        prior=state.prior.updated(known, score.prior, is_good, lost, inputs.seconds),
+        cached=_cached(state.cached, choice),
+        verification=state.verification.broken() if is_broken else state.verification,
         status=status,
         last_confident=inputs.time if update and update.is_confident else state.last_confident,
         may_roll_back=bool(update) or (state.may_roll_back and not rolls_back),
     )
-    rollback_time = state.last_confident - TUNING.rollback_age if rolls_back else None
-    return Decision(following, confidence, update, rollback_time, is_trusted, is_known)
+    return Decision(
+        state=next_state,
+        confidence=confidence,
+        update=update,
+        rollback_time=state.last_confident - TUNING.rollback_age if rolls_back else None,
+        is_trusted=is_trusted,
+        is_known=is_known,
+    )
+
+
+def _smoothed(state: State, inputs: FrameInput, choice: Choice) -> State:
+    """Give the state with its log odds moved toward the chosen candidate's."""
+    score = choice.candidate.score
+    rate = 1.0
+    if not (choice.has_switched or inputs.scene.cut):
+        rate = over(TUNING.smoothing, inputs.periods)
+    return state._replace(
+        log_odds=state.log_odds + rate * (score.log_odds - state.log_odds),
+        visibility=state.visibility + rate * (score.visibility.log_odds - state.visibility),
+    )
+
+
+def _confidence(state: State, config: TrackerConfig) -> float:
+    log_odds = _shared(state.log_odds, state) if config.recovery else state.visibility
+    confidence = probability(log_odds)
+    if state.verification.disagrees:
+        return min(confidence, 0.99 * config.uncertain_threshold)
+    return confidence
+
+
+def _update(
+    state: State, choice: Choice, confidence: float, config: TrackerConfig
+) -> Update | None:
+    """Give what to learn from a trusted box, if this frame is one to learn from."""
+    schedule = state.schedule
+    if not schedule.is_update or choice.is_occluded or choice.has_switched:
+        return None
+    share = min(confidence, probability(state.visibility)) if config.recovery else 1.0
+    is_good = confidence > TUNING.good_confidence
+    return Update(
+        weight=share * schedule.periods + choice.relearning,
+        frames=schedule.frames,
+        is_good=is_good,
+        is_confident=is_good and state.visibility > TUNING.high_visibility,
+    )
+
+
+def _cached(last: CachedScore, choice: Choice) -> CachedScore:
+    """Give what the next frame may reuse. No peak can match a response of infinity."""
+    score = choice.candidate.score
+    if score is last.score:
+        return last
+    return CachedScore(score, math.inf if choice.has_switched else choice.candidate.response)
 
 
 def _shared(log_odds: float, state: State) -> float:

@@ -24,6 +24,7 @@ class Tuning:
     min_camera_step: float = 0.25  # sizes; less is mostly parallax, and the filter follows unaided
     min_camera_roll: float = 0.012  # radians a frame; the same
     min_camera_zoom: float = 0.04  # share a frame; the same
+    second_search_gain: float = 1.1  # times the peak at the likeliest place, for the other to win
     second_search_distance: float = 0.4  # sizes; after a longer warp the old place is searched too
 
     # Confidence
@@ -91,6 +92,7 @@ class Tuning:
     min_proposal_share: float = 0.3  # of the box's response; a weaker peak is not scored
 
     # The other tracks
+    crossing: float = 1.2  # sizes; a distractor so near may take the box
     max_distractors: int = 3  # each costs a tile to follow
     far_stronger: float = 1.5  # times a distractor's response; such a peak is another object
     max_misses: int = 8  # visits; a distractor may be hidden for a while

@@ -8,7 +8,7 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
-from csrdcf_ros.dcf.model import Peak
+from csrdcf_ros.dcf.peaks import Peak
 from csrdcf_ros.identity.confidence.identity_score import Score
 from csrdcf_ros.identity.confidence.position_prior import Prior
 from csrdcf_ros.identity.parameters import TUNING
@@ -25,15 +25,25 @@ class Schedule(NamedTuple):
     updates: int = 0  # so far
 
     def next(self, periods: float, update_period: int, is_urgent: bool) -> Schedule:
-        frames, waited = (
-            (1, periods) if self.is_update else (self.frames + 1, self.periods + periods)
-        )
+        """Give the work of a frame that comes so many `periods` later."""
+        frames = 1
+        waited = periods
+        if not self.is_update:
+            frames += self.frames
+            waited += self.periods
         busy_frames = 1 if self.is_idle else self.busy_frames + 1
         is_update = is_urgent or max(frames, waited) >= update_period
         # An update frame is idle too only if that work cannot wait for the next.
         max_busy = update_period + 1 if is_update else update_period - 1
         is_idle = max(periods, 1) >= update_period or busy_frames >= max_busy
-        return Schedule(is_update, is_idle, frames, waited, busy_frames, self.updates + is_update)
+        return Schedule(
+            is_update=is_update,
+            is_idle=is_idle,
+            frames=frames,
+            periods=waited,
+            busy_frames=busy_frames,
+            updates=self.updates + 1 if is_update else self.updates,
+        )
 
 
 class CachedScore(NamedTuple):

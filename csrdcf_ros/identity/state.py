@@ -16,23 +16,26 @@ from csrdcf_ros.identity.redetection.policy import Search
 from csrdcf_ros.identity.scheduler import CachedScore, Schedule
 from csrdcf_ros.identity.state_machine import Status
 from csrdcf_ros.identity.tracks import Role, Tracks
+from csrdcf_ros.scene.camera_motion import Similarity
 from csrdcf_ros.scene.resize import Resize
+
+_TRACKLET_FADES = 8  # of a hint's weight, after which an unseen tracklet is dropped
 
 
 class State(NamedTuple):
     target: Motion
     prior: PositionPrior
-    others: Tracks
-    pan: complex  # the background's usual speed past the target, in pixels a second
-    gate: DepthGate
-    search: Search
-    verification: Verification
-    # A prediction leaves the rest as it is.
     image_size: tuple[int, int]
     first_pose: Pose
     cached: CachedScore
     log_odds: float  # smoothed
     visibility: float  # the same
+    time: float = 0.0  # of the frame, in seconds since the first
+    others: Tracks = ()
+    pan: complex = 0j  # the background's usual speed past the target, in pixels a second
+    gate: DepthGate = DepthGate()
+    search: Search = Search()
+    verification: Verification = UNVERIFIED
     schedule: Schedule = Schedule()
     status: Status = Status()
     detector: Detector = Detector()
@@ -41,47 +44,39 @@ class State(NamedTuple):
 
     @classmethod
     def first(cls, pose: Pose, image_size: tuple[int, int], cached: CachedScore) -> State:
-        moving = Motion.at(pose), PositionPrior.at(pose, image_size), (), 0j, DepthGate(), Search()
         return cls(
-            *moving,
-            UNVERIFIED,
-            image_size,
-            pose,
-            cached,
-            cached.score.log_odds,
-            cached.score.visibility.log_odds,
+            target=Motion.at(pose),
+            prior=PositionPrior.at(pose, image_size),
+            image_size=image_size,
+            first_pose=pose,
+            cached=cached,
+            log_odds=cached.score.log_odds,
+            visibility=cached.score.visibility.log_odds,
         )
 
     def predicted(self, inputs: FrameInput) -> State:
-        """Bring every position into a new frame."""
+        """Give the state with every position brought into a new frame."""
         if inputs.image_size != self.image_size:
             return self._resized(inputs).predicted(inputs)
-        scene, seconds, pan, search = inputs.scene, inputs.seconds, self.pan, self.search
+        scene = inputs.scene
         camera = scene.shift
+        pan = self.pan
         if not scene.cut:
             camera, pan = ego_motion(camera, pan, self.target.pose, inputs.periods)
-        target, prior = self.target.warped(camera), self.prior.predicted(scene, camera, seconds)
-        others = self.others
-        if scene.cut:
-            target, search = target if scene.away else Motion.at(prior.known), Search()
-            others = tuple(track for track in others if track.role is Role.DISTRACTOR)
-        if others:
-            # A detector's objects mostly stand in the scene. Distractors wait in a view that the
-            # camera has left.
-            others = tuple(
-                track.predicted(scene.shift, seconds)
-                if track.role is Role.DETECTION
-                else track
-                if scene.away
-                else track.predicted(camera, seconds)
-                for track in others
-                if track.role is not Role.DETECTION or track.unseen < 8 * TUNING.hint_fade
-            )
-        if inputs.outage:
-            others = tuple(track._replace(unseen=track.unseen + inputs.outage) for track in others)
-        gate = self.gate.predicted(inputs)
-        verification = self.verification.predicted(inputs.elapsed)
-        return State(target, prior, others, pan, gate, search, verification, *self[7:])
+        prior = self.prior.predicted(scene, camera, inputs.seconds)
+        target = self.target.warped(camera)
+        if scene.cut and not scene.away:
+            target = Motion.at(prior.known)
+        return self._replace(
+            time=inputs.time,
+            target=target,
+            prior=prior,
+            others=_predicted_others(self.others, inputs, camera),
+            pan=pan,
+            gate=self.gate.predicted(inputs),
+            search=Search() if scene.cut else self.search,
+            verification=self.verification.predicted(inputs.elapsed),
+        )
 
     def _resized(self, inputs: FrameInput) -> State:
         resize = inputs.scene.resize or Resize.usual(self.image_size, inputs.image_size)[0]
@@ -93,3 +88,22 @@ class State(NamedTuple):
             image_size=resize.new,
             first_pose=resize.apply(self.first_pose),
         )
+
+
+def _predicted_others(tracks: Tracks, inputs: FrameInput, camera: Similarity) -> Tracks:
+    """Give the tracks that go on, in the new frame. Only distractors outlast a cut."""
+    scene = inputs.scene
+    kept = []
+    for track in tracks:
+        if scene.cut and track.role is not Role.DISTRACTOR:
+            continue
+        if track.role is Role.DETECTION:  # a detector's objects mostly stand in the scene
+            if track.unseen >= _TRACKLET_FADES * TUNING.hint_fade:
+                continue
+            track = track.predicted(scene.shift, inputs.seconds)
+        elif not scene.away:  # the others wait in a view that the camera has left
+            track = track.predicted(camera, inputs.seconds)
+        if inputs.outage:
+            track = track._replace(unseen=track.unseen + inputs.outage)
+        kept.append(track)
+    return tuple(kept)

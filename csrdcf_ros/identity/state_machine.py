@@ -27,9 +27,11 @@ class Status(NamedTuple):
         if weak >= config.state_frames:
             state = TrackState.LOST
         elif state == TrackState.LOST:
-            state = TrackState.TRACKING if strong >= config.state_frames else state
+            if strong >= config.state_frames:
+                state = TrackState.TRACKING
         elif confidence < config.uncertain_threshold:
             state = TrackState.UNCERTAIN
         elif strong:
             state = TrackState.TRACKING
-        return Status(state, self.lost_frames + 1 if state == TrackState.LOST else 0, weak, strong)
+        lost = self.lost_frames + 1 if state == TrackState.LOST else 0
+        return Status(state=state, lost_frames=lost, weak_frames=weak, strong_frames=strong)

@@ -26,7 +26,7 @@ IMAGES = [
 def started(**settings):
     tracker = Tracker(TrackerConfig(**settings))
     tracker.init(IMAGES[0], START, time=0)
-    return tracker, tracker._track.supervisor
+    return tracker, tracker._track.target
 
 
 def contents(appearance):
@@ -39,45 +39,45 @@ def contents(appearance):
 
 @pytest.mark.parametrize("backend", ["compiled", "numpy"])
 def test_scoring_a_candidate_twice_or_an_extra_one_changes_nothing(backend):
-    (plain, _), (probed, supervisor) = started(backend=backend), started(backend=backend)
+    (plain, _), (probed, target) = started(backend=backend), started(backend=backend)
     for image, box in zip(IMAGES[1:40], BOXES[1:], strict=False):
         inputs = FrameInput(View(Frame(image), load_kernels(backend), 1.0, 0.0), 0, 1)
-        context, before = Context(inputs, supervisor.state, []), contents(supervisor.appearance)
+        context, before = Context(inputs, target.state, []), contents(target._appearance)
         poses = Pose.of(box), Pose.of(moved(box, 20, 150)), Pose.of(box)
-        first, other, again = (supervisor.candidates.scored(context, pose) for pose in poses)
-        assert first == again != other and contents(supervisor.appearance) == before
+        first, other, again = (target._candidates.scored(context, pose) for pose in poses)
+        assert first == again != other and contents(target._appearance) == before
         assert probed.update(image) == plain.update(image) and probed.clues() == plain.clues()
 
 
 @pytest.mark.parametrize("dusk", [99, 50])
 def test_a_rollback_gives_the_model_that_it_was_then(dusk):
     """Also across a switch to grey, and as shown by what it goes on to do."""
-    tracker, supervisor = started()
-    appearance, at, probe = supervisor.appearance, {}, None
+    tracker, target = started()
+    appearance, at, probe = target._appearance, {}, None
     for index, image in enumerate(IMAGES[1:], 1):
         tracker.update(grey(image) if index > dusk else image)
         at[round(index / 30, 3)] = contents(appearance)
         if appearance._checkpoints.times[-1] == index / 30 and index <= 45:
-            probe = index, score_in(supervisor, IMAGES[45], BOXES[45])
+            probe = index, score_in(target, IMAGES[45], BOXES[45])
     (index, expected), latest = probe, contents(appearance)
     appearance.rollback(index / 30 + 0.1)
     assert contents(appearance) == at[round(index / 30, 3)] != latest
-    assert score_in(supervisor, IMAGES[45], BOXES[45]) == expected
+    assert score_in(target, IMAGES[45], BOXES[45]) == expected
     assert appearance._checkpoints.times[-1] == index / 30
 
 
-def score_in(supervisor, image, box):
+def score_in(target, image, box):
     inputs = FrameInput(View(Frame(image), load_kernels(), 1.0, 0.0), 0, 1)
-    state = supervisor.state._replace(prior=supervisor.state.prior.at(Pose.of(box), (640, 480)))
-    return Candidates(supervisor.appearance.active).scored(Context(inputs, state, []), Pose.of(box))
+    state = target.state._replace(prior=target.state.prior.at(Pose.of(box), (640, 480)))
+    return Candidates(target._appearance.active).scored(Context(inputs, state, []), Pose.of(box))
 
 
 @pytest.mark.parametrize("rate", [5, 30, 60])
 def test_the_checkpoints_span_the_same_time_at_any_frame_rate(rate):
-    tracker, supervisor = started()
+    tracker, target = started()
     for index in range(1, 6 * rate):
         tracker.update(IMAGES[0], time=index / rate)
-    assert 1.5 <= 6 - supervisor.appearance._checkpoints.times[0] <= 3 + 1e-3
+    assert 1.5 <= 6 - target._appearance._checkpoints.times[0] <= 3 + 1e-3
 
 
 @pytest.mark.parametrize("first", [np.asarray, grey], ids=["dusk", "dawn"])

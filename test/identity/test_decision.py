@@ -6,7 +6,7 @@ from planted import START, scene
 from csrdcf_ros import Tracker, TrackerConfig, TrackState
 from csrdcf_ros.core.box import Pose
 from csrdcf_ros.identity.confidence.position_prior import PositionPrior, Prior
-from csrdcf_ros.identity.decision import Candidate, choose, decide, label_others
+from csrdcf_ros.identity.decision import Candidate, Choice, choose, decide, label_others
 from csrdcf_ros.identity.frame_input import FrameInput
 from csrdcf_ros.identity.scheduler import Schedule
 from csrdcf_ros.identity.state_machine import Status
@@ -17,7 +17,7 @@ from csrdcf_ros.scene.camera_motion import STILL
 HERE, THERE, SIZE, CONFIG = Pose.of(START), Pose(500, 100, 56, 64), (640, 480), TrackerConfig()
 TRACKER = Tracker()
 TRACKER.init(scene(START), START)
-STATE = TRACKER._track.supervisor.state._replace(schedule=Schedule(frames=1, periods=1))
+STATE = TRACKER._track.target.state._replace(schedule=Schedule(frames=1, periods=1))
 
 
 def candidate(log_odds, pose=HERE, **changes):
@@ -27,9 +27,8 @@ def candidate(log_odds, pose=HERE, **changes):
 
 def decided(chosen, state=STATE, has_switched=False, is_occluded=False, correction=0.0):
     state = state._replace(log_odds=chosen.score.log_odds)
-    return decide(
-        state, FrameInput(None, 9, 1), chosen, has_switched, is_occluded, correction, CONFIG
-    )
+    choice = Choice(chosen, has_switched, is_occluded, correction)
+    return decide(state, FrameInput(None, 9, 1), choice, CONFIG)
 
 
 @pytest.mark.parametrize(

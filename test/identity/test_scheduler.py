@@ -63,7 +63,7 @@ def test_a_moved_sample_stands_in_for_one_that_is_taken_there(backend, angle):
     sample.move(view.kernels, pose)
     assert sample.offset == pytest.approx((0.5, -0.5))
     assert model.scan(sample, model.filter.model)[0].pose.distance(pose) < 0.01
-    assert np.mean((sample.colours == model.first.sample.colours)[2:-2, 2:-2]) > 0.95
+    assert np.mean((sample.colours == model.first.colours)[2:-2, 2:-2]) > 0.95
 
 
 def awaiting_a_light_frame(preset):
@@ -126,7 +126,7 @@ def test_any_news_is_scored_at_once(preset, image, stands):
     ],
 )
 def test_when_a_cached_score_holds(heights, place, score, stands):
-    confident = awaiting_a_light_frame("default")._track.supervisor.state.cached.score
+    confident = awaiting_a_light_frame("default")._track.target.state.cached.score
     cached, peaks = CachedScore(confident._replace(**score), 1), [Peak(h, None) for h in heights]
     assert (cached.fits_peaks(peaks) and cached.fits_prior(Prior(**place))) == stands
 

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from csrdcf_ros.core.box import Pose
 from csrdcf_ros.core.frame import View
-from csrdcf_ros.dcf.model import Model, TrainingSample
+from csrdcf_ros.dcf.model import Model
 from csrdcf_ros.dcf.region import Sample
 from csrdcf_ros.identity.appearance.checkpoints import Store
 from csrdcf_ros.identity.appearance.colour_gallery import ColourGallery, ColourMatch
@@ -52,7 +52,7 @@ class Appearance:
     """
 
     def __init__(self, model: Model, original: Appearance | None = None) -> None:
-        first = model.first.sample
+        first = model.first
         self.model = model
         self.first_sample: Sample = original.first_sample if original else first
         self.first_filter: Array = (
@@ -72,31 +72,38 @@ class Appearance:
 
     def respond(self, sample: Sample) -> Responses:
         model = self.model
-        peak, *_, mean, deviation = model.centre_peak(sample, model.filter.model)
+        peak = model.centre_peak(sample, model.filter.model)
         return Responses(
-            peak,
-            (peak - mean) / (deviation + 1e-4),
-            model.centre_peak(sample, self.stable_filter).middle,
-            self.template.similarity(sample),
-            model.colours.contrast(model.colours.likelihood(sample.colours)),
+            running=peak.middle,
+            sidelobe_ratio=(peak.middle - peak.mean) / (peak.deviation + 1e-4),
+            stable=model.centre_peak(sample, self.stable_filter).middle,
+            first_similarity=self.template.similarity(sample),
+            contrast=model.colours.contrast(model.colours.likelihood(sample.colours)),
         )
 
     def note_recent(self, seen: Responses, is_trusted: bool) -> None:
         rate = TUNING.recent_rate if is_trusted else TUNING.forgiving_rate
-        self.state = _State(self.state.usual, self.state.recent.toward(seen, rate), *self.state[2:])
+        self.state = self.state._replace(recent=self.state.recent.toward(seen, rate))
 
     def learn(self, seen: Responses, frames: int, is_good: bool) -> None:
         """Call after the paper's model has learnt from a frame, which stands for so many."""
-        usual, recent, backward, good_frames, confident_frames, updates = self.state
+        state = self.state
+        usual = state.usual
+        good_frames = state.good_frames
         if is_good:
             good_frames += frames
             usual = usual.toward(seen, frames * max(1 / good_frames, TUNING.usual_rate))
-        if updates % _BACKWARD_INTERVAL == 0:
-            backward = self._backward()
-        self.state = _State(usual, recent, backward, good_frames, confident_frames, updates + 1)
+        is_due = state.updates % _BACKWARD_INTERVAL == 0
+        self.state = state._replace(
+            usual=usual,
+            backward=self._backward() if is_due else state.backward,
+            good_frames=good_frames,
+            updates=state.updates + 1,
+        )
 
     def learn_confident(self, sample: Sample, colours: ColourMatch, frames: int) -> None:
-        model, count = self.model, self.state.confident_frames + frames
+        model = self.model
+        count = self.state.confident_frames + frames
         rate = frames * max(0.3 / count, TUNING.stable_rate)
         model.kernels.blend(self.stable_filter, model.filter.latest, rate)
         model.kernels.blend(
@@ -105,19 +112,16 @@ class Appearance:
         self.gallery.learn(sample, colours, frames)
         self.state = self.state._replace(confident_frames=count)
 
-    def learn_verified(
-        self, view: View, pose: Pose, mask: Array, rate: float, training: TrainingSample
-    ) -> None:
-        """Learn from a pose that the verifier gave; see `Model.learn_under`."""
-        model, sample = self.model, training.sample
-        model.learn_under(view, pose, mask, rate, training)
+    def learn_verified(self, sample: Sample, rate: float) -> None:
+        """Call after the paper's model has learnt from a sample that is surely of the target."""
+        model = self.model
         model.kernels.blend(self.stable_filter, model.filter.latest, rate)
         model.kernels.blend(self.stable_histograms, model.colours.histograms, rate)
         self.gallery.add_own(sample)
-        expected, (usual, recent, *_) = self._first_state(sample), self.state
+        expected = self._first_state(sample)
         self.state = self.state._replace(
-            usual=usual.toward(expected.usual, rate),
-            recent=recent.toward(expected.recent, rate),
+            usual=self.state.usual.toward(expected.usual, rate),
+            recent=self.state.recent.toward(expected.recent, rate),
             backward=expected.backward,
         )
 
@@ -134,4 +138,4 @@ class Appearance:
     def _first_state(self, learnt: Sample) -> _State:
         seen = self.respond(learnt)
         expected = Responses(*(_UNSEEN * each for each in seen))._replace(contrast=seen.contrast)
-        return _State(expected, expected, self._backward())
+        return _State(usual=expected, recent=expected, backward=self._backward())

@@ -16,17 +16,22 @@ class Store(Protocol):
     def arrays(self) -> list[Array]: ...
 
 
-class Snapshot:
+class ModelCopy:
     """The stores as they were at a time. It takes over the memory of a `spare` one."""
 
-    def __init__(self, time: float, stores: Sequence[Store], spare: Snapshot | None = None) -> None:
+    def __init__(
+        self, time: float, stores: Sequence[Store], spare: ModelCopy | None = None
+    ) -> None:
         self.time = time
         self._saved: list[tuple[Store, Any, list[Array]]] = []
         buffers = {id(store): arrays for store, _, arrays in spare._saved} if spare else {}
         for store in stores:
-            if copies := buffers.get(id(store)):
+            copies = buffers.get(id(store))
+            if copies:
                 _copy(store.arrays(), copies)
-            self._saved.append((store, store.state, copies or [a.copy() for a in store.arrays()]))
+            else:
+                copies = [each.copy() for each in store.arrays()]
+            self._saved.append((store, store.state, copies))
 
     def restore(self) -> None:
         for store, state, arrays in self._saved:
@@ -35,11 +40,11 @@ class Snapshot:
 
 
 class Checkpoints:
-    """The newest few snapshots."""
+    """The newest few copies."""
 
     def __init__(self, count: int) -> None:
         self._count = count
-        self._kept: list[Snapshot] = []
+        self._kept: list[ModelCopy] = []
 
     @property
     def times(self) -> list[float]:
@@ -47,7 +52,7 @@ class Checkpoints:
 
     def save(self, time: float, stores: Sequence[Store]) -> None:
         oldest = self._kept.pop(0) if len(self._kept) >= self._count else None
-        self._kept.append(Snapshot(time, stores, oldest))
+        self._kept.append(ModelCopy(time, stores, oldest))
 
     def drop_after(self, time: float) -> None:
         """All but the oldest, if need be."""

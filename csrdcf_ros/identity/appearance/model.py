@@ -12,12 +12,12 @@ from csrdcf_ros.dcf.model import Model
 from csrdcf_ros.dcf.region import Sample
 from csrdcf_ros.identity.appearance.appearance import Appearance
 from csrdcf_ros.identity.appearance.box_refinement import BoxRefinement
-from csrdcf_ros.identity.appearance.checkpoints import Checkpoints, Snapshot, Store
+from csrdcf_ros.identity.appearance.checkpoints import Checkpoints, ModelCopy, Store
 from csrdcf_ros.identity.appearance.colour_mode import SavedView, has_switched
 from csrdcf_ros.identity.confidence.identity_score import Score
 from csrdcf_ros.identity.frame_input import FrameInput
 from csrdcf_ros.identity.parameters import TUNING
-from csrdcf_ros.kernels.interface import Array
+from csrdcf_ros.kernels.interface import Array, Kernels
 
 
 class Update(NamedTuple):
@@ -40,7 +40,8 @@ class _Modes:
     """The store of which appearance is active, and of a recent confident view of the target."""
 
     def __init__(self, first: Appearance) -> None:
-        self.state, self.recent_patch = _State(first), first.first_sample.patch.copy()
+        self.state = _State(first)
+        self.recent_patch = first.first_sample.patch.copy()
 
     def arrays(self) -> list[Array]:
         return [self.recent_patch]
@@ -53,9 +54,11 @@ class AppearanceModel:
         self, config: TrackerConfig, view: View, pose: Pose, outline: Array | None
     ) -> None:
         model = Model(config, view, pose, outline)
-        self._modes, self.refinement = _Modes(Appearance(model)), BoxRefinement(pose)
-        self._config, self._first_pose = config, pose
-        self._first = SavedView(model.first.sample.patch)
+        self.refinement = BoxRefinement(pose)
+        self._modes = _Modes(Appearance(model))
+        self._config = config
+        self._first_pose = pose
+        self._first = SavedView(model.first.patch)
         self._checkpoints = Checkpoints(
             math.ceil(TUNING.rollback_age / TUNING.checkpoint_interval) + 2
         )
@@ -66,13 +69,10 @@ class AppearanceModel:
         return self._modes.state.active
 
     def stores(self) -> list[Store]:
-        active, inactive = self._modes.state[:2]
-        return [
-            self._modes,
-            self.refinement,
-            *active.stores(),
-            *(inactive.stores() if inactive else ()),
-        ]
+        stores: list[Store] = [self._modes, self.refinement, *self.active.stores()]
+        if inactive := self._modes.state.inactive:
+            stores += inactive.stores()
+        return stores
 
     def checkpoint(self, time: float) -> None:
         self._checkpoints.save(time, self.stores())
@@ -81,13 +81,13 @@ class AppearanceModel:
         """Become the model of the last checkpoint up to that time, or else of the oldest."""
         self._checkpoints.restore(time)
 
-    def snapshot(self, time: float) -> Snapshot:
-        """A checkpoint that the caller keeps."""
-        return Snapshot(time, self.stores())
+    def copy(self, time: float) -> ModelCopy:
+        """Give a checkpoint that the caller keeps."""
+        return ModelCopy(time, self.stores())
 
-    def restore(self, snapshot: Snapshot) -> None:
-        self._checkpoints.drop_after(snapshot.time)
-        snapshot.restore()
+    def restore(self, copy: ModelCopy) -> None:
+        self._checkpoints.drop_after(copy.time)
+        copy.restore()
 
     def learn(self, sample: Sample, score: Score, update: Update, time: float) -> None:
         """Call after the paper's model has learnt from the sample."""
@@ -104,25 +104,39 @@ class AppearanceModel:
 
     def follow_mode(self, inputs: FrameInput, pose: Pose, is_confident: bool) -> None:
         """Switch with the camera. A grey model works on colour, so new colours can wait."""
-        active, other, switched, offset = self._modes.state
-        region, kernels = active.model.region, inputs.view.kernels
+        modes = self._modes.state
+        region = modes.active.model.region
         if not has_switched(inputs, region, pose):
             return
-        is_stale = other is None or inputs.time - switched > TUNING.stale_mode_age
-        if region.is_grey and is_stale:
-            if not is_confident:
+        other = modes.inactive
+        if other is None or inputs.time - modes.switched > TUNING.stale_mode_age:
+            if not region.is_grey:
+                other = self._renewed_grey(inputs.view.kernels)
+            elif is_confident:
+                other = self._renewed_colour(inputs.view, pose)
+            else:
                 return
-            if other:
-                other.relearn(inputs.view, pose)
-            other = other or Appearance(self._model(inputs.view, pose, is_grey=False), active)
-        elif is_stale:
-            other = other or Appearance(
-                self._model(*self._first.replay(region, kernels), is_grey=True)
-            )
-            recent = SavedView(self._modes.recent_patch, offset).replay(region, kernels)
-            other.relearn(*recent)
-        assert other
-        self._modes.state = _State(other, active, inputs.time, offset)
+        self._modes.state = modes._replace(
+            active=other, inactive=modes.active, switched=inputs.time
+        )
+
+    def _renewed_colour(self, view: View, pose: Pose) -> Appearance:
+        """Give the colour appearance, learnt from the present frame."""
+        colour = self._modes.state.inactive
+        if colour is None:
+            return Appearance(self._model(view, pose, is_grey=False), self.active)
+        colour.relearn(view, pose)
+        return colour
+
+    def _renewed_grey(self, kernels: Kernels) -> Appearance:
+        """Give the grey appearance, learnt from a recent confident view."""
+        region = self.active.model.region
+        grey = self._modes.state.inactive
+        if grey is None:
+            grey = Appearance(self._model(*self._first.replay(region, kernels), is_grey=True))
+        recent = SavedView(self._modes.recent_patch, self._modes.state.recent_offset)
+        grey.relearn(*recent.replay(region, kernels))
+        return grey
 
     def _model(self, view: View, pose: Pose, is_grey: bool) -> Model:
         return Model(self._config, view, pose, None, is_grey, shape=self._first_pose)

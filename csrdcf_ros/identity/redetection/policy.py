@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 from csrdcf_ros.core.box import Pose
 from csrdcf_ros.core.frame import View
-from csrdcf_ros.dcf.model import Peak
+from csrdcf_ros.dcf.peaks import Peak
 from csrdcf_ros.identity.cues.depth_gate import metres_at
 from csrdcf_ros.identity.frame_input import FrameInput
 from csrdcf_ros.identity.parameters import TUNING

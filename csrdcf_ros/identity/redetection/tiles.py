@@ -7,7 +7,7 @@ import numpy as np
 
 from csrdcf_ros.core.box import Box, Pose
 from csrdcf_ros.core.frame import View
-from csrdcf_ros.dcf.model import Peak
+from csrdcf_ros.dcf.peaks import Peak
 from csrdcf_ros.dcf.region import Sample
 from csrdcf_ros.identity.appearance.appearance import Appearance
 from csrdcf_ros.identity.redetection.sliding_window import SlidingWindow
