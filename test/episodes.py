@@ -86,7 +86,7 @@ def play(episode, seconds=9):
         if now - under_way[0][0] >= episode.delay:
             taken, late, clearance = under_way.popleft()
             follower.clearance.take(clearance, now)
-            follower.cautions.take_of_frame({late.id: late.caution} if late.caution else {})
+            follower.cautions.take({late.id: late.caution} if late.caution else {})
             follower.observe([late], (WIDTH, HEIGHT), taken, now, now)
         world.command = follower.command(now)
         yield world, report, follower

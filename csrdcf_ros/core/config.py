@@ -7,12 +7,10 @@ from typing import Any
 
 from csrdcf_ros.core import normalisation
 from csrdcf_ros.core.settings import Setting, Settings, setting
-from csrdcf_ros.core.text import warn
 from csrdcf_ros.kernels.interface import GRIDS
 
 _RATE = (0.0, 1.0)
 DEFAULT_MODEL = "facebook/sam2.1-hiera-tiny"
-_NO_LONGER = "Has no effect, and is kept for old files. A value above 0 gets a warning."
 
 
 @dataclass(frozen=True)
@@ -100,8 +98,6 @@ class TrackerConfig(Settings):
     scale_learning_rate: float = setting(
         0.025, "How fast the scale filter adapts.", _RATE, live=True
     )
-    scale_first_share: float = setting(0.0, _NO_LONGER, _RATE)
-    colour_anchor_rate: float = setting(0.0, _NO_LONGER, _RATE)
 
     # The camera
     use_scene: bool = setting(True, "Allow for the camera's own motion, and for changes of light.")
@@ -166,9 +162,6 @@ class TrackerConfig(Settings):
     def __post_init__(self) -> None:
         super().__post_init__()
         normalisation.check_levels(self)
-        for name, described in self.describe().items():
-            if described.help == _NO_LONGER and getattr(self, name):
-                warn(f"{name} no longer acts; remove it")
         if self.scale_count % 2 == 0:
             raise ValueError(f"scale_count is {self.scale_count}; expected an odd number")
         if not (self.use_hog or self.use_grey or self.use_colour_names):

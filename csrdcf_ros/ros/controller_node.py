@@ -5,14 +5,15 @@ from __future__ import annotations
 import time
 from typing import Any
 
+from diagnostic_msgs.msg import DiagnosticArray
 from rclpy.node import Node
 from std_srvs.srv import SetBool
 
 from csrdcf_ros.msg import TrackArray
 from csrdcf_ros.robot.control.controller import Controller
 from csrdcf_ros.robot.tracking.frame_buffer import SECOND
-from csrdcf_ros.ros.conversions.messages import from_track, nanoseconds
-from csrdcf_ros.ros.transport.cautions_input import CautionsInput
+from csrdcf_ros.ros.conversions.messages import from_cautions, from_track, nanoseconds
+from csrdcf_ros.ros.transport.topics import cautions_topic
 
 _CLOCK_LAG = 3 * SECOND  # /clock is a topic too, and may come after the tracks of its time
 
@@ -21,7 +22,8 @@ class ControllerNode(Node):
     def listen(self, controller: Controller[Any], tracks: str = "tracks") -> None:
         """Feed the controller from now on."""
         self._controller = controller
-        self._cautions = CautionsInput(self, controller.cautions, tracks)
+        self._cautions_topic = cautions_topic(self, tracks)
+        self.create_subscription(DiagnosticArray, self._cautions_topic, self._on_cautions, 1)
         self.create_subscription(TrackArray, tracks, self._on_tracks, 1)
         self.create_service(SetBool, "~/pause", self._on_pause)
 
@@ -43,15 +45,21 @@ class ControllerNode(Node):
     def _on_pause(self, request: Any, response: Any) -> Any:
         self._controller.pause(request.data)
         self.act()
-        response.success, response.message = True, "paused" if request.data else "resumed"
+        response.success = True
+        response.message = "paused" if request.data else "resumed"
         return response
+
+    def _on_cautions(self, message: DiagnosticArray) -> None:
+        self._controller.cautions.take(from_cautions(message))
 
     def _on_tracks(self, tracks: TrackArray) -> None:
         reports = [from_track(track) for track in tracks.tracks]
-        size, stamp = (tracks.image_width, tracks.image_height), nanoseconds(tracks.header.stamp)
+        size = tracks.image_width, tracks.image_height
+        stamp = nanoseconds(tracks.header.stamp)
         clock = self.get_clock().now().nanoseconds
         if clock and 0 < stamp - clock < _CLOCK_LAG and self.get_parameter("use_sim_time").value:
             clock = stamp
-        self._cautions.look_for_publisher()
+        # The tracker offers its cautions before its tracks.
+        self._controller.cautions.has_publisher = self.count_publishers(self._cautions_topic) > 0
         self._controller.observe(reports, size, stamp / SECOND, clock / SECOND, time.monotonic())
         self.act()

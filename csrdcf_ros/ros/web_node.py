@@ -17,8 +17,8 @@ from csrdcf_ros.core.frame import Frame
 from csrdcf_ros.core.init_region import check_box
 from csrdcf_ros.core.normalisation import Normalisation
 from csrdcf_ros.core.settings import setting
-from csrdcf_ros.robot.tracking.frame_buffer import TOO_OLD
 from csrdcf_ros.robot.tracking.health import Throttle
+from csrdcf_ros.robot.tracking.replies import TooOldError
 from csrdcf_ros.robot.tracking.settings import ViewerSettings
 from csrdcf_ros.robot.tracking.track import Report
 from csrdcf_ros.ros.runtime import parameters
@@ -172,10 +172,8 @@ class WebNode(Node):
         id = self._tracks.new_id() if command.add else ""
         try:
             return self._link.start(id, box, picture.stamp)
-        except ValueError as error:
-            if TOO_OLD not in str(error):
-                raise
-        picture, box = self._history.bring_forward(picture, box)
+        except TooOldError:
+            picture, box = self._history.bring_forward(picture, box)
         return self._link.start(id, box, picture.stamp)
 
     def _click(self, click: commands.Click) -> str:
@@ -183,9 +181,7 @@ class WebNode(Node):
         stamp = self._history.find(click.picture).stamp
         try:
             message = self._link.click(id, click.point, stamp, click.choice)
-        except ValueError as error:
-            if TOO_OLD not in str(error):
-                raise
+        except TooOldError:
             raise ValueError("that picture is too old for a click; resume, or drag a box") from None
         self._clicked_id = id
         return f"{message}; click there again for another outline"

@@ -78,12 +78,3 @@ def test_any_valid_settings_give_finite_results(data):
         return
     for result in track(walk(4)[0], START, **changes):
         assert np.isfinite(result.box).all() and 0 <= result.confidence <= 1
-
-
-@pytest.mark.parametrize("name", ["colour_anchor_rate", "scale_first_share"])
-def test_a_retired_setting_is_accepted_with_a_warning(caplog, name):
-    images = walk(5)[0]
-    expected = track(images, START)
-    assert not caplog.text
-    assert track(images, START, **{name: 0.2}) == expected
-    assert f"{name} no longer acts" in caplog.text

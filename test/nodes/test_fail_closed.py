@@ -103,7 +103,7 @@ def follow(ros, tracks, **options):
 
 
 def test_the_follower_hears_cautions_under_any_remapping(ros):
-    until = follow(ros, "far/away", remap=["~/tracks:=far/away", "~/cautions:=elsewhere"])
+    until = follow(ros, "far/away", remap=["~/tracks:=far/away"])
     assert until("following", noisy).linear.x > 0
     assert until(Reason.FROZEN.value, lambda: IMAGE) == Twist()
 

@@ -54,7 +54,10 @@ def test_compressed_depth_is_found_and_read(ros, tracker):
 
 
 def test_depth_that_follows_its_image_is_used_and_its_loss_holds_nothing_up(ros, tracker):
-    cautions, statuses = ros.listen(DiagnosticArray, "csrdcf_tracker/cautions"), ros.diagnostics()
+    cautions, statuses = (
+        ros.listen(DiagnosticArray, "csrdcf_tracker/tracks/cautions"),
+        ros.diagnostics(),
+    )
     tracker.begin(IMAGE, START)
     tracker.calibrate(IMAGE)
     depths, distances = ros.publisher(Image, "depth"), []

@@ -78,7 +78,7 @@ def test_a_box_from_a_second_ago_catches_up_and_an_older_one_is_refused(tracker)
     assert tracker.start(BOXES[8], stamp=stamps[8]).success
     assert tracker.box(IMAGES[-1]).overlap(BOXES[-1]) > 0.85
     reply = tracker.start(START, stamp=stamps[0] - 5 * 10**9)
-    assert not reply.success and "older than the newest frame" in reply.message
+    assert not reply.success and reply.message.startswith("TOO_OLD: the box's stamp")
 
 
 def test_bad_boxes_are_refused_and_the_track_goes_on(ros, tracker):

@@ -1,4 +1,4 @@
-"""All that a release offered still exists, and all that it stored still opens."""
+"""What a release offered still exists unless the changelog names it, and all it stored opens."""
 
 import contextlib
 import csv
@@ -9,6 +9,7 @@ import re
 
 import pytest
 import yaml
+from examples import ROOT
 from planted import START, read_regions, walk, write_images
 from rcl_interfaces.srv import GetParameters, ListParameters
 from rclpy.serialization import deserialize_message
@@ -17,7 +18,18 @@ import csrdcf_ros
 from csrdcf_ros import Tracker, msg
 from csrdcf_ros.cli.main import main
 from csrdcf_ros.robot.tracking.parameter_files import load_config
-from csrdcf_ros.srv import _start, _stop
+from csrdcf_ros.srv import _start, _start_point, _stop
+
+
+def is_gone(line):
+    """Whether a row of the changelog says so of the name, parameter, option or topic of a line."""
+    rows = [row for row in (ROOT / "CHANGELOG.md").read_text().splitlines() if " gone" in row]
+    causes = " ".join(row.split("|")[1] for row in rows)
+    names = {name.removeprefix("~/") for name in re.findall(r"`([^`]+)`", causes)}
+    match = re.search(
+        r"(?:\.|--| parameter | /(?:csrdcf_tracker/)?)([\w-]+)(?: \w+/msg/\w+)?$", line
+    )
+    return bool(match) and match[1].replace("-", "_") in names
 
 
 @pytest.fixture(scope="module")
@@ -30,7 +42,8 @@ def releases(sequences):
 @pytest.fixture(scope="module")
 def offered(releases):
     """Gives the groups of each released line that fits a pattern."""
-    lines = {line for each in releases for line in (each / "surface.txt").read_text().splitlines()}
+    files = [path for each in releases for path in each.glob("surface*.txt")]
+    lines = {line for path in files for line in path.read_text().splitlines() if not is_gone(line)}
 
     def matching(pattern):
         found = [match.groups() for line in lines if (match := re.fullmatch(pattern, line))]
@@ -43,7 +56,17 @@ def offered(releases):
 
 NAME, ARGUMENT = r"(\w+)(?:\.(\w+))?", r"(\w+)\.(\w+)\((\d+):(\w+)\)"
 FIELDS, FLAG, NODE = r"(\w+) (\{.*)", r"csrdcf (\w+) (\S+)", r"csrdcf_(\w+) (\w+) (.+)"
-NODES = "tracker", "follower", "selector", "simulator", "source", "web"
+NODES = (
+    "tracker",
+    "follower",
+    "selector",
+    "simulator",
+    "source",
+    "web",
+    "gimbal",
+    "mavlink",
+    "verifier",
+)
 
 
 def test_no_released_line_goes_unchecked(offered):
@@ -64,7 +87,7 @@ def test_the_python_api(offered):
 
 
 def test_the_messages(offered):
-    kinds = vars(msg) | vars(_start) | vars(_stop)
+    kinds = vars(msg) | vars(_start) | vars(_start_point) | vars(_stop)
     for name, fields in offered(FIELDS):
         assert str(kinds[name].get_fields_and_field_types()) == fields
 
@@ -79,11 +102,15 @@ def test_the_command(offered):
 
 
 def test_no_released_node_goes_unchecked(offered):
-    assert {name for name, _, _ in offered(NODE)} == set(NODES)
+    assert {name for name, _, _ in offered(NODE)} == {*NODES, "verifier"}  # which test/model checks
 
 
 @pytest.mark.parametrize("name", NODES)
 def test_a_node(ros, offered, tmp_path, name):
+    assert_node_offers_all(ros, offered, tmp_path, name)
+
+
+def assert_node_offers_all(ros, offered, tmp_path, name):
     source = {"source": str(write_images(tmp_path / "clip", walk(2)[0])), "loop": True}
     ros.launch(f"{name}_node", **{"source": source, "web": {"port": 0}}.get(name, {}))
     node = f"csrdcf_{name}"
@@ -107,6 +134,7 @@ def test_a_stored_parameter_file_opens_whole(ros, releases):
     for release in releases:
         path = release / "parameters.yaml"
         stored = yaml.safe_load(path.read_text())["/**"]["ros__parameters"]
+        stored = {name: value for name, value in stored.items() if not is_gone(f".{name}")}
         assert stored.items() <= dataclasses.asdict(load_config(path)).items()
         process = ros.launch("tracker_node", extra=["--params-file", str(path)])
         values = ros.call(GetParameters, "csrdcf_tracker/get_parameters", names=[*stored]).values

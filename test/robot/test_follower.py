@@ -38,7 +38,7 @@ class Drive:
         for _ in range(round(30 * seconds)):
             self.now += 1 / 30
             if self.has_cautions:
-                self.follower.cautions.take_of_frame({"a": caution} if caution else {})
+                self.follower.cautions.take({"a": caution} if caution else {})
             clock = EPOCH + self.now
             self.follower.observe(list(reports), SIZE, clock - age(self.now), clock, self.now)
             self.commands.append(self.follower.command(self.now))
@@ -101,7 +101,7 @@ def test_it_stands_while_the_cautions_that_it_counts_on_are_missing(offered, req
     drive.follower.cautions.has_publisher = offered
     assert drive.run(report(left=0.2)) == STOP and drive.stands(Reason.NO_CAUTIONS)
     for _ in range(9):
-        drive.follower.cautions.take_of_frame({})
+        drive.follower.cautions.take({})
         assert drive.run(report(), seconds=2 / 30).forward > 0
     assert drive.run(report(), seconds=0.1) == STOP
 
@@ -253,7 +253,7 @@ def test_it_settles_smoothly_at_any_rate_and_delay(rate, delay):
             under_way.append((now, report(1.5 + error[0], error[1])))
         if under_way and now - under_way[0][0] >= delay:
             taken, seen = under_way.popleft()
-            follower.cautions.take_of_frame({})
+            follower.cautions.take({})
             follower.observe([seen], SIZE, EPOCH + taken, EPOCH + now, now)
         speeds += (follower.command(now) - speeds) / 12
         error = error - speeds / 60

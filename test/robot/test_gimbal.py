@@ -60,7 +60,7 @@ class Loop:
                 gimbal.joints.add(EPOCH + now, Angles(pan, head.angles[1]), now)
             if self.ticks % 4 == 0 and missing != "tracks":
                 seen = np.radians(degrees(taken - began) + self.random.normal(0, 0.1, 2))
-                gimbal.cautions.take_of_frame({"a": caution} if caution else {})
+                gimbal.cautions.take({"a": caution} if caution else {})
                 x, y, z = bearing(seen, np.multiply(head.at(taken), (self.sign, 1)))
                 tracks = [report((x * self.zoom, y * self.zoom, z), state)]
                 gimbal.observe(tracks, SIZE, EPOCH + taken + self.stamp_error, EPOCH + now, now)

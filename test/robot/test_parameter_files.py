@@ -84,3 +84,9 @@ def test_a_misspelt_name_gets_the_nearest_right_one(tmp_path, caplog):
 def test_an_unclear_parameter_file_is_refused(tmp_path, text, reason):
     with pytest.raises(ValueError, match=reason):
         config_of(tmp_path, text)
+
+
+def test_the_settings_that_are_gone_are_dropped_without_a_word(tmp_path, caplog):
+    path = tmp_path / "stored.yaml"
+    path.write_text("scale_first_share: 0.0\ncolour_anchor_rate: 0.2\npadding: 2.5\n")
+    assert load_config(path) == TrackerConfig(padding=2.5) and not caplog.text

@@ -12,6 +12,7 @@ from csrdcf_ros import TrackerConfig, TrackState
 from csrdcf_ros.core.frame import Frame
 from csrdcf_ros.robot.tracking.frame_buffer import SECOND
 from csrdcf_ros.robot.tracking.pipeline import Pipeline
+from csrdcf_ros.robot.tracking.request_queue import RequestQueue
 from csrdcf_ros.robot.tracking.settings import NodeSettings
 
 IMAGES, BOXES = walk(12)
@@ -38,7 +39,7 @@ class Bench:
 def bench():
     bench = Bench()
     assert bench.feed(IMAGES[0]).reports == []
-    bench.pipeline.start("a", START, 0)
+    bench.pipeline.start("a", START, 0).result(40)
     yield bench
     bench.pipeline.close()
 
@@ -69,7 +70,7 @@ def test_a_broken_frame_is_dropped_and_the_track_goes_on(bench):
 
 
 def test_an_error_in_the_followed_targets_report_ends_it_and_is_shown(bench):
-    bench.pipeline.start("b", START, 0)
+    bench.pipeline.start("b", START, 0).result(40)
     bench.pipeline._targets.active["a"].report = mock.Mock(side_effect=KeyError)
     outcome = bench.feed(IMAGES[1])
     assert [each.id for each in outcome.reports] == ["b"] and outcome.followed is None
@@ -83,3 +84,26 @@ def test_a_silent_camera_is_announced_once_and_the_track_resumes(bench):
     notice = bench.outcomes.get(timeout=40)
     assert notice.frame is None and notice.reports[0].result.state == TrackState.LOST
     assert bench.feed(IMAGES[6]).reports[0].result.state == TrackState.TRACKING
+
+
+def test_no_request_waits_for_a_frame_and_all_keep_their_order(bench):
+    entered = threading.Event()
+    gate = threading.Event()
+    bench.submit(None, lambda: entered.set() or (gate.wait(40) and Frame(IMAGES[1])))
+    assert entered.wait(40)
+    pipeline = bench.pipeline
+    replies = [pipeline.stop(""), pipeline.start("b", BOXES[1], 0), pipeline.stop("a")]
+    bench.submit(IMAGES[5])
+    assert not any(each.done() for each in replies)
+    gate.set()
+    bench.outcomes.get(timeout=40)
+    (report,) = bench.outcomes.get(timeout=40).reports
+    assert (report.id, report.started) == ("b", 2 * SECOND // 30)
+    assert [bool(each.exception(40)) for each in replies] == [False, False, True]
+
+
+def test_a_flood_of_requests_is_refused_past_a_limit():
+    requests = RequestQueue(threading.Event())
+    replies = [requests.ask(lambda reply: reply.set_result("done")) for _ in range(1030)]
+    requests.serve()
+    assert [each.exception(0) is None for each in replies] == [True] * 1024 + [False] * 6

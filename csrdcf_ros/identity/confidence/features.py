@@ -13,14 +13,11 @@ class Evidence(NamedTuple):
 
     bias: float  # always 1
     sidelobe_ratio: float  # the running filter's peak-to-sidelobe ratio, over ten
-    distinctness: float  # always 0
-    similarity: float  # always 0
     first_similarity: float  # the correlation with the first frame's template
     contrast: float  # of the colour likelihood, between the box and its surroundings
     relative_response: float  # the log ratio of the stable filter's response to its usual one
     relative_contrast: float  # the log ratio of the contrast to its usual value
     first_similarity_fall: float  # how far that correlation fell suddenly, as a log ratio
-    similarity_fall: float  # always 0
     response_fall: float  # how far the running filter's peak fell suddenly, as a log ratio
 
 
@@ -29,18 +26,15 @@ class Clues(NamedTuple):
 
     bias: float  # always 1
     sight: float  # the log odds that the filter's object is visible, up to 3
-    distinctness: float  # always 0
     contrast: float  # of the box against its surroundings, by the stable colour histograms
     forward: float  # the box's share of the two best responses of the first frame's filter
     backward: float  # the first box's share, when the running filter is run on the first frame
     first_looks: float  # how near the colours are to the first frame's, as a log ratio
     usual_looks: float  # that similarity, against what is usual for this target; at most 0
     rival_looks: float  # that similarity, against that to what has been beside the target
-    familiar_looks: float  # always 0
     inside: float  # minus the share of the box that is outside the image
     nearness: float  # minus the logarithm of the distance that the box has jumped; it fades
     stayed: float  # -1 once the target has left through an edge; it fades
-    returned: float  # always 0
 
 
 def weighted_sum(weights: Sequence[float], features: Sequence[float]) -> float:

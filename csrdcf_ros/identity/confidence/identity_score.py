@@ -35,33 +35,32 @@ def with_cues(log_odds: float, cues: float) -> float:
 
 def score(sample: Sample, prior: Prior, appearance: Appearance) -> Score:
     """Score the box in the middle of a sample. This changes nothing."""
-    model, seen = appearance.model, appearance.respond(sample)
-    visibility, colours = (
-        score_visibility(sample, seen, appearance),
-        appearance.gallery.compare(sample),
-    )
-    stable_colours = model.colours.likelihood(
-        sample.colours, histograms=appearance.stable_histograms
-    )
+    model = appearance.model
+    seen = appearance.respond(sample)
+    visibility = score_visibility(sample, seen, appearance)
+    colours = appearance.gallery.compare(sample)
+    likelihood = model.colours.likelihood(sample.colours, histograms=appearance.stable_histograms)
     features = Clues(
-        1.0,
-        min(visibility.log_odds, TUNING.max_visibility),
-        0.0,
-        model.colours.contrast(stable_colours),
-        model.centre_peak(sample, appearance.first_filter).share,
-        appearance.state.backward,
-        colours.first,
-        colours.usual,
-        colours.neighbours,
-        0.0,
-        prior.inside,
-        prior.nearness,
-        prior.stayed,
-        0.0,
+        bias=1.0,
+        sight=min(visibility.log_odds, TUNING.max_visibility),
+        contrast=model.colours.contrast(likelihood),
+        forward=model.centre_peak(sample, appearance.first_filter).share,
+        backward=appearance.state.backward,
+        first_looks=colours.first,
+        usual_looks=colours.usual,
+        rival_looks=colours.neighbours,
+        inside=prior.inside,
+        nearness=prior.nearness,
+        stayed=prior.stayed,
     )
     identity = weighted_sum(weights.IDENTITY, features) + prior.verified
-    log_odds = with_cues(
-        min(identity, visibility.log_odds + TUNING.visibility_margin), prior.log_odds
+    capped = min(identity, visibility.log_odds + TUNING.visibility_margin)
+    return Score(
+        log_odds=with_cues(capped, prior.log_odds),
+        identity=identity + min(prior.log_odds, 0.0),
+        features=features,
+        visibility=visibility,
+        responses=seen,
+        colours=colours,
+        prior=prior,
     )
-    identity += min(prior.log_odds, 0.0)
-    return Score(log_odds, identity, features, visibility, seen, colours, prior)

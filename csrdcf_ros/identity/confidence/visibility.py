@@ -14,7 +14,8 @@ from csrdcf_ros.identity.confidence import weights
 from csrdcf_ros.identity.confidence.features import Evidence, weighted_sum
 from csrdcf_ros.identity.parameters import TUNING
 
-_RESPONSE_FLOOR, _SCORE_FLOOR = 0.005, 0.1  # about the noise of each, so that ratios stay finite
+_RESPONSE_FLOOR = 0.005  # about a response's noise, so that ratios stay finite
+_SCORE_FLOOR = 0.1  # the same for a similarity or a contrast
 _BLANK = -5.0  # log odds
 
 
@@ -34,19 +35,17 @@ def _fall(value: float, recent: float, floor: float) -> float:
 
 
 def score_visibility(sample: Sample, seen: Responses, appearance: Appearance) -> Visibility:
-    usual, recent = appearance.state.usual, appearance.state.recent
+    usual = appearance.state.usual
+    recent = appearance.state.recent
     evidence = Evidence(
-        1.0,
-        seen.sidelobe_ratio / 10,
-        0.0,
-        0.0,
-        seen.first_similarity,
-        seen.contrast,
-        _log_ratio(seen.stable, usual.stable, _RESPONSE_FLOOR),
-        _log_ratio(seen.contrast, usual.contrast, _SCORE_FLOOR),
-        _fall(seen.first_similarity, recent.first_similarity, _SCORE_FLOOR),
-        0.0,
-        _fall(seen.running, recent.running, _RESPONSE_FLOOR),
+        bias=1.0,
+        sidelobe_ratio=seen.sidelobe_ratio / 10,
+        first_similarity=seen.first_similarity,
+        contrast=seen.contrast,
+        relative_response=_log_ratio(seen.stable, usual.stable, _RESPONSE_FLOOR),
+        relative_contrast=_log_ratio(seen.contrast, usual.contrast, _SCORE_FLOOR),
+        first_similarity_fall=_fall(seen.first_similarity, recent.first_similarity, _SCORE_FLOOR),
+        response_fall=_fall(seen.running, recent.running, _RESPONSE_FLOOR),
     )
     log_odds = weighted_sum(weights.VISIBILITY, evidence)
     # A blank sample matches a blank model perfectly, and shows nothing.

@@ -10,27 +10,21 @@ _MAX_MISSED_FRAMES = 3  # two topics are not in order, so a frame's cautions may
 
 
 class Cautions:
-    """They come in two ways, each as reasons by target id.
-
-    `<tracks>/cautions` has a message for every frame, so its silence is a fault. `cautions` has
-    one only while there are any.
+    """Their topic has a message for every frame, so its silence is a fault.
 
     Attributes:
-        has_publisher: something offers `<tracks>/cautions`, as our tracker does.
+        has_publisher: something offers that topic, as our tracker does.
     """
 
     def __init__(self) -> None:
         self.has_publisher = False
-        self._of_frame: dict[str, Reason] = {}
+        self._reasons: dict[str, Reason] = {}
         self._missed_frames = math.inf
-        self._occasional: dict[str, Reason] = {}
-        self._occasional_time = -math.inf
 
-    def take_of_frame(self, cautions: dict[str, Reason]) -> None:
-        self._of_frame, self._missed_frames = cautions, 0
-
-    def take_occasional(self, cautions: dict[str, Reason], now: float) -> None:
-        self._occasional, self._occasional_time = cautions, now
+    def take(self, reasons: dict[str, Reason]) -> None:
+        """Those of one frame, by target id."""
+        self._reasons = reasons
+        self._missed_frames = 0
 
     def count_tracks(self) -> None:
         self._missed_frames += 1
@@ -39,8 +33,5 @@ class Cautions:
     def are_arriving(self) -> bool:
         return self._missed_frames <= _MAX_MISSED_FRAMES
 
-    def about(self, id: str, now: float, frame_period: float) -> Reason | None:
-        if self.are_arriving and id in self._of_frame:
-            return self._of_frame[id]
-        is_recent = now - self._occasional_time < 0.1 + 1.5 * frame_period
-        return self._occasional.get(id) if is_recent else None
+    def about(self, id: str) -> Reason | None:
+        return self._reasons.get(id) if self.are_arriving else None

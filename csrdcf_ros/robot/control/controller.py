@@ -89,7 +89,7 @@ class Controller(abc.ABC, Generic[Values]):
         elif needs_cautions and not (self.cautions.are_arriving or is_blind(target)):
             self._stop(Reason.NO_CAUTIONS)
         else:
-            caution = self.cautions.about(target.id, now, self.latency.period)
+            caution = self.cautions.about(target.id)
             self._take(Observation(target, image_size, stamp or clock, caution), now)
 
     def _pick(self, reports: list[Report]) -> Report | Reason:

@@ -9,11 +9,12 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 from csrdcf_ros.core.frame import Frame
+from csrdcf_ros.robot.tracking.replies import TooOldError
 
 SECOND = 1_000_000_000
-TOO_OLD = "older than the newest frame"  # a client knows this refusal by these words alone
 _SMALL_STEP = 1.2 * SECOND  # a driver that rounds the seconds steps back by one
 _GLITCH = SECOND // 2
+_SLACK = SECOND // 1000  # a stamp that went through a float is a little off
 
 
 @dataclass(frozen=True)
@@ -38,15 +39,18 @@ class FrameBuffer:
 
     def __init__(self, seconds: float, frames: int, megabytes: float) -> None:
         self.seconds = seconds
-        self._max_frames, self._max_bytes = frames, megabytes * (1 << 20)
+        self._max_frames = frames
+        self._max_bytes = megabytes * (1 << 20)
         self._frames: deque[Stamped] = deque()
-        self._bytes = self._gap = 0
+        self._bytes = 0
+        self._gap = 0  # nanoseconds between the last two frames
         self._lock = threading.Lock()
         self.count = 0
 
     def add(self, stamp: int, frame_id: str, size: int, decode: Callable[[], Frame]) -> None:
         with self._lock:
-            frames, now = self._frames, time.monotonic()
+            frames = self._frames
+            now = time.monotonic()
             if frames and stamp < frames[-1].stamp - _SMALL_STEP:  # a bag looped
                 frames.clear()
                 self._bytes = 0
@@ -63,7 +67,8 @@ class FrameBuffer:
 
     def _correction(self, last: Stamped, stamp: int, now: float) -> int:
         """A step back is false, and so is a leap that neither the rate nor the wait explains."""
-        gap, explained = stamp - last.stamp, max(2 * self._gap, (now - last.arrival) * SECOND)
+        gap = stamp - last.stamp
+        explained = max(2 * self._gap, (now - last.arrival) * SECOND)
         if gap < 0 or (self._gap and explained + _GLITCH < gap < _SMALL_STEP + self._gap):
             return last.correction + self._gap - gap
         self._gap = gap
@@ -80,13 +85,12 @@ class FrameBuffer:
         frames = self.after(0)
         if not frames or not stamp:
             return frames[-1] if frames else None
-        # A stamp that went through a float is a little off.
-        slack, stamps = SECOND // 1000, [frame.stamp for frame in frames]
-        oldest, newest = min(stamps), max(stamps)
-        if stamp < oldest - slack:
-            raise ValueError(
-                f"the box's stamp is {(newest - stamp) / SECOND:.3f} s {TOO_OLD}, "
-                f"and the buffer holds {(newest - oldest) / SECOND:.3f} s; raise "
+        oldest = min(frame.stamp for frame in frames)
+        newest = max(frame.stamp for frame in frames)
+        if stamp < oldest - _SLACK:
+            raise TooOldError(
+                f"the box's stamp is {(newest - stamp) / SECOND:.3f} s older than the newest "
+                f"frame, and the buffer holds {(newest - oldest) / SECOND:.3f} s; raise "
                 "buffer_seconds, buffer_frames or buffer_megabytes, or send stamp 0"
             )
         if stamp > newest + max(self.seconds, 2) * SECOND:
@@ -94,6 +98,6 @@ class FrameBuffer:
                 f"the box's stamp is {(stamp - newest) / SECOND:.3f} s ahead of the newest frame; "
                 "use the image's own stamp, or 0 for the newest frame"
             )
-        if stamp > newest + slack:
+        if stamp > newest + _SLACK:
             return None
         return min(reversed(frames), key=lambda frame: abs(frame.stamp - stamp))

@@ -17,6 +17,7 @@ MAX_FILE_BYTES = 1 << 20
 NODE_NAME = "csrdcf_tracker"
 _SECTION = "ros__parameters"
 _MAX_DEPTH = 12
+_DROPPED = "scale_first_share", "colour_anchor_rate"  # stored files have them; they never act
 
 
 class _Loader(yaml.SafeLoader):
@@ -75,11 +76,11 @@ def parse_parameters(text: str | bytes) -> dict[str, Any]:
 
 
 def unknown_parameters(given: Collection[str], known: Collection[str]) -> list[str]:
-    """A warning for each name that nothing reads."""
+    """Give a warning for each name that nothing reads, unless a release has stored it."""
     return [
         f"unknown parameter {name[:100]!r} is ignored{suggestion(name, known)}"
         for name in given
-        if name not in known and not name.startswith("qos_overrides")
+        if name not in known and name not in _DROPPED and not name.startswith("qos_overrides")
     ]
 
 

@@ -7,7 +7,7 @@ import threading
 import time
 import traceback
 from collections.abc import Callable
-from concurrent.futures import Future, ThreadPoolExecutor
+from concurrent.futures import Future
 from dataclasses import dataclass
 from functools import partial
 from typing import Any
@@ -17,18 +17,20 @@ from csrdcf_ros.core.config import TrackerConfig
 from csrdcf_ros.core.frame import Frame
 from csrdcf_ros.core.result import TrackState
 from csrdcf_ros.core.verification import Link
-from csrdcf_ros.fusion.click import NEEDS_VERIFIER, mask_at, read_point
+from csrdcf_ros.fusion.click import NEEDS_VERIFIER, mask_at
+from csrdcf_ros.kernels.interface import Array
 from csrdcf_ros.robot.sensing.synchroniser import Synchroniser
+from csrdcf_ros.robot.tracking.clicks import Clicks
 from csrdcf_ros.robot.tracking.frame_buffer import SECOND, FrameBuffer, Stamped
 from csrdcf_ros.robot.tracking.health import Health
 from csrdcf_ros.robot.tracking.lazy_decoder import LazyDecoder
-from csrdcf_ros.robot.tracking.replies import OVERRULED, refuse
+from csrdcf_ros.robot.tracking.request_queue import RequestQueue
 from csrdcf_ros.robot.tracking.settings import NodeSettings
 from csrdcf_ros.robot.tracking.track import Report
 from csrdcf_ros.robot.tracking.track_manager import TrackManager
 from csrdcf_ros.tracker import Tracker
 
-_MAX_CLICKS = 4  # that wait for the verifier
+_MAX_SLEEP = 0.25  # seconds between two looks at a silent camera
 
 
 @dataclass(frozen=True)
@@ -51,11 +53,17 @@ class Outcome:
 
 
 class Pipeline:
-    """Everything that the tracker node does between its messages. Thread-safe.
+    """Everything that the tracker node does between its messages. Any thread may call it.
+
+    The worker thread alone touches the targets, so no call waits for a frame. It serves the
+    requests in their order, before each frame. See `replies.py` for what they give.
 
     Args:
         is_watched: whether someone wants to see the whole picture.
         link: the way to `verifier_node`.
+
+    Attributes:
+        stamp: of the last frame that was processed.
     """
 
     def __init__(
@@ -67,23 +75,25 @@ class Pipeline:
         is_watched: Callable[[], bool] = bool,
         link: Link | None = None,
     ) -> None:
-        self._config, self._link = config, link
-        self._clicks = ThreadPoolExecutor(1, "csrdcf_click")
-        self._click_places = threading.Semaphore(_MAX_CLICKS)
-        self._clicked: dict[str, Future[str]] = {}  # the replies to the clicks under way, by id
         self.health = Health(log)
         self.sensors = Synchroniser(self.health)
         self.last: Outcome | None = None
-        self.stamp = 0  # of the last frame that was processed
-        self._settings, self._publish, self._log = settings, publish, log
+        self.stamp = 0
+        self._config = config
+        self._settings = settings
+        self._publish = publish
+        self._is_watched = is_watched
+        self._link = link
         self._frames = FrameBuffer(
             settings.buffer_seconds, settings.buffer_frames, settings.buffer_megabytes
         )
         self._targets = TrackManager(config, settings, self._frames, log, link)
-        self._is_watched = is_watched
         self._decoder = LazyDecoder()
-        self._lock, self._arrived = threading.Lock(), threading.Event()
-        self._taken, self._closed = 0, False
+        self._wake = threading.Event()
+        self._requests = RequestQueue(self._wake)
+        self._clicks = Clicks(self._requests)
+        self._taken = 0  # the number of the last frame that the worker took
+        self._is_closed = False
         self._worker = threading.Thread(target=self._work, name="csrdcf", daemon=True)
         self._worker.start()
 
@@ -91,64 +101,61 @@ class Pipeline:
         self.health.received()
         self.sensors.depth.note_frame(stamp)
         self._frames.add(stamp, frame_id, size, decode)
-        self._arrived.set()
+        self._wake.set()
 
     def start(self, id: str, box: Box, stamp: int) -> Future[str]:
-        """See `TrackManager.start`."""
-        with self._lock:
-            reply = self._targets.start(id, box, stamp)
-            self._overrule_clicks(id or self._settings.default_id)
-        self._arrived.set()  # it may have more catching up to do
-        return reply
+        """Stamp 0 means the frame that is the newest now. To cancel the reply withdraws the box."""
+        newest = self._frames.count
+
+        def start(reply: Future[str]) -> None:
+            self._targets.start(id, box, stamp, reply, newest)
+            self._clicks.overrule(id or self._settings.default_id)
+
+        return self._requests.ask(start)
 
     def start_at(
         self, id: str, point: tuple[float, float], stamp: int, choice: int = 0
     ) -> Future[str]:
         """Start from a click. The reply is done once the verifier has answered."""
-        if not (self._link and self._config.verifier_model):
+        config = self._config
+        if not (self._link and config.verifier_model):
             raise ValueError(NEEDS_VERIFIER)
-        if (stamped := self._frames.find(stamp)) is None:
+        stamped = self._frames.find(stamp)
+        if stamped is None:
             raise ValueError("the click's frame has not arrived")
-        frame = stamped.decode()
-        read_point(point, frame.width, frame.height)
-        reply: Future[str] = Future()
-        reply.set_running_or_notify_cancel()
-        with self._lock:
-            id = self._targets.checked_id(id)
-            if not self._click_places.acquire(blocking=False):
-                raise ValueError(f"{_MAX_CLICKS} clicks are still being looked at; try again")
-            self._overrule_clicks(id)
-            self._clicked[id] = reply
-        self._clicks.submit(self._take_click, id, stamped, frame, point, choice, reply)
-        return reply
 
-    def stop(self, id: str) -> str:
-        with self._lock:
-            if self._overrule_clicks(id) and id and not self._targets.knows(id):
-                return f"stopped {[id]}"
-            return self._targets.stop(id)
+        def find() -> Array:
+            return mask_at(self._link, config, stamped.decode(), point, choice)
+
+        def add(reply: Future[str]) -> None:
+            name = self._targets.checked_id(id)
+            self._clicks.add(name, find, partial(self._targets.start_on, name, stamped), reply)
+            reply.add_done_callback(self._note_click)
+
+        return self._requests.ask(add)
+
+    def stop(self, id: str) -> Future[str]:
+        def stop(reply: Future[str]) -> None:
+            was_clicked = self._clicks.overrule(id)
+            if id and was_clicked and not self._targets.knows(id):
+                reply.set_result(f"stopped {[id]}")
+            else:
+                reply.set_result(self._targets.stop(id))
+
+        return self._requests.ask(stop)
+
+    def reconfigure(self, config: TrackerConfig, settings: NodeSettings) -> None:
+        self._config = config
+        self._settings = settings
+        self._requests.add(lambda _: self._targets.reconfigure(config, settings), Future())
 
     def is_camera_silent(self) -> bool:
         """Whether usable frames have come, and have stopped."""
         timeout = self.health.timeout(self._settings.camera_timeout)
         return self.last is not None and self.health.since_processed() >= timeout
 
-    def reconfigure(self, config: TrackerConfig, settings: NodeSettings) -> None:
-        with self._lock:
-            self._config, self._settings = config, settings
-            self._targets.reconfigure(config, settings)
-
-    def close(self) -> None:
-        self._closed = True
-        self._arrived.set()
-        self._worker.join()
-        self._clicks.shutdown(wait=False)
-        with self._lock:
-            self._overrule_clicks("")
-            self._targets.close()
-
     def unverifiable(self) -> list[str]:
-        """The targets whose first mask showed something else than their box."""
+        """Give the targets whose first mask showed something else than their box."""
         targets = list(self._targets.active.values())
         return [
             each.id
@@ -156,140 +163,122 @@ class Pipeline:
             if each.tracker.config.verifier_model and not each.tracker.is_verifiable()
         ]
 
-    def _overrule_clicks(self, id: str) -> bool:
-        """A later request about the same target, or about all, wins. Say whether there were any."""
-        overruled = [each for each in self._clicked if id in ("", each)]
-        for each in overruled:
-            refuse(self._clicked.pop(each), OVERRULED)
-        return bool(overruled)
+    def close(self) -> None:
+        self._is_closed = True
+        self._wake.set()
+        self._worker.join()
+        self._requests.close()
+        self._clicks.close()
+        self._targets.close()
 
-    def _take_click(
-        self,
-        id: str,
-        stamped: Stamped,
-        frame: Frame,
-        point: tuple[float, float],
-        choice: int,
-        reply: Future[str],
-    ) -> None:
-        try:
-            if reply.done():
-                return
-            mask = mask_at(self._link, self._config, frame, point, choice)
-            with self._lock:
-                if not reply.done():
-                    reply.set_result(self._targets.start_on(id, stamped, mask))
-        except Exception as error:
-            self.health.notice("clicks", f"the click is refused: {error}")
-            refuse(reply, str(error))
-        finally:
-            with self._lock:
-                if self._clicked.get(id) is reply:
-                    del self._clicked[id]
-            self._click_places.release()
-            self._arrived.set()
+    def _note_click(self, reply: Future[str]) -> None:
+        """A click from a topic has no other way to tell of its failure."""
+        if not reply.cancelled() and reply.exception():
+            self.health.notice("clicks", f"the click is refused: {reply.exception()}")
 
     def _work(self) -> None:
-        while not self._closed:
-            arrived = self._arrived.wait(min(self._settings.camera_timeout / 4, 0.25))
+        while not self._is_closed:
+            has_work = self._wake.wait(min(self._settings.camera_timeout / 4, _MAX_SLEEP))
             try:
-                if arrived:
-                    self._arrived.clear()
-                    self._take_newest()
+                if has_work:
+                    self._wake.clear()
+                    waiting = self._frames.after(self._taken)
+                    self._requests.serve()  # all that came before those frames
+                    self._take_newest(waiting)
                     self._catch_up()
                 self._announce_silence()
             except Exception:  # a fault of ours must not leave a live node that answers nothing
                 self.health.dropped(f"internal error: {traceback.format_exc()}")
 
-    def _take_newest(self) -> None:
-        waiting = self._frames.after(self._taken)
+    def _take_newest(self, waiting: list[Stamped]) -> None:
+        """Answer the newest frame that can be decoded."""
         if not waiting:
             return
-        before, self._taken = self._taken, waiting[-1].number
-        with self._lock:
-            spacing = 1.0 if self._is_watched() else self._targets.spacing()
+        before = self._taken
+        self._taken = waiting[-1].number
+        spacing = 1.0 if self._is_watched() else self._targets.spacing()
         for stamped in reversed(waiting):
             try:
                 frame, size = self._decoder.unpack(stamped, spacing)
-                is_idle = self._pass_over(stamped, frame, size)
-                frame = None if is_idle else frame or stamped.decode()  # a target has just begun
             except ValueError as error:
                 self.health.dropped(str(error))
                 continue
             self.health.skipped += stamped.number - before - 1
-            if frame is not None:
+            if self._targets.pass_over(stamped) or frame is None:
+                self._answer_idle(stamped, frame, size)
+            else:
                 self._track(stamped, frame)
             return
 
-    def _pass_over(self, stamped: Stamped, frame: Frame | None, size: tuple[int, int]) -> bool:
-        """Answer with no tracks, unless there is a target."""
+    def _answer_idle(self, stamped: Stamped, frame: Frame | None, size: tuple[int, int]) -> None:
         began = time.perf_counter()
-        with self._lock:
-            if is_idle := self._targets.pass_over(stamped):
-                self.sensors.watch(stamped, frame, size, self._settings)
-                self._answer(Outcome(stamped.stamp, stamped.frame_id, size, [], frame), began)
-        return is_idle
+        self.sensors.watch(stamped, frame, size, self._settings)
+        self._answer(Outcome(stamped.stamp, stamped.frame_id, size, [], frame), began)
 
     def _catch_up(self) -> None:
-        behind = True
-        while behind and not self._arrived.is_set():
-            with self._lock:
-                behind = self._targets.catch_up(0)
+        """Bring the late targets on, until there is other work."""
+        is_behind = True
+        while is_behind and not self._wake.is_set():
+            is_behind = self._targets.catch_up(0)
 
     def _track(self, stamped: Stamped, frame: Frame) -> None:
         self.sensors.depth.wait_for(stamped.stamp)
-        began, size = time.perf_counter(), (frame.width, frame.height)
+        began = time.perf_counter()
+        size = frame.width, frame.height
         cues, ranging = self.sensors.read(stamped, frame, self._settings)
-        with self._lock:
-            targets = self._targets
-            reports = []
-            trackers = {}
-            for target in targets.advance(stamped, frame, cues):
-                try:
-                    reports.append(target.report(ranging))
-                    trackers[target.id] = target.tracker
-                except Exception as error:
-                    targets.fail(target, error)
-            if cues.hints:
-                held = [r.result.box for r in reports if r.result.state == TrackState.TRACKING]
-                self.sensors.hint_checks.compare(cues.hints.boxes, held)
-            self.health.notice("targets", targets.failure)
-            targets.failure = ""
-            outcome = Outcome(
-                stamp=stamped.stamp,
-                frame_id=stamped.frame_id,
-                size=size,
-                reports=reports,
-                frame=frame,
-                trackers=trackers,
-                followed=targets.followed,
-                clearance=partial(ranging.clearance, size, self._settings.clearance_width),
-            )
-            self._answer(outcome, began)
+        targets = self._targets
+        reports = []
+        trackers = {}
+        for target in targets.advance(stamped, frame, cues):
+            try:
+                reports.append(target.report(ranging))
+                trackers[target.id] = target.tracker
+            except Exception as error:
+                targets.fail(target, error)
+        if cues.hints:
+            held = [each.result.box for each in reports if each.result.state == TrackState.TRACKING]
+            self.sensors.hint_checks.compare(cues.hints.boxes, held)
+        self.health.notice("targets", targets.failure)
+        targets.failure = ""
+        outcome = Outcome(
+            stamp=stamped.stamp,
+            frame_id=stamped.frame_id,
+            size=size,
+            reports=reports,
+            frame=frame,
+            trackers=trackers,
+            followed=targets.followed,
+            clearance=partial(ranging.clearance, size, self._settings.clearance_width),
+        )
+        self._answer(outcome, began)
 
     def _answer(self, outcome: Outcome, began: float) -> None:
-        self.last, self.stamp = outcome, outcome.stamp
+        self.last = outcome
+        self.stamp = outcome.stamp
         self.health.processed(time.perf_counter() - began)
         self._publish(outcome)
 
     def _announce_silence(self) -> None:
         """Report every target LOST, once. The tracks themselves go on when frames return."""
-        last, silence = self.last, self.health.since_processed()
+        last = self.last
         if last is None or last.frame is None or not self.is_camera_silent():
             return
         reports = [
             Report(
-                each.id,
-                dataclasses.replace(each.result, state=TrackState.LOST, confidence=0.0),
-                each.started,
-                each.last_seen,
+                id=each.id,
+                result=dataclasses.replace(each.result, state=TrackState.LOST, confidence=0.0),
+                started=each.started,
+                last_seen=each.last_seen,
             )
             for each in last.reports
             if each.id in self._targets.active
         ]
-        stamp = last.stamp + round(silence * SECOND)
         self.last = Outcome(
-            stamp, last.frame_id, last.size, reports, followed=self._targets.followed
+            stamp=last.stamp + round(self.health.since_processed() * SECOND),
+            frame_id=last.frame_id,
+            size=last.size,
+            reports=reports,
+            followed=self._targets.followed,
         )
         if reports:
             self._publish(self.last)

@@ -6,15 +6,25 @@ import contextlib
 from concurrent.futures import Future, InvalidStateError
 
 OVERRULED = "a later request about that target has overruled it"
+_TOO_OLD = "TOO_OLD: "
 
 
-def done(message: str) -> Future[str]:
-    reply: Future[str] = Future()
-    reply.set_result(message)
-    return reply
+class TooOldError(ValueError):
+    """The frame of a box or a click has left the buffer."""
 
 
-def refuse(reply: Future[str], cause: str) -> None:
+def refuse(reply: Future[str], cause: ValueError | str) -> None:
     """Unless it is answered or withdrawn already."""
     with contextlib.suppress(InvalidStateError):
-        reply.set_exception(ValueError(cause))
+        reply.set_exception(ValueError(cause) if isinstance(cause, str) else cause)
+
+
+def to_message(refusal: ValueError) -> str:
+    """Give a service's `message`. It has no field for a code, so the text begins with one."""
+    return f"{_TOO_OLD}{refusal}" if isinstance(refusal, TooOldError) else str(refusal)
+
+
+def from_message(message: str) -> ValueError:
+    if message.startswith(_TOO_OLD):
+        return TooOldError(message.removeprefix(_TOO_OLD))
+    return ValueError(message)

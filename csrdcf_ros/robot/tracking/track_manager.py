@@ -21,7 +21,7 @@ from csrdcf_ros.core.init_region import check_box, corner_warning
 from csrdcf_ros.core.verification import Link
 from csrdcf_ros.kernels.interface import Array
 from csrdcf_ros.robot.tracking.frame_buffer import FrameBuffer, Stamped
-from csrdcf_ros.robot.tracking.replies import OVERRULED, done, refuse
+from csrdcf_ros.robot.tracking.replies import OVERRULED, refuse
 from csrdcf_ros.robot.tracking.settings import NodeSettings, check_id
 from csrdcf_ros.robot.tracking.track import NO_CUES, Cues, Target
 
@@ -29,17 +29,17 @@ _EACH_FRAME = 0.02  # seconds that a late box may take to catch up, before a fra
 _MAX_FRAMES = 4  # frames after which it leaves out one more of those that it has to pass
 
 
-class _Waiting(NamedTuple):
-    """A box that came before its frame."""
+class _Start(NamedTuple):
+    """A request to start on a box."""
 
     box: Box
     stamp: int
-    after: int  # the number of the newest frame at that time
+    newest: int  # the number of the newest frame at that time
     reply: Future[str]
 
 
 class TrackManager:
-    """Starts, advances and stops targets. One thread at a time may call it.
+    """Starts, advances and stops targets. Only one thread may call it.
 
     Args:
         log: anything with `info` and `warning`, for what happens outside a request.
@@ -61,37 +61,53 @@ class TrackManager:
         self.active: dict[str, Target] = {}
         self.followed: str | None = None
         self.failure = ""
-        self._config, self._settings, self._frames = config, settings, frames
+        self._config = config
+        self._settings = settings
+        self._frames = frames
         self._log = log or logging.getLogger("csrdcf_ros")
         self._link = link
-        self._waiting: dict[str, _Waiting] = {}
-        self._late: dict[str, Target] = {}
-        self._reached = self._rounds = 0
+        self._waiting: dict[str, _Start] = {}  # for their frames
+        self._late: dict[str, Target] = {}  # that are catching up
+        self._reached = 0  # the number of the last frame that the active targets have had
+        self._rounds = 0  # frames for which some target has been late
         self._helpers = ThreadPoolExecutor(max(settings.threads - 1, 1), "csrdcf")
 
     def reconfigure(self, config: TrackerConfig, settings: NodeSettings) -> None:
         """Live settings reach running targets; the others wait for the next start."""
-        self._config, self._settings = config, settings
+        self._config = config
+        self._settings = settings
         for target in (*self.active.values(), *self._late.values()):
             target.tracker.reconfigure(config)
 
-    def start(self, id: str, box: Box, stamp: int = 0) -> Future[str]:
+    def start(
+        self,
+        id: str,
+        box: Box,
+        stamp: int = 0,
+        reply: Future[str] | None = None,
+        newest: int | None = None,
+    ) -> Future[str]:
         """Start on the stamped frame, and begin to catch up. A refusal changes nothing.
 
-        The reply is done unless that frame is yet to come. To cancel it withdraws the box.
+        Args:
+            newest: the number of the frame that stamp 0 stands for; by default the newest.
+
+        Returns:
+            The reply. It is done unless the frame is yet to come, and to cancel it withdraws
+            the box.
         """
         id = self.checked_id(id)
-        stamped = self._frames.find(stamp)
-        if stamped is None:
+        newest = self._frames.count if newest is None else newest
+        request = _Start(box, stamp, newest, reply or Future())
+        if not self._try_start(id, request):
             check_box(box, *self._frame_size())
             self._overrule(id)
-            self._waiting[id] = _Waiting(box, stamp, self._frames.count, Future())
-            return self._waiting[id].reply
-        warning = corner_warning(box, *self._begin(id, box, stamped).size)
+            self._waiting[id] = request
+            return request.reply
         self._overrule(id)
         if not self.active:  # so nobody waits
             self.catch_up(math.inf)
-        return done(f"{id!r} started at {box}{warning and ', but ' + warning}")
+        return request.reply
 
     def checked_id(self, id: str) -> str:
         """The id that a new target gets, if there is room for it."""
@@ -110,7 +126,8 @@ class TrackManager:
 
     def start_on(self, id: str, first: Stamped, mask: Array) -> str:
         """Start from a mask, on a frame that may have left the buffer."""
-        id, box = self.checked_id(id), Box(*map(float, cv2.boundingRect(mask.view(np.uint8))))
+        id = self.checked_id(id)
+        box = Box(*map(float, cv2.boundingRect(mask.view(np.uint8))))
         self._begin(id, box, first, mask)
         self._overrule(id)
         return f"{id!r} started at {box}"
@@ -253,15 +270,26 @@ class TrackManager:
         if waiting := self._waiting.pop(id, None):
             refuse(waiting.reply, OVERRULED)
 
+    def _try_start(self, id: str, request: _Start) -> bool:
+        """Start, or drop a withdrawn request. Give False if its frame is yet to come."""
+        if request.stamp:
+            first = self._frames.find(request.stamp)
+        else:
+            first = next(iter(self._frames.after(max(request.newest - 1, 0))), None)
+        if first is None:
+            return False
+        if request.reply.set_running_or_notify_cancel():
+            target = self._begin(id, request.box, first)
+            message = f"{id!r} started at {request.box}"
+            warning = corner_warning(request.box, *target.size)
+            request.reply.set_result(f"{message}, but {warning}" if warning else message)
+        return True
+
     def _start_waiting(self) -> None:
-        for id, (box, stamp, after, reply) in list(self._waiting.items()):
+        for id, request in list(self._waiting.items()):
             try:
-                first = self._frames.find(stamp) if stamp else self._frames.after(after)[0]
-                if first is None:
+                if not self._try_start(id, request):
                     continue
-                if reply.set_running_or_notify_cancel():
-                    self._begin(id, box, first)
-                    reply.set_result(f"{id!r} started at {box}")
             except ValueError as error:
-                refuse(reply, str(error))
+                refuse(request.reply, error)
             del self._waiting[id]

@@ -76,7 +76,6 @@ class Outputs:
             "bearing": Vector3Stamped,
             "position": PointStamped,
             "pose": PoseStamped,
-            "cautions": DiagnosticArray,
             "mask": Image,
             "outline": PolygonStamped,
         }
@@ -104,8 +103,6 @@ class Outputs:
         tracks = [to_track(report) for report in outcome.reports]
         if self._cautions.get_subscription_count():
             self._cautions.publish(to_cautions(outcome.reports, header))
-        if any(report.caution for report in outcome.reports):
-            self._to["cautions"].publish(to_cautions(outcome.reports, header))
         self._to["tracks"].publish(
             TrackArray(header=header, image_width=width, image_height=height, tracks=tracks)
         )

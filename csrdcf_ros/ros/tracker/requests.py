@@ -13,7 +13,7 @@ from std_msgs.msg import Header
 
 from csrdcf_ros.core.box import Box
 from csrdcf_ros.robot.tracking.pipeline import Pipeline
-from csrdcf_ros.robot.tracking.replies import refuse
+from csrdcf_ros.robot.tracking.replies import refuse, to_message
 from csrdcf_ros.ros.conversions.messages import from_box, from_roi, nanoseconds
 
 _FRAME_TIMEOUT = 2.0  # seconds for which a service waits for the frame of its box
@@ -60,13 +60,11 @@ class Requests:
         click = partial(self._click, request.id, request, request.header, request.choice)
         return await self._serve(click, response)
 
-    def on_stop(self, request: Any, response: Any) -> Any:
-        try:
-            response.message = self._pipeline.stop(request.id)
-            response.success = True
-        except ValueError as error:
-            response.message = str(error)
-        return response
+    async def on_stop(self, request: Any, response: Any) -> Any:
+        reply = self._pipeline.stop(request.id)
+        while not reply.done():
+            await asyncio.sleep(0)
+        return _filled(response, reply)
 
     def _click(self, id: str, point: Any, header: Any, choice: int) -> Future[str]:
         stamp = nanoseconds(header.stamp)
@@ -80,7 +78,7 @@ class Requests:
             reply = start()
         except ValueError as error:
             reply = Future()
-            refuse(reply, str(error))
+            refuse(reply, error)
         reply.add_done_callback(partial(self._log_outcome, kind))
         return reply
 
@@ -93,22 +91,28 @@ class Requests:
             self._log.info(reply.result())
 
     async def _serve(self, request: Callable[[], Future[str]], response: Any) -> Any:
-        try:
-            response.message = await self._outcome(request)
-            response.success = True
-        except ValueError as error:
-            response.message = str(error)
-        return response
-
-    async def _outcome(self, request: Callable[[], Future[str]]) -> str:
         if self._pipeline.is_camera_silent() and not self._refusal(False):
-            raise ValueError(f"the camera is silent: {self._explain_silence()}")
+            response.message = self._silence()
+            return response
         reply = request()
         deadline = time.monotonic() + _FRAME_TIMEOUT
         while not reply.done():
             if time.monotonic() > deadline and reply.cancel():
+                response.message = f"no image with the box's stamp came in {_FRAME_TIMEOUT:g} s"
                 if self._pipeline.last is None or self._pipeline.is_camera_silent():
-                    raise ValueError(f"the camera is silent: {self._explain_silence()}")
-                raise ValueError(f"no image with the box's stamp came in {_FRAME_TIMEOUT:g} s")
+                    response.message = self._silence()
+                return response
             await asyncio.sleep(0)  # this only hands back to the executor, and needs no event loop
-        return reply.result()
+        return _filled(response, reply)
+
+    def _silence(self) -> str:
+        return f"the camera is silent: {self._explain_silence()}"
+
+
+def _filled(response: Any, reply: Future[str]) -> Any:
+    try:
+        response.message = reply.result()
+        response.success = True
+    except ValueError as error:
+        response.message = to_message(error)
+    return response

@@ -10,6 +10,7 @@ from rclpy.parameter import Parameter
 
 from csrdcf_ros.core.box import Box
 from csrdcf_ros.core.config import TrackerConfig
+from csrdcf_ros.robot.tracking.replies import from_message
 from csrdcf_ros.ros.conversions.messages import to_box, to_header
 from csrdcf_ros.srv import Start, StartPoint, Stop
 
@@ -75,7 +76,7 @@ class TrackerClient:
 
     def _said(self, reply: Any) -> str:
         if not reply.success:
-            raise ValueError(reply.message)
+            raise from_message(reply.message)
         return str(reply.message)
 
     def _call(self, kind: Any, **fields: Any) -> Any:
