@@ -65,7 +65,6 @@ NODES = (
     "web",
     "gimbal",
     "mavlink",
-    "verifier",
 )
 
 
