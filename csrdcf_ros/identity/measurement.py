@@ -50,7 +50,6 @@ def corrected(state: State, measurement: Measurement) -> State:
         log_odds=max(state.log_odds, log_odds),
         visibility=max(state.visibility, TUNING.high_visibility),
         status=Status(),
-        last_confident=state.time + TUNING.rollback_age,
     )
 
 

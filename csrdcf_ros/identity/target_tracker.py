@@ -88,7 +88,7 @@ class TargetTracker:
         self._state = corrected(self._state, measurement)
         if measurement.pose and measurement.outline:
             self._learn_outline(inputs, measurement.outline, measurement.rate)
-            self._appearance.checkpoint(inputs.time)
+            self._appearance.settle(inputs.time)
 
     def snapshot(self) -> Snapshot:
         return Snapshot(self._state, self._appearance.copy(self._state.time))

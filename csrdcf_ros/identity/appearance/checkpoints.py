@@ -54,6 +54,9 @@ class Checkpoints:
         oldest = self._kept.pop(0) if len(self._kept) >= self._count else None
         self._kept.append(ModelCopy(time, stores, oldest))
 
+    def clear(self) -> None:
+        self._kept.clear()
+
     def drop_after(self, time: float) -> None:
         """All but the oldest, if need be."""
         while len(self._kept) > 1 and self._kept[-1].time > time:

@@ -77,6 +77,11 @@ class AppearanceModel:
     def checkpoint(self, time: float) -> None:
         self._checkpoints.save(time, self.stores())
 
+    def settle(self, time: float) -> None:
+        """The model is known to be of the target, so no rollback goes behind it."""
+        self._checkpoints.clear()
+        self.checkpoint(time)
+
     def rollback(self, time: float) -> None:
         """Become the model of the last checkpoint up to that time, or else of the oldest."""
         self._checkpoints.restore(time)
