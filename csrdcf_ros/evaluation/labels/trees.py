@@ -4,10 +4,12 @@ from __future__ import annotations
 
 import json
 from typing import Any
-from xml.etree.ElementTree import Element, TreeBuilder
-from xml.parsers import expat
+from xml.etree.ElementTree import Element
 
-MAX_NODES, MAX_DEPTH = 1_000_000, 50
+from defusedxml import DefusedXmlException
+from defusedxml.ElementTree import ParseError, fromstring
+
+MAX_NODES = 1_000_000
 
 
 def _check_count(nodes: int) -> None:
@@ -17,30 +19,16 @@ def _check_count(nodes: int) -> None:
 
 def parse_xml(text: str) -> Element:
     _check_count(text.count("<") - text.count("</") + text.count("=") // 20)
-    builder, parser, depth = TreeBuilder(), expat.ParserCreate("utf-8"), 0
-
-    def start(tag: str, attributes: dict[str, str]) -> None:
-        nonlocal depth
-        if (depth := depth + 1) > MAX_DEPTH:
-            raise ValueError(f"the XML is nested past the limit of {MAX_DEPTH} levels")
-        builder.start(tag.lower(), {name.lower(): value for name, value in attributes.items()})
-
-    def end(tag: str) -> None:
-        nonlocal depth
-        depth -= 1
-        builder.end(tag.lower())
-
-    def refuse(*_: object) -> None:
-        raise ValueError("XML with entities is not read; remove its DOCTYPE")
-
-    parser.StartElementHandler, parser.EndElementHandler = start, end
-    parser.EntityDeclHandler = parser.AttlistDeclHandler = refuse
-    parser.CharacterDataHandler, parser.buffer_text = builder.data, True
     try:
-        parser.Parse(text.lstrip().encode(), True)
-    except expat.ExpatError as error:
+        root: Element = fromstring(text.lstrip(), forbid_dtd=True)
+    except DefusedXmlException:
+        raise ValueError("XML that may have entities is not read; remove its DOCTYPE") from None
+    except ParseError as error:
         raise ValueError(f"the XML is cut off or damaged: {error}") from None
-    return builder.close()
+    for element in root.iter():
+        element.tag = element.tag.rpartition("}")[2].lower()  # without its namespace
+        element.attrib = {name.lower(): value for name, value in element.attrib.items()}
+    return root
 
 
 def parse_json(text: str) -> Any:
