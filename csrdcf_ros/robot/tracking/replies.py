@@ -19,6 +19,12 @@ def refuse(reply: Future[str], cause: ValueError | str) -> None:
         reply.set_exception(ValueError(cause) if isinstance(cause, str) else cause)
 
 
+def refused(cause: ValueError | str) -> Future[str]:
+    reply: Future[str] = Future()
+    refuse(reply, cause)
+    return reply
+
+
 def to_message(refusal: ValueError) -> str:
     """Give a service's `message`. It has no field for a code, so the text begins with one."""
     return f"{_TOO_OLD}{refusal}" if isinstance(refusal, TooOldError) else str(refusal)

@@ -7,7 +7,7 @@ from collections import deque
 from collections.abc import Callable
 from concurrent.futures import Future
 
-from csrdcf_ros.robot.tracking.replies import refuse
+from csrdcf_ros.robot.tracking.replies import refuse, refused
 
 Request = Callable[[Future[str]], None]  # it answers the reply, at once or later
 
@@ -25,11 +25,10 @@ class RequestQueue:
 
     def ask(self, request: Request) -> Future[str]:
         """Give the reply to a user's request. A ValueError that it raises refuses it."""
-        reply: Future[str] = Future()
         if len(self._waiting) >= _MAX_WAITING:
-            refuse(reply, f"the limit of {_MAX_WAITING} waiting requests is reached; try again")
-        else:
-            self.add(request, reply)
+            return refused(f"the limit of {_MAX_WAITING} waiting requests is reached; try again")
+        reply: Future[str] = Future()
+        self.add(request, reply)
         return reply
 
     def add(self, request: Request, reply: Future[str]) -> None:

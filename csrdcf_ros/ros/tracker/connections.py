@@ -128,12 +128,12 @@ class Connections:
             self._node.get_logger().warning(f"bearings are unknown: {error}", once=True)
         self.pipeline.sensors.add_camera(camera, nanoseconds(info.header.stamp))
 
-    def _refusal(self, is_click: bool) -> str:
+    def _refusal(self, kind: str) -> str:
         if not self.active:
             return "the node is not active"
-        return (
-            NOT_RUNNING if is_click and self._is_verified and not self._verifier.is_running else ""
-        )
+        if kind == "click" and self._is_verified and not self._verifier.is_running:
+            return NOT_RUNNING
+        return ""
 
     def _explain_silence(self) -> str:
         health = self.pipeline.health
