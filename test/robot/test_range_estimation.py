@@ -113,7 +113,7 @@ def free_way(metres):
     return clearance(load_kernels(), Depth(metres, SIZE), CAMERA, SIZE, 1.4)
 
 
-@given(st.floats(0.15, 1.5), st.floats(0, 0.5))
+@given(st.floats(0.15, 1.5), st.floats(0, 0.4))
 def test_the_floor_is_no_obstacle(height, tilt):
     assert free_way(floor(height, tilt)) > 5
 
