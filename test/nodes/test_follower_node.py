@@ -33,6 +33,12 @@ def far_left(id=""):
     return TrackArray(image_width=640, image_height=480, tracks=[track])
 
 
+def stamped_now(ros):
+    array = far_left()
+    array.header.stamp = ros.node.get_clock().now().to_msg()
+    return array
+
+
 def set_off(ros, commands):
     tracks = ros.publisher(TrackArray, "tracks")
     ros.until(lambda: commands and commands[-1].linear.x, poke=lambda: tracks.publish(far_left()))
@@ -121,10 +127,10 @@ def test_stamped_commands_reach_the_limits(ros):
     commands = ros.listen(TwistStamped, "cmd_vel")
     ros.launch("follower_node", stamped=True, timeout=10, max_linear_speed=0.2, **FOREIGN)
     tracks = ros.publisher(TrackArray, "tracks")
-    array = far_left()
-    array.header.stamp = ros.node.get_clock().now().to_msg()
-    tracks.publish(array)
-    ros.until(lambda: (0.2, 1.0) in [(c.twist.linear.x, c.twist.angular.z) for c in commands])
+    ros.until(
+        lambda: (0.2, 1.0) in [(c.twist.linear.x, c.twist.angular.z) for c in commands],
+        poke=lambda: tracks.publish(stamped_now(ros)),
+    )
     assert commands[-1].header.frame_id == "base_link"
 
 
@@ -132,13 +138,10 @@ def test_a_follower_that_never_drove_sends_nothing_even_as_it_ends(ros):
     commands = ros.listen(Twist, "cmd_vel")
     process = ros.launch("follower_node")
     tracks = ros.publisher(TrackArray, "tracks")
-
-    def without_cautions():
-        array = far_left()
-        array.header.stamp = ros.node.get_clock().now().to_msg()
-        tracks.publish(array)
-
-    ros.until(lambda: Reason.NO_CAUTIONS.value in process.log, poke=without_cautions)
+    ros.until(
+        lambda: Reason.NO_CAUTIONS.value in process.log,
+        poke=lambda: tracks.publish(stamped_now(ros)),
+    )
     assert process.stop() == 0
     ros.spin(0.3)
     assert not commands
