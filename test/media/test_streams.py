@@ -177,6 +177,11 @@ def test_jpegs_are_found_among_any_bytes_in_any_pieces(junk, step):
     assert list(split_jpegs(data[at : at + step] for at in range(0, len(data), step))) == jpegs
 
 
+def test_a_jpeg_is_given_before_the_next_one_begins():
+    chunks = iter(JPEGS)
+    assert next(split_jpegs(chunks)) == JPEGS[0] and next(chunks) == JPEGS[1]
+
+
 def snapshot(number, kind="jpg"):
     def answer(client):
         if "Basic bWU6c0BjcmV0" not in request(client):

@@ -1,4 +1,7 @@
-"""Walks the records of a ROS 1 bag (wiki.ros.org/Bags/Format/2.0). It needs no index."""
+"""Walks the records of a ROS 1 bag (wiki.ros.org/Bags/Format/2.0).
+
+`rosbags` needs the index, which a recorder that was killed has not written.
+"""
 
 from __future__ import annotations
 

@@ -2,6 +2,9 @@
 
 Small camera boards get the multipart framing wrong in many ways: a boundary that differs from the
 declared one, no length or a wrong one, bare line feeds. So the framing is ignored.
+
+FFmpeg's `mjpeg` parser holds each picture back until the next one begins. Every picture would be a
+frame late, and after a stall an old one would pass for new.
 """
 
 from __future__ import annotations
