@@ -13,50 +13,70 @@ import csrdcf_ros
 from csrdcf_ros import msg, srv
 from csrdcf_ros.cli.main import build_parser
 
-WORDS = set(re.findall(r"--[\w-]+|\w+", "\n".join(PAGES.values())))
-
 
 def test_the_reference_pages_are_current():
     pages = runpy.run_path(str(ROOT / "docs/make_reference.py"))["pages"]()
     assert [name for name, page in pages.items() if page != PAGES[name]] == [], "run: make docs"
 
 
-def public_names():
+def section(page, title):
+    """The text under a heading, down to the next."""
+    (text,) = re.findall(rf"^#+ {re.escape(title)}\n(.*?)(?=^##+ |\Z)", PAGES[page], re.M | re.S)
+    return text
+
+
+def first_cells(text):
+    """The names that a text's tables have rows for."""
+    cells = re.findall(r"^\| (.*?) \|", text, re.M)
+    return {name for cell in cells for name in re.findall(r"`([^`]+)`", cell)}
+
+
+def public_classes():
     (tracker := csrdcf_ros.Tracker()).init(scene(START), START)
-    modules = csrdcf_ros, csrdcf_ros.legacy
-    things = [getattr(module, name) for module in modules for name in module.__all__]
+    things = [getattr(csrdcf_ros, name) for name in csrdcf_ros.__all__]
     things += map(type, (tracker.clues(), tracker.inspect(), tracker.inspect().evidence))
-    yield from (name for module in modules for name in module.__all__)
-    for kind in filter(lambda each: isinstance(each, type), things):
-        yield from (name for name in vars(kind) if not name.startswith("_"))
-        yield from (
-            (f.name for f in dataclasses.fields(kind)) if dataclasses.is_dataclass(kind) else ()
-        )
+    return [each for each in things if isinstance(each, type)]
 
 
-def flags():
+@pytest.mark.parametrize("kind", public_classes())
+def test_a_public_class_has_all_its_members_under_its_own_heading(kind):
+    text = section("api.md", kind.__name__)
+    names = {name for name in vars(kind) if not name.startswith("_")}
+    if dataclasses.is_dataclass(kind):
+        names |= {field.name for field in dataclasses.fields(kind)}
+    if kind is csrdcf_ros.TrackerConfig:
+        text += section("parameters.md", "The tracker")
+    assert names - set(re.findall(r"`(\w+)[`( ]", text)) == set()
+
+
+def test_every_exported_name_is_on_the_page_of_the_api():
+    names = {*csrdcf_ros.__all__, *csrdcf_ros.legacy.__all__}
+    assert names - set(re.findall(r"(?:`|^#+ )(\w+)", PAGES["api.md"], re.M)) == set()
+
+
+def test_every_option_is_under_its_command():
+    settings = set(re.findall(r"--[\w-]+", section("command.md", "The tracker's settings")))
     for name, parser in build_parser()._subparsers._group_actions[0].choices.items():
-        yield name
-        yield from (f for f in parser._option_string_actions if re.match("--(?!no-)", f))
+        rows = {cell.split()[0] for cell in first_cells(section("command.md", f"csrdcf {name}"))}
+        flags = {f for f in parser._option_string_actions if re.match("--(?!no-|help)", f)}
+        assert flags - settings - rows == set(), name
 
 
-def message_fields():
-    for name in [path.stem for path in [*ROOT.glob("msg/*.msg"), *ROOT.glob("srv/*.srv")]]:
-        yield name
-        kind = getattr(msg, name, None) or getattr(srv, name)
-        for part in (kind.Request, kind.Response) if hasattr(kind, "Request") else (kind,):
-            yield from part.get_fields_and_field_types()
+def test_every_field_is_under_its_message():
+    for path in [*ROOT.glob("msg/*.msg"), *ROOT.glob("srv/*.srv")]:
+        kind = getattr(msg, path.stem, None) or getattr(srv, path.stem)
+        parts = (kind.Request, kind.Response) if hasattr(kind, "Request") else (kind,)
+        fields = [name for part in parts for name in part.get_fields_and_field_types()]
+        text = section("messages.md", path.name)
+        assert re.findall(r"^\w\S* ([a-z_]+)\b", text, re.M) == fields
 
 
-def programs():
-    yield from re.findall(r"^(\w+_node) = ", (ROOT / "pyproject.toml").read_text(), re.M)
-    for path in [*ROOT.glob("launch/*.py"), ROOT / "csrdcf_ros/ros/launching.py"]:
-        yield from re.findall(r'^ +"(\w+)": \(', path.read_text(), re.M)
-
-
-@pytest.mark.parametrize("names", [public_names, flags, message_fields, programs])
-def test_every_public_name_is_on_a_page(names):
-    assert len(found := set(names())) > 10 and found - WORDS == set()
+def test_the_page_of_the_nodes_has_exactly_our_nodes_and_launch_arguments():
+    nodes = re.findall(r"^(\w+_node) = ", (ROOT / "pyproject.toml").read_text(), re.M)
+    assert set(re.findall(r"^## (\w+_node)$", PAGES["nodes.md"], re.M)) == set(nodes)
+    paths = [*ROOT.glob("launch/*.py"), ROOT / "csrdcf_ros/ros/launching.py"]
+    declared = [re.findall(r'^ +"(\w+)": \(', path.read_text(), re.M) for path in paths]
+    assert first_cells(section("nodes.md", "Launch files")) == set().union(*declared)
 
 
 def test_the_animation_is_under_a_megabyte():
