@@ -36,9 +36,11 @@ lint: venv
 model: $(VENV)/verify
 	$(BIN)/csrdcf model
 
+# Only the extra's packages, since to install it by name would build everything again.
 $(VENV)/verify: $(VENV)/installed
-	$(BIN)/python -c 'from importlib.metadata import requires; \
-		print(*(n.partition(";")[0] for n in requires("csrdcf_ros") if "verify" in n), sep="\n")' >$@.txt
+	$(BIN)/python -c 'from importlib.metadata import requires; from packaging.requirements import Requirement; \
+		needs = [n for n in requires("csrdcf_ros") if "verify" in n and Requirement(n).marker.evaluate({"extra": "verify"})]; \
+		print(*(n.partition(";")[0] for n in needs), sep="\n")' >$@.txt
 	$(BIN)/pip install --quiet --requirement $@.txt
 	touch $@
 
