@@ -1,6 +1,7 @@
 """The project's own rules."""
 
 import ast
+import re
 import subprocess
 import sys
 from pathlib import Path
@@ -40,6 +41,11 @@ def test_imports_point_one_way(level, layer):
     paths = [*package.glob(f"{layer}.py"), *package.glob(f"{layer}/**/*.py")]
     found = {name for path in paths for name in imports(path)}
     assert found and not [name for name in found if name.startswith(tuple(forbidden))]
+
+
+def test_only_the_public_parts_of_rclpy_are_used():
+    for path in ROOT.glob("csrdcf_ros/ros/**/*.py"):
+        assert not re.findall(r"rclpy\.impl|_rclpy|\.handle\b|node\._\w+", path.read_text()), path
 
 
 def test_the_api_and_the_command_load_no_ros():

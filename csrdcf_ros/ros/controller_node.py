@@ -6,19 +6,19 @@ import time
 from typing import Any
 
 from diagnostic_msgs.msg import DiagnosticArray
-from rclpy.node import Node
 from std_srvs.srv import SetBool
 
 from csrdcf_ros.msg import TrackArray
 from csrdcf_ros.robot.control.controller import Controller
 from csrdcf_ros.robot.tracking.frame_buffer import SECOND
 from csrdcf_ros.ros.conversions.messages import from_cautions, from_track, nanoseconds
+from csrdcf_ros.ros.runtime import parameters
 from csrdcf_ros.ros.transport.topics import cautions_topic
 
 _CLOCK_LAG = 3 * SECOND  # /clock is a topic too, and may come after the tracks of its time
 
 
-class ControllerNode(Node):
+class ControllerNode(parameters.KeepsOverrides):
     def listen(self, controller: Controller[Any], tracks: str = "tracks") -> None:
         """Feed the controller from now on."""
         self._controller = controller

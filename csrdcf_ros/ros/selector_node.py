@@ -10,7 +10,6 @@ from typing import Any
 
 from geometry_msgs.msg import Point as PointMessage
 from geometry_msgs.msg import PointStamped
-from rclpy.node import Node
 from sensor_msgs.msg import PointCloud2
 from visualization_msgs.msg import Marker, MarkerArray
 
@@ -42,12 +41,13 @@ class SelectorSettings(ViewerSettings):
     add_targets: bool = setting(False, "Each box adds a target, and replaces none.", live=True)
 
 
-class SelectorNode(Node):
+class SelectorNode(parameters.KeepsOverrides):
     def __init__(self) -> None:
         super().__init__("csrdcf_selector")
         self._settings = parameters.set_up(self, SelectorSettings)
         settings = self._settings.values
-        self._throttle, self._clicks = Throttle(self.get_logger()), Clicks()
+        self._throttle = Throttle(self.get_logger())
+        self._clicks = Clicks()
         self._levels = Normalisation(settings)
         self._arrived: tuple[int, str, Callable[[], Frame]] | None = None
         self._canvas: Canvas | None = None
@@ -85,16 +85,15 @@ class SelectorNode(Node):
 
     def _show(self) -> None:
         if self._arrived is not None:
-            (stamp, frame_id, decode), self._arrived = self._arrived, None
+            stamp, frame_id, decode = self._arrived
+            self._arrived = None
             try:
                 frame = decode()
             except ValueError as error:
                 self._drop(str(error))
                 return
-            self._canvas, self._header = (
-                Canvas(frame.width, frame.height),
-                to_header(stamp, frame_id),
-            )
+            self._canvas = Canvas(frame.width, frame.height)
+            self._header = to_header(stamp, frame_id)
             if self._cloud.get_subscription_count():
                 image = render(frame, self._levels, self._canvas.points)
                 self._cloud.publish(markers.to_cloud(self._canvas, image))
@@ -107,7 +106,8 @@ class SelectorNode(Node):
         if self._band is not None:
             shown.append(markers.outline(self._canvas, self._band, "band", 0, (255, 255, 255)))
         # A slow RViz skips messages, so each one deletes all that was ever drawn and has gone.
-        before, self._drawn = self._drawn, {(marker.ns, marker.id) for marker in shown}
+        before = self._drawn
+        self._drawn = {(marker.ns, marker.id) for marker in shown}
         self._gone = (self._gone | before) - self._drawn
         if shown or before:
             gone = [Marker(ns=ns, id=number, action=Marker.DELETE) for ns, number in self._gone]

@@ -5,7 +5,6 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 from geometry_msgs.msg import Twist
-from rclpy.node import Node
 from rosgraph_msgs.msg import Clock
 from sensor_msgs.msg import CameraInfo, Image
 
@@ -20,7 +19,8 @@ from csrdcf_ros.ros.runtime import parameters
 from csrdcf_ros.ros.runtime.process import run, steady_timer
 from csrdcf_ros.ros.transport.qos import publisher
 
-_STEP, _FRAME = 1 / 30, "camera_optical_frame"
+_STEP = 1 / 30
+_FRAME = "camera_optical_frame"
 _MATRIX = [FOCAL_LENGTH, 0.0, (WIDTH - 1) / 2, 0.0, FOCAL_LENGTH, (HEIGHT - 1) / 2, 0.0, 0.0, 1.0]
 
 
@@ -38,7 +38,7 @@ class SimulatorSettings(DepthFaults):
     )
 
 
-class SimulatorNode(Node):
+class SimulatorNode(parameters.KeepsOverrides):
     """The world stands still until the tracker has answered and a controller is there."""
 
     def __init__(self) -> None:
@@ -47,7 +47,9 @@ class SimulatorNode(Node):
         settings = self._settings.values
         crossing = Crossing.seeded(settings.twin_seed) if settings.twin_seed else None
         self._world = World(crossing, settings.base_lag, settings.walk_up)
-        self._depth_camera, self._steps, self._tracked = DepthCamera(settings), 0, False
+        self._depth_camera = DepthCamera(settings)
+        self._steps = 0
+        self._tracked = False
         self._clock_out = publisher(self, Clock, "/clock")
         self._images, self._depths = (
             publisher(self, Image, name, 2) for name in ("image", "depth")

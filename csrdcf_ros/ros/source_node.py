@@ -8,7 +8,6 @@ from dataclasses import dataclass
 
 import cv2
 from rclpy.duration import Duration
-from rclpy.node import Node
 from sensor_msgs.msg import CompressedImage, Image
 
 from csrdcf_ros.core.frame import Frame, PlanarFrame
@@ -56,7 +55,7 @@ class SourceSettings(LevelSettings):
     jpeg_quality: int = setting(85, "The quality of compressed images.", (1, 100), live=True)
 
 
-class SourceNode(Node):
+class SourceNode(parameters.KeepsOverrides):
     def __init__(self) -> None:
         super().__init__("csrdcf_source")
         self._settings = parameters.Parameters(self, {"source": without_secrets}).declare(

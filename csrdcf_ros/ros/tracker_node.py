@@ -8,13 +8,12 @@ from rclpy.lifecycle import LifecycleNode, TransitionCallbackReturn
 
 from csrdcf_ros.robot.tracking.parameter_files import NODE_NAME
 from csrdcf_ros.robot.tracking.settings import NodeSettings
-from csrdcf_ros.ros.runtime.executor import QuickExecutor
-from csrdcf_ros.ros.runtime.parameters import Parameters
+from csrdcf_ros.ros.runtime.parameters import KeepsOverrides, Parameters
 from csrdcf_ros.ros.runtime.process import run
 from csrdcf_ros.ros.tracker.connections import Connections
 
 
-class TrackerNode(LifecycleNode):
+class TrackerNode(KeepsOverrides, LifecycleNode):
     def __init__(self) -> None:
         super().__init__(NODE_NAME)
         self._connections: Connections | None = None
@@ -60,7 +59,7 @@ class TrackerNode(LifecycleNode):
 
 
 def main() -> int:
-    return run(TrackerNode, QuickExecutor)
+    return run(TrackerNode)
 
 
 if __name__ == "__main__":

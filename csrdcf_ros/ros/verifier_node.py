@@ -7,7 +7,6 @@ import time
 from dataclasses import dataclass
 
 from diagnostic_msgs.msg import DiagnosticArray
-from rclpy.node import Node
 
 from csrdcf_ros.core.config import DEFAULT_MODEL
 from csrdcf_ros.core.settings import Settings, setting
@@ -35,13 +34,16 @@ class VerifierSettings(Settings):
     max_rate: float = setting(60.0, "The most crops that it takes in a second.", (1, 1000))
 
 
-class VerifierNode(Node):
+class VerifierNode(parameters.KeepsOverrides):
     def __init__(self) -> None:
         super().__init__("csrdcf_verifier")
         settings = parameters.set_up(self, VerifierSettings).values
         self._network = Network(find_graphs(settings.verifier_model), settings.verifier_threads)
-        self._segmenter, self._throttle = Segmenter(), Throttle(self.get_logger())
-        self._interval, self._began, self._seconds = 1 / settings.max_rate, -math.inf, 0.0
+        self._segmenter = Segmenter()
+        self._throttle = Throttle(self.get_logger())
+        self._interval = 1 / settings.max_rate
+        self._began = -math.inf
+        self._seconds = 0.0
         self._answers = publisher(self, VerifierAnswer, ANSWERS)
         self._diagnostics = publisher(self, DiagnosticArray, "/diagnostics")
         self.create_subscription(VerifierQuestion, QUESTIONS, self._on_question, _QUEUE)
@@ -63,7 +65,8 @@ class VerifierNode(Node):
             "last answer (s)": f"{self._seconds:.3f}",
             "targets remembered": len(self._segmenter.memories),
         }
-        message, topic = f"runs on {self._network.provider}", self.resolve_topic_name(QUESTIONS)
+        message = f"runs on {self._network.provider}"
+        topic = self.resolve_topic_name(QUESTIONS)
         model = status(self, "model", OK, message, topic, values)
         self._diagnostics.publish(status_array(self, [model]))
 

@@ -11,7 +11,6 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from rclpy.node import Node
 
 from csrdcf_ros.core.frame import Frame
 from csrdcf_ros.core.init_region import check_box
@@ -56,7 +55,7 @@ def _shown(report: Report) -> dict[str, Any]:
     return {"id": report.id, "state": state, "box": box, "confidence": confidence, "metres": metres}
 
 
-class WebNode(Node):
+class WebNode(parameters.KeepsOverrides):
     """With no viewer it does not subscribe to the camera."""
 
     def __init__(self) -> None:
@@ -67,24 +66,26 @@ class WebNode(Node):
         super().__init__("csrdcf_web")
         self._settings = parameters.set_up(self, WebSettings)
         settings = self._settings.values
-        self._latest, self._history = LatestMessages(), FrameHistory(Normalisation(settings))
+        self._latest = LatestMessages()
+        self._history = FrameHistory(Normalisation(settings))
         self._throttle = Throttle(self.get_logger())
         self._images: ImageInput | None = None
         self._arrived: deque[tuple[int, Callable[[], Frame]]] = deque(maxlen=3)
-        self._tracks, self._picture_time, self._fault = (
-            LatestTracks(self, settings.tracker),
-            0.0,
-            "",
-        )
+        self._tracks = LatestTracks(self, settings.tracker)
+        self._picture_time = 0.0
+        self._fault = ""
         self._link = TrackerClient(self, settings.tracker)
         self._statuses = Statuses(self, settings.tracker)
         self._debug = DebugFeeds(self, settings.tracker, self._latest)
-        self._outline, self._clicked_id = OutlineFeed(self, settings.tracker), ""
+        self._outline = OutlineFeed(self, settings.tracker)
+        self._clicked_id = ""
         self._asker = ThreadPoolExecutor(1, "csrdcf_controls")
         self._asked: Future[None] | None = None
         token = os.environ.get("CSRDCF_WEB_TOKEN", "")
-        names, origins = settings.allowed_hosts.split(","), settings.allowed_origins.split(",")
-        access, warn = Access(settings.host, names, token, origins), self._throttle.warning
+        names = settings.allowed_hosts.split(",")
+        origins = settings.allowed_origins.split(",")
+        access = Access(settings.host, names, token, origins)
+        warn = self._throttle.warning
         self._server = Server(
             settings.host, settings.port, access, self._latest, self._execute, warn
         )
@@ -137,7 +138,8 @@ class WebNode(Node):
         except ValueError as error:
             self._drop(str(error))
             return
-        self._picture_time, self._fault = picture.time, ""
+        self._picture_time = picture.time
+        self._fault = ""
         content = {"number": picture.number, "size": picture.size, "targets": self._targets()}
         self._latest.post("picture", content | {"outline": self._outline.points()}, picture.jpeg)
 
@@ -167,7 +169,8 @@ class WebNode(Node):
             return self._link.tune(*command)
         if isinstance(command, commands.Click):
             return self._click(command)
-        picture, box = self._history.find(command.picture), command.box
+        picture = self._history.find(command.picture)
+        box = command.box
         check_box(box, *picture.size)
         id = self._tracks.new_id() if command.add else ""
         try:

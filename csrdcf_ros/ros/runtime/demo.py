@@ -61,7 +61,8 @@ def track_over_ros(source: str, box: Box, progress: Callable[[], object]) -> dic
     """Give the result of each frame that was tracked, by the source's stamp in nanoseconds."""
     stay_on_loopback()
     rclpy.init(args=[], signal_handler_options=SignalHandlerOptions.NO)
-    node, results = rclpy.create_node("csrdcf_demo"), {}
+    node = rclpy.create_node("csrdcf_demo")
+    results = {}
 
     def on_tracks(tracks: TrackArray) -> None:
         if tracks.tracks:

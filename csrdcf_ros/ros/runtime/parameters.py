@@ -13,6 +13,7 @@ from rcl_interfaces.msg import (
     ParameterDescriptor,
     SetParametersResult,
 )
+from rclpy.node import Node
 
 from csrdcf_ros.core.config import PRESET, TrackerConfig
 from csrdcf_ros.core.settings import Setting, Settings
@@ -22,9 +23,26 @@ from csrdcf_ros.tracker import Tracker
 Values = TypeVar("Values", bound=Settings)
 
 
-def _given(node: Any) -> dict[str, Any]:
-    """What the command line and the parameter files say, declared or not."""
-    return {name: parameter.value for name, parameter in node._parameter_overrides.items()}
+class KeepsOverrides(Node):
+    """A node that knows what the command line and the parameter files say, declared or not.
+
+    rclpy lists those values only by declaring them. That would publish a password, and hide a
+    misspelt name. So the one call that would declare them is taken in here.
+    """
+
+    def __init__(self, name: str) -> None:
+        self.overrides: dict[str, Any] = {}
+        self._has_overrides = False
+        super().__init__(name, automatically_declare_parameters_from_overrides=True)
+
+    def declare_parameters(
+        self, namespace: str, parameters: Any, ignore_override: bool = False
+    ) -> Any:
+        if self._has_overrides:
+            return super().declare_parameters(namespace, parameters, ignore_override)
+        self._has_overrides = True
+        self.overrides = {name: value for name, value, _ in parameters}
+        return []
 
 
 def _declare(node: Any, name: str, setting: Setting, value: Any, read_only: bool) -> None:
@@ -67,7 +85,8 @@ class Group(Generic[Values]):
         check: Callable[[Values], object] | None,
     ) -> None:
         self.values: Values = values
-        self._apply, self._check = apply, check
+        self._apply = apply
+        self._check = check
 
     def validated(self, given: Mapping[str, Any]) -> Values:
         """The values with those changes that are this group's. It changes nothing."""
@@ -95,7 +114,7 @@ class Parameters:
     """
 
     def __init__(
-        self, node: Any, censors: Mapping[str, Callable[[str], str]] | None = None
+        self, node: KeepsOverrides, censors: Mapping[str, Callable[[str], str]] | None = None
     ) -> None:
         self._node = node
         self._censors = censors or {}
@@ -109,7 +128,7 @@ class Parameters:
 
     def declare_tracker(self, apply: Callable[[TrackerConfig], None]) -> Group[TrackerConfig]:
         """Declare the `preset` and the tracker's settings, all of which can be set."""
-        given = _given(self._node)
+        given = self._node.overrides
         config = config_from(given)
         _check_tracker(config)
         _declare(self._node, "preset", PRESET, given.get("preset", "default"), read_only=True)
@@ -119,7 +138,9 @@ class Parameters:
         self, kind: type[Values], apply: Callable[[Values], None] | None = None
     ) -> Group[Values]:
         """Declare the node's own settings, last. Warn of what was given and is still unknown."""
-        node, given, group = self._node, _given(self._node), Group(kind(), apply, None)
+        node = self._node
+        given = node.overrides
+        group = Group(kind(), apply, None)
         group.values = group.validated(given)
         self._add(group, writable=False)
         for warning in unknown_parameters(given, node.get_parameters_by_prefix("")):
@@ -151,7 +172,7 @@ class Parameters:
 
 
 def set_up(
-    node: Any, kind: type[Values], apply: Callable[[Values], None] | None = None
+    node: KeepsOverrides, kind: type[Values], apply: Callable[[Values], None] | None = None
 ) -> Group[Values]:
     """For a node with one class of settings."""
     return Parameters(node).declare(kind, apply)

@@ -66,15 +66,10 @@ def _tune_heap() -> None:
             ctypes.CDLL("libc.so.6").mallopt(option, value)
 
 
-def run(
-    create_node: Callable[[], Any],
-    kind: Callable[[], Any] = SingleThreadedExecutor,
-    publishes_images: bool = False,
-) -> int:
+def run(create_node: Callable[[], Any], publishes_images: bool = False) -> int:
     """Spin until a signal, or until a callback raises SystemExit. Give the exit code.
 
-    `kind` is the executor. A node's `halt`, if it has one, is called after an exception and before
-    Ctrl-Z takes effect.
+    A node's `halt`, if it has one, is called after an exception and before Ctrl-Z takes effect.
     """
     # Our own handlers leave the context alive, so that a node can still publish as it ends.
     signals: list[int] = []
@@ -97,7 +92,7 @@ def run(
     except (ValueError, OSError, RuntimeError) as error:  # rcl's errors are RuntimeErrors
         print(f"cannot start: {error}", file=sys.stderr)
         return 1
-    executor = kind()
+    executor = SingleThreadedExecutor()
     executor.add_node(node)
     halt = getattr(node, "halt", lambda: None)
     try:

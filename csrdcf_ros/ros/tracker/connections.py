@@ -24,6 +24,7 @@ from csrdcf_ros.ros.conversions.detections import (
 from csrdcf_ros.ros.conversions.messages import from_camera_info, nanoseconds
 from csrdcf_ros.ros.diagnostics.tracker_status import diagnose, diagnose_verifier
 from csrdcf_ros.ros.runtime.process import steady_timer
+from csrdcf_ros.ros.runtime.services import OrderedServices
 from csrdcf_ros.ros.tracker.outputs import Outputs
 from csrdcf_ros.ros.tracker.requests import Requests
 from csrdcf_ros.ros.tracker.verifier_link import NOT_RUNNING, VerifierLink
@@ -43,11 +44,18 @@ class Connections:
         self, node: Any, config: TrackerConfig, settings: Callable[[], NodeSettings]
     ) -> None:
         self.active = False
-        self._node, self._settings, self._ticks = node, settings, 0
+        self._node = node
+        self._settings = settings
+        self._ticks = 0
         self._outputs = Outputs(node, settings().publish_tf, Normalisation(config))
-        self._verifier, is_watched = VerifierLink(node), self._outputs.is_watched
+        self._verifier = VerifierLink(node)
         self.pipeline = Pipeline(
-            config, settings(), self._publish, node.get_logger(), is_watched, self._verifier
+            config=config,
+            settings=settings(),
+            publish=self._publish,
+            log=node.get_logger(),
+            is_watched=self._outputs.is_watched,
+            link=self._verifier,
         )
         self.reconfigure(config, settings())
         requests = Requests(self.pipeline, node.get_logger(), self._refusal, self._explain_silence)
@@ -80,11 +88,10 @@ class Connections:
             lambda text: health.notice("label", text),
         )
         self._subscriptions.append(self._images.subscription)
-        self._services = [
-            node.create_service(Start, "~/start", requests.on_start),
-            node.create_service(StartPoint, "~/start_point", requests.on_start_point),
-            node.create_service(Stop, "~/stop", requests.on_stop),
-        ]
+        self._services = OrderedServices(node)
+        self._services.add(Start, "~/start", requests.on_start)
+        self._services.add(StartPoint, "~/start_point", requests.on_start_point)
+        self._services.add(Stop, "~/stop", requests.on_stop)
         self._diagnostics = publisher(node, DiagnosticArray, "/diagnostics")
         self._timer = steady_timer(node, MATCH_SECONDS, self._on_timer)
 
@@ -95,6 +102,7 @@ class Connections:
         self.pipeline.reconfigure(config, settings)
 
     def close(self) -> None:
+        self._services.serve_waiting()
         self.pipeline.close()
         self._verifier.close()
         self._outputs.close()
@@ -102,8 +110,7 @@ class Connections:
         self._node.destroy_publisher(self._diagnostics)
         for subscription in self._subscriptions:
             subscription.close()
-        for service in self._services:
-            self._node.destroy_service(service)
+        self._services.close()
 
     def _publish(self, outcome: Any) -> None:
         if self.active:
@@ -143,6 +150,7 @@ class Connections:
         for subscription in self._subscriptions:
             subscription.match()
         self._verifier.expire()
+        self._requests.expire()
         self._ticks += 1
         if self.active and self._ticks % _TICKS_PER_DIAGNOSIS == 0:
             if self._ticks > _DISCOVERY_TICKS:

@@ -21,7 +21,8 @@ class DebugViews:
     """A frame that is still waiting to be drawn gives way to the next."""
 
     def __init__(self, node: Any, levels: Normalisation) -> None:
-        self._node, self._levels = node, levels
+        self._node = node
+        self._levels = levels
         self._to = {name: publisher(node, Image, f"~/debug/{name}", 2) for name in _VIEWS}
         self._painter = ThreadPoolExecutor(1, "csrdcf_debug")
         self._last: Future[None] | None = None
@@ -35,10 +36,8 @@ class DebugViews:
             return
         newest = next(reversed(outcome.trackers.values()), None)
         inspection = newest.inspect() if newest and views != ["image"] else None
-        last, self._last = (
-            self._last,
-            self._painter.submit(self._paint, views, outcome, inspection, header),
-        )
+        last = self._last
+        self._last = self._painter.submit(self._paint, views, outcome, inspection, header)
         if last and not last.cancel() and last.done():
             last.result()  # so that its error is reported
 

@@ -52,7 +52,8 @@ def _publish_shape(to: dict[str, Any], tracker: Tracker, header: Any) -> None:
     if "mask" in to:
         to["mask"].publish(to_image(tracker.mask() * np.uint8(255), header))
     if "outline" in to:
-        message, outline = PolygonStamped(header=header), tracker.outline()
+        message = PolygonStamped(header=header)
+        outline = tracker.outline()
         points = outline.polygon().tolist() if outline else []
         message.polygon.points = [Point32(x=x, y=y) for x, y in points]
         to["outline"].publish(message)
@@ -68,7 +69,9 @@ def _to_ages(outcome: Outcome, header: Any) -> Any:
 
 class Outputs:
     def __init__(self, node: Any, publish_tf: bool, levels: Normalisation) -> None:
-        self._node, self._vision, self._debug = node, vision_messages(), DebugViews(node, levels)
+        self._node = node
+        self._vision = vision_messages()
+        self._debug = DebugViews(node, levels)
         kinds = {
             "tracks": TrackArray,
             "roi": RegionOfInterest,
@@ -99,7 +102,8 @@ class Outputs:
 
         The rest is made only for topics that have a subscriber.
         """
-        header, (width, height) = to_header(outcome.stamp, outcome.frame_id), outcome.size
+        header = to_header(outcome.stamp, outcome.frame_id)
+        width, height = outcome.size
         tracks = [to_track(report) for report in outcome.reports]
         if self._cautions.get_subscription_count():
             self._cautions.publish(to_cautions(outcome.reports, header))

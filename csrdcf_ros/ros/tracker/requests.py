@@ -2,12 +2,11 @@
 
 from __future__ import annotations
 
-import asyncio
 import time
 from collections.abc import Callable
 from concurrent.futures import Future
 from functools import partial
-from typing import Any
+from typing import Any, NamedTuple
 
 from std_msgs.msg import Header
 
@@ -15,8 +14,16 @@ from csrdcf_ros.core.box import Box
 from csrdcf_ros.robot.tracking.pipeline import Pipeline
 from csrdcf_ros.robot.tracking.replies import refused, to_message
 from csrdcf_ros.ros.conversions.messages import from_box, from_roi, nanoseconds
+from csrdcf_ros.ros.runtime.services import Respond
 
 _FRAME_TIMEOUT = 2.0  # seconds for which a service waits for the frame of its box
+
+
+class _Open(NamedTuple):
+    """A service call that waits for its outcome."""
+
+    deadline: float  # for its frame, on the steady clock
+    reply: Future[str]
 
 
 class Requests:
@@ -38,6 +45,7 @@ class Requests:
         self._log = log
         self._refusal = refusal
         self._explain_silence = explain_silence
+        self._open: list[_Open] = []
 
     def start(self, id: str, box: Box, header: Any) -> None:
         self._box(id, box, header).add_done_callback(partial(self._log_outcome, "box"))
@@ -52,19 +60,24 @@ class Requests:
         reply = self._click("", click.point, click.header, choice=0)
         reply.add_done_callback(partial(self._log_outcome, "click"))
 
-    async def on_start(self, request: Any, response: Any) -> Any:
+    def on_start(self, request: Any, respond: Respond) -> None:
         box = partial(self._box, request.id, from_box(request.box), request.header)
-        return await self._serve("box", box, response)
+        self._serve("box", box, respond)
 
-    async def on_start_point(self, request: Any, response: Any) -> Any:
+    def on_start_point(self, request: Any, respond: Respond) -> None:
         click = partial(self._click, request.id, request, request.header, request.choice)
-        return await self._serve("click", click, response)
+        self._serve("click", click, respond)
 
-    async def on_stop(self, request: Any, response: Any) -> Any:
-        reply = self._pipeline.stop(request.id)
-        while not reply.done():
-            await asyncio.sleep(0)
-        return _filled(response, reply)
+    def on_stop(self, request: Any, respond: Respond) -> None:
+        self._pipeline.stop(request.id).add_done_callback(partial(_respond, respond))
+
+    def expire(self) -> None:
+        """Withdraw the boxes whose frames have not come in time. Call it regularly."""
+        now = time.monotonic()
+        for each in self._open:
+            if now > each.deadline:
+                each.reply.cancel()
+        self._open = [each for each in self._open if not each.reply.done()]
 
     def _box(self, id: str, box: Box, header: Any) -> Future[str]:
         start = partial(self._pipeline.start, id, box, nanoseconds(header.stamp))
@@ -89,33 +102,33 @@ class Requests:
         else:
             self._log.info(reply.result())
 
-    async def _serve(self, kind: str, request: Callable[[], Future[str]], response: Any) -> Any:
-        reply = await self._outcome(request)
-        self._log_outcome(kind, reply)
-        return _filled(response, reply)
-
-    async def _outcome(self, request: Callable[[], Future[str]]) -> Future[str]:
-        """Give the reply once it is done, or withdraw a box whose frame does not come."""
+    def _serve(self, kind: str, request: Callable[[], Future[str]], respond: Respond) -> None:
         if self._pipeline.is_camera_silent() and not self._refusal("box"):
-            return refused(self._silence())
-        reply = request()
-        deadline = time.monotonic() + _FRAME_TIMEOUT
-        while not reply.done():
-            if time.monotonic() > deadline and reply.cancel():
-                if self._pipeline.last is None or self._pipeline.is_camera_silent():
-                    return refused(self._silence())
-                return refused(f"no image with the box's stamp came in {_FRAME_TIMEOUT:g} s")
-            await asyncio.sleep(0)  # this only hands back to the executor, and needs no event loop
-        return reply
+            reply = refused(self._silence())
+        else:
+            reply = request()
+        self._open.append(_Open(time.monotonic() + _FRAME_TIMEOUT, reply))
+        reply.add_done_callback(partial(self._finish, kind, respond))
+
+    def _finish(self, kind: str, respond: Respond, reply: Future[str]) -> None:
+        if reply.cancelled():
+            reply = refused(self._explain_missing_frame())
+        self._log_outcome(kind, reply)
+        _respond(respond, reply)
+
+    def _explain_missing_frame(self) -> str:
+        if self._pipeline.last is None or self._pipeline.is_camera_silent():
+            return self._silence()
+        return f"no image with the box's stamp came in {_FRAME_TIMEOUT:g} s"
 
     def _silence(self) -> str:
         return f"the camera is silent: {self._explain_silence()}"
 
 
-def _filled(response: Any, reply: Future[str]) -> Any:
+def _respond(respond: Respond, reply: Future[str]) -> None:
     try:
-        response.message = reply.result()
-        response.success = True
+        message = reply.result()
     except ValueError as error:
-        response.message = to_message(error)
-    return response
+        respond(success=False, message=to_message(error))
+    else:
+        respond(success=True, message=message)

@@ -24,12 +24,15 @@ class VerifierLink:
     """It has no topics until it is opened. Thread-safe."""
 
     def __init__(self, node: Any) -> None:
-        self._node, self._sharing, self._lock = node, Sharing(), threading.Lock()
+        self._node = node
+        self._sharing = Sharing()
+        self._lock = threading.Lock()
         self._questions: Any = None
         self._answers: Any = None
         self._out: dict[int, tuple[float, Future[Answer]]] = {}
         self._answered: deque[float] = deque(maxlen=512)
-        self._fault, self.delay = "", 0.0
+        self._fault = ""
+        self.delay = 0.0
 
     @property
     def is_running(self) -> bool:
@@ -51,7 +54,8 @@ class VerifierLink:
             self._questions = publisher(self._node, VerifierQuestion, QUESTIONS, 2)
 
     def close(self) -> None:
-        questions, self._questions = self._questions, None
+        questions = self._questions
+        self._questions = None
         if questions is not None:
             self._node.destroy_subscription(self._answers)
             self._node.destroy_publisher(questions)
@@ -83,7 +87,8 @@ class VerifierLink:
         with self._lock:
             asked = self._out.pop(message.id, None)
         if asked:  # and not another tracker's, or one that was given up
-            answer, now = from_answer(message), time.monotonic()
+            answer = from_answer(message)
+            now = time.monotonic()
             self._fault = answer.fault * (answer.fault != UNKNOWN_TARGET)
             self.delay = now - asked[0]
             self._answered.append(now)
