@@ -7,9 +7,12 @@ from pathlib import Path
 from typing import Any
 from unittest import mock
 
-from calibrate import fit_and_show  # isort: split
+from fitting import Rows, show_out_of_fold  # isort: split
 
 import numpy as np
+from common import show
+from scipy.optimize import minimize
+from scipy.special import expit
 from tqdm import tqdm
 
 from csrdcf_ros import Box, Tracker, TrackerConfig
@@ -19,6 +22,7 @@ from csrdcf_ros.evaluation.sequence import Sequence
 from csrdcf_ros.fusion import loop, verdict
 
 HELD = 0.2  # the IoU from which a mask's box is on the target
+RIDGE = 0.002
 
 
 def observe(trial: Sequence) -> np.ndarray:
@@ -50,6 +54,21 @@ def observe(trial: Sequence) -> np.ndarray:
     return np.reshape(rows, (-1, len(verdict.WEIGHTS) + 1))
 
 
+def fit(rows: Rows) -> np.ndarray:
+    """Logistic regression in which no feature may speak against the target."""
+    ridge = RIDGE * rows.features.var(axis=0)
+    shares = rows.shares / rows.shares.sum()
+
+    def cost(weights: np.ndarray) -> tuple[float, np.ndarray]:
+        log_odds = rows.features @ weights
+        errors = shares * (expit(log_odds) - rows.is_right)
+        slope = errors @ rows.features + 2 * ridge * weights
+        return rows.log_loss(log_odds) + ridge @ weights**2, slope
+
+    bounds = [(None, None)] + [(0, None)] * (len(ridge) - 1)
+    return minimize(cost, np.zeros(len(ridge)), jac=True, bounds=bounds).x
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("sets", type=Path, nargs="+")
@@ -59,7 +78,10 @@ def main() -> None:
     with ProcessPoolExecutor() as pool:
         runs = pool.map(observe, [trial.shortened(arguments.length) for _, trial in found])
         tables = list(tqdm(runs, total=len(found), disable=None))
-    fit_and_show(found, tables, verdict.WEIGHTS)
+    rows = Rows.of(found, tables)
+    show_out_of_fold(rows, fit, lambda weights, features: features @ weights)
+    weights = zip(verdict.WEIGHTS._fields, verdict.WEIGHTS, fit(rows), strict=True)
+    show("Weights", ["feature", "in use", "fitted on all"], [list(row) for row in weights])
 
 
 if __name__ == "__main__":

@@ -41,6 +41,7 @@ STEPS = {
     "scale, training sample, identity": [
         (TargetTracker, "_predict"),
         (target_tracker, "select"),
+        (target_tracker, "decide"),
         (TargetTracker, "_update_appearance"),
     ],
     "reliability map": [(ColourModel, "update"), (SpatialReliability, "estimate")],
@@ -73,7 +74,7 @@ OPERATIONS: dict[str, Callable[..., float]] = {
     "shift": lambda spectrum, *_: 3 * spectrum.size,
     "weigh": lambda response, _, columns, *a: (columns + 30) * response.size,
     "stripes": lambda *a: a[3] * len(a[5]) + 26 * a[8].size,
-    "dots": lambda vectors, vector, _: 2 * len(vectors) * np.count_nonzero(vector),
+    "best_product": lambda _, count, vector: 2 * count * np.count_nonzero(vector),
     "channel_peaks": lambda spectrum, *_: 11 * spectrum.size + transform(spectrum),
     "learn_filter": lambda f, *a: (a[3][0] + (a[2] is None)) * (10 * f.size + 2 * transform(f)),
     "blend": lambda model, *_: 3 * model.size,
@@ -81,10 +82,12 @@ OPERATIONS: dict[str, Callable[..., float]] = {
     "histograms": lambda colours, *a: 4 * colours.size + a[3].size,
     "likelihood": lambda colours, *a: colours.size + 3 * a[1].size,
     "infer": lambda likelihood, *a: (9 + 57 * a[1]) * likelihood.size,
-    "shape_features": lambda *a: 9 * 16 * a[2].size + hog(16 * a[2].size, 1),
-    "shape_correlate": lambda samples, model, *_: (2 * samples.shape[1] + 6) * model.size,
+    "contrast": lambda colours, _, model, weights: colours.size + 3 * model.size + 2 * weights.size,
     "segment": lambda posterior, *_: 6 * posterior.size,
-    "shape_peaks": lambda cross, _, interpolator, *a: 2 * len(cross) * interpolator.size,
+    "narrow": lambda possible, *_: 8 * possible.size,
+    "shape_fit": lambda *a: (
+        a[2] * (9 * 16 * a[3].size + hog(16 * a[3].size, 1) + (2 * len(a[3]) + 6) * a[4][0].size)
+    ),
     "shape_learn": lambda spectrum, *_: 5 * spectrum.size,
     "match": lambda *a: 2 * a[3].size + 14 * a[4].size,
     "shrink": lambda patch, *_: 4 * patch.size,
@@ -115,11 +118,11 @@ class Clock:
         self.running = False
 
     def wrap(self, name: str, function: Callable[..., Any]) -> Callable[..., Any]:
-        def timed(*arguments: Any) -> Any:
+        def timed(*arguments: Any, **named: Any) -> Any:
             if not self.running:
-                return function(*arguments)
+                return function(*arguments, **named)
             self.running, began = False, time.perf_counter()
-            result = function(*arguments)
+            result = function(*arguments, **named)
             self.seconds[name] += time.perf_counter() - began
             self.operations[name] += OPERATIONS.get(name, lambda *_: 0)(*arguments)
             self.running = True

@@ -5,6 +5,7 @@ from __future__ import annotations
 import copy
 import dataclasses
 import math
+from collections.abc import Mapping
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -119,6 +120,7 @@ class Tracker:
         depth: Array | Depth | None = None,
         time: float | None = None,
         hints_time: float | None = None,
+        extras: Mapping[str, Any] | None = None,
     ) -> TrackResult:
         """Track into the next frame.
 
@@ -127,15 +129,25 @@ class Tracker:
             depth: metres, aligned with the frame, at any resolution. NaN and 0 are unknown.
             time: the frame's, in seconds. Without it, frames count as 1/30 s apart.
             hints_time: the time of the frame that the hints were found on, if it is an earlier one.
+            extras: inputs for [cues that you have added](contributing.md#add-a-cue), by name.
         """
         preprocessor, target, slow_loop = self._running()
         if slow_loop and slow_loop.is_usable and not self._result.ended:
             frame = _copied(frame)
             depth = _copied(depth)
+            extras = copy.deepcopy(extras)
         image = as_frame(frame)
         if self._result.ended:
             return self._result
-        inputs = preprocessor.take(image, self._result, hints, depth, (time, hints_time))
+        inputs = preprocessor.take(
+            image,
+            self._result,
+            stamp=time,
+            hints=hints,
+            hints_stamp=hints_time,
+            depth=depth,
+            extras=extras,
+        )
         if slow_loop:
             slow_loop.take_answers(inputs.time, self.config)
         self._result = target.step(inputs, self.config)
@@ -162,17 +174,17 @@ class Tracker:
             reliability_map=target.model.spatial.mask.copy(),
             response=target.model.response.copy(),
             channel_weights=target.model.channels.weights.copy(),
-            evidence=target.state.cached.score.visibility.evidence,
+            evidence=target.state.chosen.looks.evidence,
         )
 
     def clues(self) -> Clues:
         """The features that the last frame's confidence was computed from."""
-        return self._running().target.state.cached.score.features
+        return self._running().target.state.clues
 
     def reliable_points(self) -> Array:
         """(n, 2) x and y in the image of the cells that the reliability map calls target."""
         target = self._running().target
-        pose = target.state.target.pose
+        pose = target.state.pose
         model = target.model
         x, x_step, y, y_step, x_skew, y_skew = model.region.area(pose).warp(*model.response.shape)
         cells = np.argwhere(model.spatial.foreground)
@@ -190,7 +202,7 @@ class Tracker:
             return np.zeros((height, width), bool)
         outline = self.outline() or Outline(
             (model.spatial.foreground > 0) * np.uint8(255),
-            model.region.area(target.state.target.pose),
+            model.region.area(target.state.pose),
         )
         return outline.on_image((width, height))
 
@@ -200,7 +212,7 @@ class Tracker:
         if not (slow_loop and slow_loop.outline and self.verified_age() < math.inf):
             return None
         outline, then = slow_loop.outline
-        return outline.carried(then, target.state.target.pose)
+        return outline.carried(then, target.state.pose)
 
     def verified_age(self) -> float:
         """Seconds since the frame on which the verifier confirmed this box, or infinity."""
@@ -215,7 +227,7 @@ class Tracker:
     def spacing(self) -> float:
         """The step in pixels at which the next frame is sampled. Finer detail is not used."""
         target = self._running().target
-        area = target.model.region.area(target.state.target.pose)
+        area = target.model.region.area(target.state.pose)
         samples = CROP_SIDE if self.is_verifiable() else self.config.grid_size * CELL
         spacing = min(area.width, area.height) / samples
         return spacing if self._result.state == TrackState.TRACKING else spacing / 2  # it searches

@@ -30,14 +30,14 @@ struct Backend {
     run.quantise(pixels, to);
   }
 
-  void features(H patch, H names, H window, H colours, H out) const {
+  bool features(H patch, H names, H window, H colours, H out) const {
     const In in(patch, "patch", {kAny, kAny, kAny}), table(names, "names", {kColours, kNameStride});
     const Patch pixels = as_patch(in, kCell);
     const In weights(window, "window", {in[1] / kCell, in[2] / kCell});
     const Array<uint16_t> codes(colours, "colours", {in[1] / 2, in[2] / 2});
     const Out to(out, "out", {weights[0], weights[1], kChannels});
     const Unlocked unlocked;
-    run.features(pixels, table, weights, codes, to);
+    return run.features(pixels, table, weights, codes, to);
   }
 
   void transform(H features, H out) const {
@@ -47,10 +47,11 @@ struct Backend {
     run.transform(to[0], in, to);
   }
 
-  void shift(H spectrum, float x, float y) const {
+  void shift(H spectrum, H colours, float x, float y) const {
     const Spectrum<float> to(spectrum, "spectrum");
+    const Array<uint16_t> codes(colours, "colours", {2 * to[0], 2 * to[0]});
     const Unlocked unlocked;
-    run.shift(to[0], to, x, y);
+    run.shift(to[0], to, codes, x, y);
   }
 
   void correlate(H spectrum, H filter, H weights, H out) const {
@@ -122,6 +123,13 @@ struct Backend {
     run.likelihood(in, to[0], to[1], table, histograms, odds, to);
   }
 
+  float contrast(H colours, H bins, H model, H weights) const {
+    const In w(weights, "weights", {kAny, kAny}), histograms(model, "model", {2, kBins});
+    const Colours in(colours, "colours", {2 * w[0], 2 * w[1]}), table(bins, "bins", {kColours});
+    const Unlocked unlocked;
+    return run.contrast(in, w[0], w[1], table, histograms, w);
+  }
+
   void weigh(H response, H likelihood, int columns, int rows, float power, H out) const {
     const Square<const float> in(response, "response");
     const int grid = as_grid(in[0]);
@@ -144,12 +152,11 @@ struct Backend {
     run.stripes(in, in[1], {left, top, w[0], rows}, table, w, levels, hues, to);
   }
 
-  void dots(H vectors, H vector, H out) const {
-    const In many(vectors, "vectors", {kAny, kAny}), one(vector, "vector", {many[1]});
-    require(many[1] % 16 == 0, "a vector has a multiple of 16 values");
-    const Out to(out, "out", {many[0]});
-    const Unlocked unlocked;
-    run.dots(many, many[0], many[1], one, to);
+  float best_product(H vectors, int count, H vector) const {
+    const In many(vectors, "vectors", {kAny, kAny}), one(vector, "vector", {});
+    require(one.size() == size_t(many[1]), "the vectors must have the same length");
+    require(count > 0 && count <= many[0], "the count must be from 1 to that of the vectors");
+    return run.best_product(many, count, many[1], one);
   }
 
   void infer(H likelihood, H prior, int iterations, H out) const {
@@ -164,64 +171,68 @@ struct Backend {
   float segment(H posterior, H allowed, bool clip, H foreground, H mask) const {
     const In p(posterior, "posterior", {kAny, kAny}), a(allowed, "allowed", {p[0], p[1]});
     const Out f(foreground, "foreground", {p[0], p[1]}), m(mask, "mask", {p[0], p[1]});
+    require(p[1] <= kMaxSide, "a map is at most 1024 wide");
     return run.segment(p[0], p[1], p, a, clip, f, m);
   }
 
-  void shape_features(H patch, H warps, H weights, H out) const {
-    const In in(patch, "patch", {1, kAny, kAny}), maps(warps, "warps", {kAny, kWarp});
-    const Patch pixels = as_patch(in, 1);
-    const In w(weights, "weights", {maps[0], kAny, kAny});
-    require(w[1] <= kMaxGrid && w[2] <= kMaxGrid, "a sample is at most 64x64 cells");
-    const Out to(out, "out", {w[0], w[1], w[2], kHogStride});
-    const Unlocked unlocked;
-    run.shape_features(pixels, maps, w, w[0], w[1], w[2], to);
+  bool narrow(H possible, float least, H foreground, H mask) const {
+    const Square<const float> p(possible, "possible");
+    const Square<float> f(foreground, "foreground", p[0]), m(mask, "mask", p[0]);
+    return run.narrow(p[0], p[0], p, least, f, m);
   }
 
-  static void check_series(int count, int length) {
+  static void check_series(int axes, int all_axes, int count, int length) {
+    require(axes > 0 && axes <= all_axes && all_axes <= kMaxAxes, "there are 1 to 3 axes");
     require(count > 0 && count <= kMaxGrid && length % 16 == 0,
             "a series has at most 64 samples, of a multiple of 16 values");
   }
 
-  void shape_correlate(H samples, H model, H spectrum, H cross, H energy) const {
-    const In in(samples, "samples", {kAny, kAny, kAny});
-    const int axes = in[0], count = in[1], half = count / 2 + 1, length = in[2];
-    check_series(count, length);
-    const In h(model, "model", {axes, half, 2, length});
-    const Out z(spectrum, "spectrum", {axes, half, 2, length});
-    const Out c(cross, "cross", {axes, half, 2}), e(energy, "energy", {axes, half});
+  py::tuple shape_fit(H patch, H warps, int axes, H weights, H model, H mean_energy, H interpolator,
+                      H spectrum, H energy) const {
+    const In in(patch, "patch", {1, kAny, kAny}), maps(warps, "warps", {kAny, kAny, kWarp});
+    const Patch pixels = as_patch(in, 1);
+    const In w(weights, "weights", {maps[1], kAny, kAny});
+    require(w[1] <= kMaxGrid && w[2] <= kMaxGrid, "a sample is at most 64x64 cells");
+    const Series series = {w[0], w[1], w[2]};
+    const int waves = series.count / 2 + 1, length = w[1] * w[2] * kHogStride;
+    check_series(axes, maps[0], series.count, length);
+    const In h(model, "model", {maps[0], waves, 2, length}), mean(mean_energy, "mean_energy", {maps[0], waves});
+    const In matrix(interpolator, "interpolator", {2 * waves, kAny});
+    const Out z(spectrum, "spectrum", {maps[0], waves, 2, length}), e(energy, "energy", {maps[0], waves});
+    int found[kMaxAxes];
+    {
+      const Unlocked unlocked;
+      for (size_t axis = 0, step = size_t(waves) * 2 * length; axis < size_t(axes); ++axis)
+        found[axis] = run.shape_fit(pixels, series, maps.data() + axis * series.count * kWarp, w,
+                                    h.data() + axis * step, mean.data() + axis * waves, matrix, matrix[1],
+                                    z.data() + axis * step, e.data() + axis * waves);
+    }
+    py::tuple places(axes);
+    for (int axis = 0; axis < axes; ++axis) places[axis] = found[axis];
+    return places;
+  }
+
+  void shape_learn(H spectrum, H energy, int count, py::tuple offsets, float rate, H model,
+                   H mean_energy) const {
+    const In z(spectrum, "spectrum", {kAny, count / 2 + 1, 2, kAny}), e(energy, "energy", {z[0], z[1]});
+    const int axes = offsets.size();
+    check_series(axes, z[0], count, z[3]);
+    float by[kMaxAxes];
+    for (int axis = 0; axis < axes; ++axis) by[axis] = offsets[axis].cast<float>();
+    const Out h(model, "model", {z[0], z[1], 2, z[3]}), mean(mean_energy, "mean_energy", {z[0], z[1]});
     const Unlocked unlocked;
-    for (int axis = 0, k = 0; axis < axes; ++axis, k += half)
-      run.shape_correlate(in.data() + axis * count * length, count, length,
-                          h.data() + k * 2 * length, z.data() + k * 2 * length, c.data() + 2 * k,
-                          e.data() + k);
+    for (size_t axis = 0, step = z.size() / z[0]; axis < size_t(axes); ++axis)
+      run.shape_learn(z.data() + axis * step, count, z[3], by[axis], rate, h.data() + axis * step);
+    run.blend(mean, e, axes * z[1], rate);
   }
 
-  void shape_peaks(H cross, H energy, H interpolator, H out) const {
-    const In c(cross, "cross", {kAny, kAny, 2}), e(energy, "energy", {c[0], c[1]});
-    const In matrix(interpolator, "interpolator", {2 * c[1], kAny});
-    const Out to(out, "out", {c[0]});
-    for (int axis = 0, k = 0; axis < c[0]; ++axis, k += c[1])
-      to.data()[axis] = run.shape_peak(c.data() + 2 * k, e.data() + k, c[1], matrix, matrix[1]);
-  }
-
-  void shape_learn(H spectrum, int count, H offsets, float rate, H model) const {
-    const In z(spectrum, "spectrum", {kAny, count / 2 + 1, 2, kAny});
-    check_series(count, z[3]);
-    const In by(offsets, "offsets", {z[0]});
-    const Out h(model, "model", {z[0], z[1], 2, z[3]});
-    const Unlocked unlocked;
-    for (size_t axis = 0, step = z.size() / z[0]; axis < size_t(z[0]); ++axis)
-      run.shape_learn(z.data() + axis * step, count, z[3], by.data()[axis], rate,
-                      h.data() + axis * step);
-  }
-
-  void match(H features, float x, float y, H templates, H descriptor, H scores) const {
+  float match(H features, float x, float y, H reference, H descriptor) const {
     const In f(features, "features", {kAny, kAny, kChannels});
-    const In t(templates, "templates", {kAny, kAny, kAny, kChannels});
-    require(f[0] == f[1] && t[1] <= f[0] && t[2] <= f[0], "the templates must fit a square map");
-    const Out d(descriptor, "descriptor", {t[1], t[2], kChannels}), s(scores, "scores", {t[0]});
+    const In t(reference, "template", {kAny, kAny, kChannels});
+    require(f[0] == f[1] && t[0] <= f[0] && t[1] <= f[0], "the template must fit a square map");
+    const Out d(descriptor, "descriptor", {t[0], t[1], kChannels});
     const Unlocked unlocked;
-    run.match(f, f[0], x, y, t[1], t[2], t, t[0], d, s);
+    return run.match(f, f[0], x, y, t[0], t[1], t, d);
   }
 
   py::tuple shrink(H patch, H fine, H coarse, H blocks, H pattern) const {
@@ -229,7 +240,7 @@ struct Backend {
     const Patch pixels = as_patch(in, kBlock);
     const Out f(fine, "fine", {1, in[1], in[2]}), c(coarse, "coarse", {1, in[1] / 2, in[2] / 2});
     const Out b(blocks, "blocks", {in[1] / kBlock, in[2] / kBlock, 3});
-    const Out p(pattern, "pattern", {Py_ssize_t(b.size())});
+    const Out p(pattern, "pattern", {1, Py_ssize_t(b.size())});
     const Colouring found = unlocked([&] { return run.shrink(pixels, f, c, b, p); });
     return py::make_tuple(found.blue, found.green, found.red, found.spread);
   }
@@ -297,9 +308,9 @@ PYBIND11_MODULE(_compiled, module) {
   pybind11::class_<Backend>(module, "Backend", pybind11::module_local())
       KERNEL(sample) KERNEL(quantise) KERNEL(features) KERNEL(transform) KERNEL(shift)
       KERNEL(correlate) KERNEL(channel_peaks) KERNEL(learn_filter) KERNEL(blend) KERNEL(peaks)
-      KERNEL(histograms) KERNEL(likelihood) KERNEL(infer) KERNEL(shape_features)
-      KERNEL(shape_correlate) KERNEL(shape_learn) KERNEL(match) KERNEL(shrink) KERNEL(flow)
-      KERNEL(consensus) KERNEL(centre_peak) KERNEL(weigh) KERNEL(stripes) KERNEL(dots)
-      KERNEL(segment) KERNEL(shape_peaks) KERNEL(depths) KERNEL(depth_counts) KERNEL(depth_gate);
+      KERNEL(histograms) KERNEL(likelihood) KERNEL(contrast) KERNEL(infer) KERNEL(narrow)
+      KERNEL(shape_fit) KERNEL(shape_learn) KERNEL(match) KERNEL(shrink) KERNEL(flow)
+      KERNEL(consensus) KERNEL(centre_peak) KERNEL(weigh) KERNEL(stripes) KERNEL(best_product)
+      KERNEL(segment) KERNEL(depths) KERNEL(depth_counts) KERNEL(depth_gate);
   module.def("backends", csrdcf::backends);
 }

@@ -81,10 +81,25 @@ void quantise(const Patch& patch, uint16_t* colours) {
     quantise_row(patch, row, colours + row * (patch.columns / 2), grey);
 }
 
-void features(const Patch& patch, const float* names, const float* window, uint16_t* colours,
+bool has_gradient(const float* cell) {
+  for (int k = 0; k < kOrientations; ++k)
+    if (cell[k] != 0) return true;
+  return false;
+}
+
+bool has_edges_in_middle(const float* map, int rows, int columns) {
+  for (int column = 0; column < columns; ++column)
+    if (has_gradient(map + (rows / 2 * columns + column) * kChannels)) return true;
+  for (int row = 0; row < rows; ++row)
+    if (has_gradient(map + (row * columns + columns / 2) * kChannels)) return true;
+  return false;
+}
+
+bool features(const Patch& patch, const float* names, const float* window, uint16_t* colours,
               float* out) {
   const int rows = patch.rows / kCell, columns = patch.columns / kCell, below = 2 * columns;
   hog(patch, window, kChannels, out);
+  const bool has_edges = has_edges_in_middle(out, rows, columns);
   for (int row = 0; row < rows; ++row, colours += 2 * below) {
     float grey[kMaxSide];
     quantise_row(patch, 2 * row, colours, grey);
@@ -100,6 +115,7 @@ void features(const Patch& patch, const float* names, const float* window, uint1
       for (int k = 0; k < kNameStride / 4; ++k) store(out + kHogStride + 4 * k, sum[k] * weight);
     }
   }
+  return has_edges;
 }
 
 }  // namespace

@@ -165,8 +165,16 @@ void transform(int grid, const float* features, float* spectrum) {
   for (int lane = 0; lane < kChannels; lane += kLanes) fourier.columns(spectrum + lane, false);
 }
 
+// Colours move as one long row. What wraps around from row to row is far from the box.
+void shift_colours(int side, uint16_t* colours, float x, float y) {
+  const auto nearest = [&](float at) { return int(clamp<float>(at, 1 - side, side - 1) + side + 0.5f) - side; };
+  const int step = nearest(y) * side + nearest(x), kept = side * side - larger(step, -step);
+  __builtin_memmove(colours + larger(-step, 0), colours + larger(step, 0), kept * sizeof *colours);
+}
+
 // Move the content at (x, y) cells to the origin.
-void shift(int grid, float* spectrum, float x, float y) {
+void shift(int grid, float* spectrum, uint16_t* colours, float x, float y) {
+  shift_colours(2 * grid, colours, 2 * x, 2 * y);
   const int half = grid / 2 + 1;
   float cos[kMaxGrid], sin[kMaxGrid];
   const float turn = 2 * kPi / grid;

@@ -13,8 +13,7 @@ namespace csrdcf {
 
 const Kernels CSRDCF_TABLE = {
     sample, quantise, features, transform, shift, correlate, centre_peak, channel_peaks, learn_filter,
-    blend, peaks, histograms, likelihood, weigh, stripes, dots, infer, segment, shape_features,
-    shape_correlate, shape_peak, shape_learn, match, shrink, flow, consensus, depths, depth_counts,
-    depth_gate};
+    blend, peaks, histograms, likelihood, contrast, weigh, stripes, best_product, infer, segment, narrow,
+    shape_fit, shape_learn, match, shrink, flow, consensus, depths, depth_counts, depth_gate};
 
 }  // namespace csrdcf

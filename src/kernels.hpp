@@ -20,12 +20,14 @@ constexpr int kColours = 1 << 15;  // five bits each of blue, green and red
 constexpr int kBins = 1 << 12;     // bins of a colour histogram
 constexpr int kWarp = 6;           // numbers in a warp
 constexpr int kMaxGrid = 64;       // cells along the side of the largest transform
+constexpr int kMaxAxes = 3;        // of the scale filter: size, aspect ratio and angle
 constexpr int kMaxSide = 1024;     // pixels along the side of the largest patch
 constexpr int kBlock = 8;          // pixels along the side of a thumbnail's block of colour
 constexpr int kMaxMatches = 256;   // points of the optical flow
 constexpr int kStripes = 3;        // of a description by colours, from top to bottom
 constexpr int kLevels = 12;        // of lightness in a stripe
 constexpr int kHues = 64;          // at one level
+constexpr float kWholeRowsFrom = 3;   // rows of the image between two of a patch
 constexpr float kLeastShare = 1e-6f;  // of a stripe's bin; less counts as none
 constexpr float kColourFloor = 0.05f;
 constexpr float kShapeRegularisation = 0.01f;
@@ -70,6 +72,11 @@ struct Crop {
   int left, top, columns, rows;
 };
 
+// The samples along one axis of the scale filter: so many, each of rows x columns cells.
+struct Series {
+  int count, rows, columns;
+};
+
 struct Colouring {
   float blue, green, red, spread;
 };
@@ -91,10 +98,10 @@ struct DepthCounts {
 struct Kernels {
   void (*sample)(const Image&, const float* warp, float gain, float offset, const Patch& out);
   void (*quantise)(const Patch&, uint16_t* colours);
-  void (*features)(const Patch&, const float* names, const float* window, uint16_t* colours,
+  bool (*features)(const Patch&, const float* names, const float* window, uint16_t* colours,
                    float* out);
   void (*transform)(int grid, const float* features, float* spectrum);
-  void (*shift)(int grid, float* spectrum, float x, float y);
+  void (*shift)(int grid, float* spectrum, uint16_t* colours, float x, float y);
   void (*correlate)(int grid, const float* spectrum, const float* filter, const float* weights,
                     float* response);
   CentrePeak (*centre_peak)(int grid, const float* spectrum, const float* filter, const float* weights);
@@ -108,25 +115,26 @@ struct Kernels {
                      const float* weights, float rate, float* histograms);
   void (*likelihood)(const uint16_t* colours, int rows, int columns, const uint16_t* bins,
                      const float* histograms, float odds, float* out);
+  float (*contrast)(const uint16_t* colours, int rows, int columns, const uint16_t* bins,
+                    const float* histograms, const float* weights);
   void (*weigh)(int grid, const float* response, const float* likelihood, int columns, int rows,
                 float power, float* out);
   void (*stripes)(const uint16_t* colours, int step, const Crop&, const uint16_t* bins,
                   const float* across, const float* level_blur, const float* hue_blur, float* out);
-  void (*dots)(const float* vectors, int count, int length, const float* vector, float* out);
+  float (*best_product)(const float* vectors, int count, int length, const float* vector);
   void (*infer)(int rows, int columns, const float* likelihood, const float* prior, int iterations,
                 float* posterior);
   float (*segment)(int rows, int columns, const float* posterior, const float* allowed, bool clip,
                    float* foreground, float* mask);
-  void (*shape_features)(const Patch&, const float* warps, const float* weights, int count,
-                         int rows, int columns, float* out);
-  void (*shape_correlate)(const float* samples, int count, int length, const float* model,
-                          float* spectrum, float* cross, float* energy);
-  float (*shape_peak)(const float* cross, const float* energy, int waves, const float* interpolator,
-                      int places);
+  bool (*narrow)(int rows, int columns, const float* possible, float least, float* foreground,
+                 float* mask);
+  int (*shape_fit)(const Patch&, const Series&, const float* warps, const float* weights,
+                   const float* model, const float* mean_energy, const float* interpolator,
+                   int places, float* spectrum, float* energy);
   void (*shape_learn)(const float* spectrum, int count, int length, float offset, float rate,
                       float* model);
-  void (*match)(const float* features, int grid, float x, float y, int rows, int columns,
-                const float* templates, int count, float* descriptor, float* scores);
+  float (*match)(const float* features, int grid, float x, float y, int rows, int columns,
+                 const float* reference, float* descriptor);
   Colouring (*shrink)(const Patch&, float* fine, float* coarse, float* blocks, float* pattern);
   void (*flow)(const Patch& old, const Patch& now, float x_step, float y_step, int count, Match*);
   Consensus (*consensus)(const Match*, int count, float least_texture, float tolerance);

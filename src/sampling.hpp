@@ -24,6 +24,10 @@ struct Taps {
       store(share + i, at - to_floats(before));
     }
   }
+
+  void snap_to_pixels(int count) {
+    for (int i = 0; i < count; ++i) pixel[i] += share[i] >= 0.5f, share[i] = 0;
+  }
 };
 
 // Store `value(i)` for each vector of a row, whose end need not be a whole vector.
@@ -160,7 +164,9 @@ void sample_turned(const Image& image, const float* warp, float gain, float offs
 void sample(const Image& image, const float* warp, float gain, float offset, const Patch& out) {
   if (!is_upright(warp)) return sample_turned(image, warp, gain, offset, out);
   const int count = whole_vectors(out.columns), below = image.rows > 1;
-  const Taps xs(warp[0], warp[1], count, image.columns), ys(warp[2], warp[3], out.rows, image.rows);
+  const Taps xs(warp[0], warp[1], count, image.columns);
+  Taps ys(warp[2], warp[3], out.rows, image.rows);
+  if (warp[3] >= kWholeRowsFrom) ys.snap_to_pixels(out.rows);
   const int spacing = int(clamp(64 / __builtin_fabsf(warp[1] * image.column_step), 1.0f, 64.0f));
   ptrdiff_t places[kLine];
   for (int i = 0; i < count; ++i) places[i] = xs.pixel[i] * image.column_step;
@@ -178,7 +184,7 @@ void sample(const Image& image, const float* warp, float gain, float offset, con
   };
   for (int row = 0; row < out.rows; ++row) {
     // A new frame is not in the cache, and no hardware prefetcher foresees a walk over short rows.
-    // Samples that lie on a row need no other, which halves the cost of a thumbnail.
+    // Samples that lie on a row need no other, which halves the cost.
     const int next = smaller(row + 3, out.rows - 1);
     const uint8_t* ahead = image.data + ys.pixel[next] * image.row_step;
     const ptrdiff_t second = ys.share[next] > 0 ? below * image.row_step : 0;

@@ -29,6 +29,13 @@ void likelihood(const uint16_t* colours, int rows, int columns, const uint16_t* 
                (of(colours[2 * columns]) + of(colours[2 * columns + 1]));
 }
 
+float contrast(const uint16_t* colours, int rows, int columns, const uint16_t* bins,
+               const float* model, const float* weights) {
+  float* map = scratch(kMaps, size_t(rows) * columns);
+  likelihood(colours, rows, columns, bins, model, 1, map);
+  return product(map, weights, rows * columns);
+}
+
 // Of a base above zero, to about six digits, by the series of the logarithm and the exponential.
 INLINE Floats raised(Floats base, float power) {
   const Ints octaves = (Ints(base) >> 23) - 127;
@@ -128,23 +135,46 @@ void infer(int rows, int columns, const float* likelihood, const float* start, i
   for (int row = 0; row < rows; ++row) copy(out + row * columns, posterior + row * field.step, columns);
 }
 
+// Multiply the mask by the seeds, dilated by one cell. They have a row of zeros above and below.
+void keep_near(int rows, int columns, const float* seeds, float* mask) {
+  float near[kMaxSide];
+  for (int row = 0; row < rows; ++row, seeds += columns, mask += columns) {
+    for (int i = 0; i < columns; ++i) near[i] = larger(seeds[i], larger(seeds[i - columns], seeds[i + columns]));
+    for (int i = 1; i < columns; ++i) near[i] = larger(near[i], seeds[i - 1]);
+    for (int i = 1; i < columns; ++i) near[i - 1] = larger(near[i - 1], seeds[i]);
+    for (int i = 0; i < columns; ++i) mask[i] *= near[i];
+  }
+}
+
+float* new_seeds(int rows, int columns) {
+  float* seeds = scratch(kMaps, (rows + 2) * columns);
+  clear(seeds, (rows + 2) * columns);
+  return seeds + columns;
+}
+
 float segment(int rows, int columns, const float* posterior, const float* allowed, bool clip,
               float* foreground, float* mask) {
   const int area = rows * columns;
-  float* __restrict seeds = scratch(kMaps, area + 2 * columns);
-  clear(seeds, area + 2 * columns);
-  seeds += columns;
+  float* __restrict seeds = new_seeds(rows, columns);
   int count = 0;
   for (int i = 0; i < area; ++i) {
     const float found = posterior[i] > 0.5f, within = found * allowed[i];
-    foreground[i] = within, seeds[i] = clip ? within : found, count += within != 0;
+    foreground[i] = within, seeds[i] = clip ? within : found, mask[i] = 1, count += within != 0;
   }
-  for (int row = 0; row < rows; ++row, seeds += columns, mask += columns) {
-    for (int i = 0; i < columns; ++i) mask[i] = larger(seeds[i], larger(seeds[i - columns], seeds[i + columns]));
-    for (int i = 1; i < columns; ++i) mask[i] = larger(mask[i], seeds[i - 1]);
-    for (int i = 1; i < columns; ++i) mask[i - 1] = larger(mask[i - 1], seeds[i]);
-  }
+  keep_near(rows, columns, seeds, mask);
   return count;
+}
+
+bool narrow(int rows, int columns, const float* possible, float least, float* foreground, float* mask) {
+  const int area = rows * columns;
+  int count = 0;
+  for (int i = 0; i < area; ++i) count += foreground[i] * possible[i] != 0;
+  if (!(count > least)) return false;
+  for (int i = 0; i < area; ++i) foreground[i] *= possible[i];
+  float* seeds = new_seeds(rows, columns);
+  copy(seeds, possible, area);
+  keep_near(rows, columns, seeds, mask);
+  return true;
 }
 
 }  // namespace

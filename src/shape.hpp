@@ -45,8 +45,8 @@ void shape_correlate(const float* samples, int count, int length, const float* m
   }
 }
 
-float shape_peak(const float* cross, const float* energy, int waves, const float* interpolator,
-                 int places) {
+int shape_peak(const float* cross, const float* energy, int waves, const float* interpolator,
+               int places) {
   float* __restrict response = scratch(kRow, places);
   clear(response, places);
   for (int k = 0; k < 2 * waves; ++k, interpolator += places) {
@@ -58,6 +58,17 @@ float shape_peak(const float* cross, const float* energy, int waves, const float
   for (int i = 0; i < places; ++i)
     if (response[i] > height) height = response[i], best = i;
   return best - places / 2;
+}
+
+int shape_fit(const Patch& source, const Series& series, const float* warps, const float* weights,
+              const float* model, const float* mean_energy, const float* interpolator, int places,
+              float* spectrum, float* energy) {
+  const int length = series.rows * series.columns * kHogStride;
+  float* samples = scratch(kWork, size_t(series.count) * length);
+  float cross[kMaxGrid + 2];
+  shape_features(source, warps, weights, series.count, series.rows, series.columns, samples);
+  shape_correlate(samples, series.count, length, model, spectrum, cross, energy);
+  return shape_peak(cross, mean_energy, series.count / 2 + 1, interpolator, places);
 }
 
 // Blend the spectrum into the model, after moving the sample at `offset` to the middle.

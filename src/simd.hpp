@@ -70,6 +70,15 @@ INLINE float total(Floats values) {
   return (sum[0] + sum[2]) + (sum[1] + sum[3]);
 }
 
+INLINE float product(const float* one, const float* other, int length) {
+  Floats sums = {};
+  int i = 0;
+  for (; i + kLanes <= length; i += kLanes) sums += load(one + i) * load(other + i);
+  float sum = total(sums);
+  for (; i < length; ++i) sum += one[i] * other[i];
+  return sum;
+}
+
 // Lane i of the result is lane `from(i)` of the two vectors laid end to end.
 template <int (*from)(int), class T, int... i>
 INLINE T shuffle(T a, T b, std::integer_sequence<int, i...>) {

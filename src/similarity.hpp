@@ -6,15 +6,17 @@
 namespace csrdcf {
 namespace {
 
-// `length` is a multiple of 16. Where the vector is zero, the others are not even read.
-void dots(const float* vectors, int count, int length, const float* vector, float* out) {
-  int32_t* blocks = reinterpret_cast<int32_t*>(scratch(kRow, length / 16));
+// Where the vector is zero, the others are not even read.
+float best_product(const float* vectors, int count, int length, const float* vector) {
+  const int whole = length / 16 * 16;
+  int32_t* blocks = reinterpret_cast<int32_t*>(scratch(kRow, length / 16 + 1));
   int used = 0;
-  for (int i = 0; i < length; i += 16) {
+  for (int i = 0; i < whole; i += 16) {
     Floats energy = {};
     for (int k = i; k < i + 16; k += kLanes) energy += load(vector + k) * load(vector + k);
     blocks[used] = i, used += total(energy) != 0;
   }
+  float best = -__builtin_inff();
   // Four at a time, so that no sum waits for the last.
   for (int first = 0; first < count; first += 4) {
     Floats sums[4] = {};
@@ -27,13 +29,15 @@ void dots(const float* vectors, int count, int length, const float* vector, floa
         __builtin_prefetch(at + ahead);
         for (int k = 0; k < 16; k += kLanes) sums[n] += load(at + k) * load(vector + blocks[block] + k);
       }
-    for (int n = 0; n < smaller(4, count - first); ++n) out[first + n] = total(sums[n]);
+    for (int n = 0; n < 4; ++n)
+      best = larger(total(sums[n]) + product(four[n] + whole, vector + whole, length - whole), best);
   }
+  return best;
 }
 
-// Cut cells near the centre, centre each channel, scale to unit length, and compare with templates.
-void match(const float* features, int grid, float x, float y, int rows, int columns,
-           const float* templates, int count, float* descriptor, float* scores) {
+// Cut cells near the centre, centre each channel, scale to unit length, and compare with a template.
+float match(const float* features, int grid, float x, float y, int rows, int columns,
+            const float* reference, float* descriptor) {
   x = clamp<float>((grid - columns) / 2 + x, 0, grid - columns);
   y = clamp<float>((grid - rows) / 2 + y, 0, grid - rows);
   const float right = x - int(x), down = y - int(y);
@@ -60,7 +64,7 @@ void match(const float* features, int grid, float x, float y, int rows, int colu
   }
   const float gain = 1 / __builtin_sqrtf(total(energy) + 1e-6f);
   for (int i = 0; i < length; ++i) descriptor[i] *= gain;
-  dots(templates, count, length, descriptor, scores);
+  return product(reference, descriptor, length);
 }
 
 // `step` is the length of a row of `colours`.

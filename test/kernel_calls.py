@@ -40,7 +40,7 @@ def calls(kernels, grid=24):
     )
     label, mask = ideal_response(grid, 1.0), (some(grid, grid) > 0.7).astype(np.float32)
     mask[:5] = 0
-    settings, series = (3, 0.01, 5.0, 3.0, 20.0), (2, 4, 2, 80)
+    settings, series = (3, 0.01, 5.0, 3.0, 20.0), (2, 2, 2, 24 * HOG_STRIDE)
     smooth = cv2.GaussianBlur(some(40, 50), (0, 0), 2)[None]
     matches = some(12, 5) * np.float32([100, 120, 1, 1, 1])
     metres = np.where(some(grid, grid) < 0.4, np.float32("nan"), some(grid, grid))
@@ -58,7 +58,7 @@ def calls(kernels, grid=24):
             [3, 4],
         ),
         "transform": ([some(grid, grid, CHANNELS), spectrum()], [1]),
-        "shift": ([spectrum(), 2.0, -1.0], [0]),
+        "shift": ([spectrum(), colours(), 2.0, -1.0], [0, 1]),
         "correlate": ([spectrum(), spectrum(), some(CHANNELS), some(grid, grid)], [3]),
         "channel_peaks": ([spectrum(), spectrum(), some(CHANNELS), 0.1, some(2, CHANNELS)], [4]),
         "centre_peak": ([spectrum(), spectrum(), some(CHANNELS)], []),
@@ -67,6 +67,7 @@ def calls(kernels, grid=24):
         "peaks": ([some(grid, grid)], []),
         "histograms": ([colours(), bins, some(2, 2 * grid, 2 * grid), 0.2, some(2, BINS)], [4]),
         "likelihood": ([colours(), bins, some(2, BINS), 0.4, some(grid, grid)], [4]),
+        "contrast": ([colours(), bins, some(2, BINS), some(grid, grid)], []),
         "weigh": ([some(grid, grid), some(grid, grid) ** 8, 6, 18, 1.5, some(grid, grid)], [5]),
         "stripes": (
             [
@@ -82,35 +83,37 @@ def calls(kernels, grid=24):
             ],
             [8],
         ),
-        "dots": ([some(7, 96), some(96) * (np.arange(96) % 48 > 20), some(7)], [2]),
+        "best_product": ([some(9, 99), 7, some(99) * (np.arange(99) % 48 > 20)], []),
         "infer": ([some(9, 14), some(9, 14), 3, some(9, 14)], [3]),
         "segment": (
             [some(grid, grid) ** 4, mask, grid > 24, some(grid, grid), some(grid, grid)],
             [3, 4],
         ),
-        "shape_peaks": (
-            [some(3, 4, 2) * np.float32([[[1]], [[0]], [[2]]]), some(3, 4), some(8, 41), some(3)],
-            [3],
-        ),
-        "shape_features": ([patch[:1], warps, some(3, 4, 6), some(3, 4, 6, HOG_STRIDE)], [3]),
-        "shape_correlate": (
-            [some(2, 7, 80), some(*series), some(*series), some(2, 4, 2), some(2, 4)],
-            [2, 3, 4],
-        ),
-        "shape_learn": ([some(*series), 7, some(2), 0.3, some(*series)], [4]),
-        "match": (
+        "narrow": ([mask, 9.0, some(grid, grid), some(grid, grid)], [2, 3]),
+        "shape_fit": (
             [
-                some(grid, grid, CHANNELS),
-                0.25,
-                -1.5,
-                some(3, 6, 4, CHANNELS),
-                some(6, 4, CHANNELS),
-                some(3),
+                patch[:1],
+                np.array([warps, warps[::-1]]),
+                2,
+                some(3, 4, 6),
+                some(*series),
+                some(2, 2),
+                some(4, 41) - 0.5,
+                some(*series),
+                some(2, 2),
             ],
-            [4, 5],
+            [7, 8],
+        ),
+        "shape_learn": (
+            [some(*series), some(2, 2), 3, (0.4,), 0.3, some(*series), some(2, 2)],
+            [5, 6],
+        ),
+        "match": (
+            [some(grid, grid, CHANNELS), 0.25, -1.5, some(6, 4, CHANNELS), some(6, 4, CHANNELS)],
+            [4],
         ),
         "shrink": (
-            [some(3, 16, 24), some(1, 16, 24), some(1, 8, 12), some(2, 3, 3), some(18)],
+            [some(3, 16, 24), some(1, 16, 24), some(1, 8, 12), some(2, 3, 3), some(1, 18)],
             [1, 2, 3, 4],
         ),
         "flow": ([smooth, np.roll(smooth, 1, axis=2), 2.0, 3.0, matches.copy()], [4]),

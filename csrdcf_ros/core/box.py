@@ -24,7 +24,8 @@ class Box(NamedTuple):
     @classmethod
     def between(cls, corner: tuple[float, float], opposite: tuple[float, float]) -> Box:
         """The box with two opposite corners, in any order."""
-        (x0, y0), (x1, y1) = corner, opposite
+        x0, y0 = corner
+        x1, y1 = opposite
         return cls(min(x0, x1), min(y0, y1), abs(x1 - x0), abs(y1 - y0))
 
     @property
@@ -39,7 +40,8 @@ class Box(NamedTuple):
 
     def intersection(self, other: Box) -> Box:
         """The part that both boxes cover; it has no area if they are apart."""
-        left, top = max(self.x, other.x), max(self.y, other.y)
+        left = max(self.x, other.x)
+        top = max(self.y, other.y)
         right = min(self.x + self.width, other.x + other.width)
         bottom = min(self.y + self.height, other.y + other.height)
         return Box(left, top, max(right - left, 0.0), max(bottom - top, 0.0))
@@ -89,17 +91,19 @@ class Pose(NamedTuple):
 
     def moved(self, right: float, down: float) -> Pose:
         """Go along the pose's own axes."""
-        cos, sin = math.cos(self.angle), math.sin(self.angle)
-        return self.at(self.x + cos * right - sin * down, self.y + sin * right + cos * down)
+        x, y, width, height, angle = self
+        cos = math.cos(angle)
+        sin = math.sin(angle)
+        return Pose(
+            x + cos * right - sin * down, y + sin * right + cos * down, width, height, angle
+        )
 
     def offset_of(self, other: Pose) -> tuple[float, float]:
         """How far right and down another centre is, along this pose's axes; see `moved`."""
-        cos, sin, x, y = (
-            math.cos(self.angle),
-            math.sin(self.angle),
-            other.x - self.x,
-            other.y - self.y,
-        )
+        cos = math.cos(self.angle)
+        sin = math.sin(self.angle)
+        x = other.x - self.x
+        y = other.y - self.y
         return cos * x + sin * y, cos * y - sin * x
 
     def turned(self, angle: float) -> Pose:
@@ -117,7 +121,12 @@ class Pose(NamedTuple):
     def warp(self, columns: int, rows: int) -> Warp:
         """The warp that resamples the pose's area to a patch."""
         x, y, width, height, angle = self
-        across, down, cos, sin = width / columns, height / rows, math.cos(angle), math.sin(angle)
-        left, top = (across - width) / 2, (down - height) / 2
-        x, y = x + cos * left - sin * top - 0.5, y + sin * left + cos * top - 0.5
-        return x, cos * across, y, cos * down, -sin * down, sin * across
+        across = width / columns
+        down = height / rows
+        cos = math.cos(angle)
+        sin = math.sin(angle)
+        left = (across - width) / 2
+        top = (down - height) / 2
+        first_x = x + cos * left - sin * top - 0.5
+        first_y = y + sin * left + cos * top - 0.5
+        return first_x, cos * across, first_y, cos * down, -sin * down, sin * across

@@ -4,10 +4,8 @@ from __future__ import annotations
 
 import numpy as np
 
+from csrdcf_ros.dcf.parameters import DCF
 from csrdcf_ros.kernels.interface import CHANNELS, Array, Kernels, buffer
-
-DETECTION_FLOOR = 0.5  # a distractor nearby must not silence a channel that is right
-_SAVED_STEP = 0.1  # rate; for each frame that an update skips, a smaller step is saved up
 
 
 class ChannelReliability:
@@ -31,9 +29,9 @@ class ChannelReliability:
     def detect(self, spectrum: Array, filter: Array) -> None:
         """Score each channel by how far its first peak tops its second."""
         _, mean = self._kernels.channel_peaks(
-            spectrum, filter, self.weights, DETECTION_FLOOR, self._found
+            spectrum, filter, self.weights, DCF.detection_floor, self._found
         )
-        self.detection = min(max(mean, DETECTION_FLOOR), 1.0)
+        self.detection = min(max(mean, DCF.detection_floor), 1.0)
 
     def update(self, spectrum: Array, filter: Array, rate: float, period: int = 1) -> None:
         """Move the weights toward learning reliability times detection reliability.
@@ -47,7 +45,7 @@ class ChannelReliability:
         owed = float(self._owed[0])
         rate = owed + rate * (1 - owed)
         self._owed[0] = rate
-        if not self._adaptive or rate < _SAVED_STEP * (period - 1):
+        if not self._adaptive or rate < DCF.saved_step * (period - 1):
             return
         self._owed[0] = 0
         self._kernels.channel_peaks(spectrum, filter, self.weights, 0.0, self._learnt)

@@ -5,9 +5,8 @@ from __future__ import annotations
 import numpy as np
 
 from csrdcf_ros.core.config import TrackerConfig
+from csrdcf_ros.dcf.parameters import DCF
 from csrdcf_ros.kernels.interface import Array, Kernels, spectrum_buffer
-
-_FIRST_ITERATIONS = 8  # with a warm start, later frames build on how well the first converged
 
 
 def ideal_response(grid: int, sigma: float) -> Array:
@@ -41,7 +40,7 @@ class ConstrainedFilter:
         start = None
         if self._warm and iterations:
             if self._is_new:
-                iterations = max(iterations, _FIRST_ITERATIONS)
+                iterations = max(iterations, DCF.first_iterations)
             else:
                 start = self.model
         settings = (iterations, *self._constants)

@@ -12,13 +12,12 @@ from csrdcf_ros.core.frame import View
 from csrdcf_ros.dcf.channel_reliability import ChannelReliability
 from csrdcf_ros.dcf.colour_model import ColourModel
 from csrdcf_ros.dcf.constrained_filter import ConstrainedFilter
+from csrdcf_ros.dcf.parameters import DCF
 from csrdcf_ros.dcf.peaks import CentrePeak, Peak, motion_prior
 from csrdcf_ros.dcf.region import Region, Sample
 from csrdcf_ros.dcf.scale_filter import ScaleFilter, Sizes
 from csrdcf_ros.dcf.spatial_reliability import MaskLimits, SpatialReliability
 from csrdcf_ros.kernels.interface import Array, buffer
-
-_RULED_OUT = 0.05  # what is left of the response where a cue says that the target cannot be
 
 
 class Rates(NamedTuple):
@@ -87,7 +86,7 @@ class Model:
         if self._prior is not None:
             response = response * self._prior
         if possible is not None:
-            response = response * (cv2.blur(possible, self.region.even_cells()) + _RULED_OUT)
+            response = response * (cv2.blur(possible, self.region.even_cells) + DCF.ruled_out)
         return self._peaks(search, response)
 
     def rate_channels(self, search: Sample) -> None:  # 2
@@ -106,9 +105,8 @@ class Model:
         self.colours.update(sample.colours, rates.histograms, limits.known)  # 4, 5
         mask = self.spatial.estimate(self.colours, sample.colours, limits)  # 6
         self.filter.solve(sample.spectrum, mask)  # 7
-        self.channels.update(
-            sample.spectrum, self.filter.latest, rates.channels, period
-        )  # 8, 9, 11
+        latest = self.filter.latest
+        self.channels.update(sample.spectrum, latest, rates.channels, period)  # 8, 9, 11
         self.filter.update(rates.filter)  # 10
         if self.scale and training.sizes:
             self.scale.update(training.sizes, rates.scale)
@@ -139,15 +137,16 @@ class Model:
         learnt = [self.filter.model, self.colours.histograms, *self.channels.arrays()]
         return learnt + (self.scale.arrays() if self.scale else [])
 
-    def scan(self, sample: Sample, filter: Array) -> tuple[Peak, Peak]:
-        """Give the two best places for any sample and filter, with no place preferred."""
-        return self._peaks(sample, self._respond(sample, filter))
+    def scan(self, sample: Sample) -> tuple[Peak, Peak]:
+        """Give the two best places in any sample, with no place preferred."""
+        return self._peaks(sample, self._respond(sample))
 
     def centre_peak(self, sample: Sample, filter: Array) -> CentrePeak:
         return CentrePeak(*self.kernels.centre_peak(sample.spectrum, filter, self.channels.weights))
 
-    def _respond(self, sample: Sample, filter: Array) -> Array:
-        self.kernels.correlate(sample.spectrum, filter, self.channels.weights, self._scanned)
+    def _respond(self, sample: Sample) -> Array:
+        weights = self.channels.weights
+        self.kernels.correlate(sample.spectrum, self.filter.model, weights, self._scanned)
         return self.colours.weigh(self._scanned, sample.colours)
 
     def _cells_in(self, outline: Array | None, pose: Pose) -> Array | None:
@@ -166,7 +165,7 @@ class Model:
         The mask and the colour weighting are not symmetric, so it is a little off. Each update
         would learn that error, and a still box would creep.
         """
-        x, y = self.kernels.peaks(self._respond(self.first, self.filter.model))[:2]
+        x, y = self.kernels.peaks(self._respond(self.first))[:2]
         return (x, y) if max(abs(x), abs(y)) < 1 else (0.0, 0.0)
 
     def _peaks(self, sample: Sample, response: Array) -> tuple[Peak, Peak]:

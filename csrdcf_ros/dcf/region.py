@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import cmath
 import math
 
 import numpy as np
@@ -11,6 +10,7 @@ from csrdcf_ros.core.box import Pose
 from csrdcf_ros.core.config import TrackerConfig
 from csrdcf_ros.core.frame import View
 from csrdcf_ros.dcf import colour_names
+from csrdcf_ros.dcf.parameters import DCF
 from csrdcf_ros.kernels.interface import (
     CELL,
     CHANNELS,
@@ -22,9 +22,33 @@ from csrdcf_ros.kernels.interface import (
     spectrum_buffer,
 )
 
-_MIN_EXTENT = 1.3  # of the region, in boxes: a thin box must fit too
-_NEAR, _ALIKE = 1.0, 0.05  # cells, and parts of the sides
-GREY_SPREAD = 3.0  # levels between the channels that a codec may leave in grey video
+
+def _extent(config: TrackerConfig, pose: Pose, side: float) -> float:
+    """Give the region's length along one side of the box, in units of that side."""
+    margin = config.padding * pose.size
+    square = (pose.width + pose.height) / 2 + margin
+    length = square * ((side + margin) / square) ** config.region_stretch
+    return max(length / side, DCF.min_extent)
+
+
+def _shows_no_colour(view: View, area: Pose) -> bool:
+    probe = buffer(3, 64, 64)
+    view.fill(probe, area)
+    return bool(np.ptp(probe, axis=0).max() <= DCF.grey_spread)
+
+
+def _used_channels(config: TrackerConfig, is_grey: bool) -> Array:
+    used = buffer(CHANNELS)
+    used[:GREY] = config.use_hog
+    used[GREY] = config.use_grey
+    has_names = config.use_grey_bands if is_grey else config.use_colour_names
+    used[HOG_STRIDE : HOG_STRIDE + colour_names.NAMES] = has_names
+    return used
+
+
+def _in_box(coordinates: Array) -> Array:
+    """The middle cells always are, however thin the box is."""
+    return abs(coordinates) <= max(1, abs(coordinates).min())
 
 
 class Region:
@@ -33,6 +57,7 @@ class Region:
     Attributes:
         extent: the region's width and height, in boxes.
         cells: the box's width and height, in cells.
+        even_cells: the same, rounded so that the box stays centred on the grid.
         used: 1 for each channel that carries a feature.
     """
 
@@ -40,31 +65,23 @@ class Region:
         self, config: TrackerConfig, view: View, pose: Pose, is_grey: bool | None = None
     ) -> None:
         self.grid = config.grid_size
-        margin = config.padding * pose.size
-        square = (pose.width + pose.height) / 2 + margin
-        self.extent = tuple(
-            max(square * ((side + margin) / square) ** config.region_stretch / side, _MIN_EXTENT)
-            for side in (pose.width, pose.height)
-        )
+        self.extent = _extent(config, pose, pose.width), _extent(config, pose, pose.height)
         self.cells = self.grid / self.extent[0], self.grid / self.extent[1]
+        columns, rows = (max(2, 2 * round(cells / 2)) for cells in self.cells)
+        self.even_cells = columns, rows
         hann = np.hanning(self.grid + 2)[1:-1] ** config.window_power
         self.window = np.outer(hann, hann).astype(np.float32)
+        self.no_window = np.ones_like(self.window)
         across, down = self.coordinates()
-        inside_x, inside_y = (abs(v) <= max(1, abs(v).min()) for v in (across, down))
-        self.box_mask = (inside_x & inside_y).astype(np.float32)
-
+        self.box_mask = (_in_box(across) & _in_box(down)).astype(np.float32)
         if is_grey is None:
-            probe = buffer(3, 64, 64)
-            view.fill(probe, self.area(pose))
-            is_grey = bool(np.ptp(probe, axis=0).max() <= GREY_SPREAD)
+            is_grey = _shows_no_colour(view, self.area(pose))
         self.is_grey = is_grey
-        self.names = colour_names.table_for(config, self.is_grey)
-        self.used = buffer(CHANNELS)
-        self.used[:GREY], self.used[GREY] = config.use_hog, config.use_grey
-        named = config.use_grey_bands if self.is_grey else config.use_colour_names
-        self.used[HOG_STRIDE : HOG_STRIDE + colour_names.NAMES] = named
+        self.names = colour_names.table_for(config, is_grey)
+        self.used = _used_channels(config, is_grey)
 
     def area(self, pose: Pose) -> Pose:
+        """Give the part of the image that the region around a box covers."""
         return pose.scaled(*self.extent)
 
     def displaced(self, pose: Pose, x_cells: float, y_cells: float) -> Pose:
@@ -73,60 +90,55 @@ class Region:
 
     def cells_between(self, pose: Pose, other: Pose) -> tuple[float, float]:
         """The reverse of `displaced`."""
-        step = complex(other.x - pose.x, other.y - pose.y) * cmath.rect(1, -pose.angle)
-        return step.real * self.cells[0] / pose.width, step.imag * self.cells[1] / pose.height
+        right, down = pose.offset_of(other)
+        columns, rows = self.cells
+        return right * columns / pose.width, down * rows / pose.height
 
     def coordinates(self, per_cell: int = 1) -> tuple[Array, Array]:
-        """A row of x and a column of y over the region, in which the box spans -1 to 1."""
+        """Give a row of x and a column of y over the region, in which the box spans -1 to 1."""
         steps = (np.arange(self.grid * per_cell) + 0.5) / per_cell - self.grid / 2
         return 2 * steps[None] / self.cells[0], 2 * steps[:, None] / self.cells[1]
 
-    def even_cells(self) -> tuple[int, int]:
-        """The box's columns and rows, rounded so that it stays centred on the grid."""
-        columns, rows = (max(2, 2 * round(cells / 2)) for cells in self.cells)
-        return columns, rows
-
 
 class Sample:
-    """The region at one pose: pixels, colours, features and their spectrum. It is reused."""
+    """The region at one pose: pixels, colours, features and their spectrum. It is reused.
 
-    def __init__(self, region: Region, windowed: bool = True) -> None:
+    Attributes:
+        offset: of the pose from the middle of the pixels and the features, in cells.
+        has_edges: false on a blank picture.
+    """
+
+    def __init__(self, region: Region) -> None:
         grid = region.grid
         self.patch = buffer(1 if region.is_grey else 3, grid * CELL, grid * CELL)
         self.colours = np.zeros((2 * grid, 2 * grid), np.uint16)
         self.features = buffer(grid, grid, CHANNELS)
         self.spectrum = spectrum_buffer(grid)
-        self.pose, self.offset = Pose(0, 0, 1, 1), (0.0, 0.0)
+        self.pose = Pose(0, 0, 1, 1)
+        self.offset = 0.0, 0.0
+        self.has_edges = False
         self._region = region
-        self._window = region.window if windowed else np.ones_like(region.window)
 
-    def take(self, view: View, pose: Pose) -> None:
-        region, kernels, self.pose = self._region, view.kernels, pose
+    def take(self, view: View, pose: Pose, windowed: bool = True) -> None:
+        region = self._region
+        kernels = view.kernels
+        window = region.window if windowed else region.no_window
+        self.pose = pose
         self.offset = 0.0, 0.0
         view.fill(self.patch, region.area(pose))
-        kernels.features(self.patch, region.names, self._window, self.colours, self.features)
+        self.has_edges = kernels.features(
+            self.patch, region.names, window, self.colours, self.features
+        )
         kernels.transform(self.features, self.spectrum)
 
     def move(self, kernels: Kernels, pose: Pose) -> None:
-        """Stand in for the sample at a pose that is `near`. Pixels and features stay put."""
-        self.offset, self.pose = self._region.cells_between(self.pose, pose), pose
-        kernels.shift(self.spectrum, *self.offset)
-        right, down = (round(2 * cells) for cells in self.offset)
-        # What wraps around from row to row is far from the box.
-        flat, step = self.colours.reshape(-1), down * len(self.colours) + right
-        if step > 0:
-            flat[:-step] = flat[step:]
-        elif step < 0:
-            flat[-step:] = flat[:step]
+        """Stand in for the sample at a pose that `is_near`. Pixels and features stay put."""
+        self.offset = self._region.cells_between(self.pose, pose)
+        self.pose = pose
+        kernels.shift(self.spectrum, self.colours, *self.offset)
 
     def is_near(self, pose: Pose) -> bool:
         own = self.pose
-        alike = abs(pose.width / own.width - 1) + abs(pose.height / own.height - 1) < _ALIKE
-        return alike and math.hypot(*self._region.cells_between(own, pose)) < _NEAR
-
-    def is_blank(self) -> bool:
-        """Whether the middle row and column both have no gradient at all."""
-        middle, gradients = len(self.features) // 2, self.features[..., :GREY]
-        if any(gradients[middle, middle].tolist()):
+        if abs(pose.width / own.width - 1) + abs(pose.height / own.height - 1) >= DCF.max_resize:
             return False
-        return not (np.count_nonzero(gradients[middle]) or np.count_nonzero(gradients[:, middle]))
+        return math.hypot(*self._region.cells_between(own, pose)) < DCF.max_shift

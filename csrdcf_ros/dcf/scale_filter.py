@@ -9,112 +9,148 @@ import numpy as np
 from csrdcf_ros.core.box import Pose
 from csrdcf_ros.core.config import TrackerConfig
 from csrdcf_ros.core.frame import View
+from csrdcf_ros.dcf.parameters import DCF
 from csrdcf_ros.kernels.interface import CELL, HOG_STRIDE, Array, Kernels, Warp, buffer
 
-_SUBSTEPS = 20
-_TURN = 0.1  # radians between two samples
-_GAINS = (1.0, 0.5, 0.5)  # for size, shape and angle; a change of pose looks like the last two
-_OVERSAMPLING = 1.5  # pixels of the shared patch for each pixel of a sample
+_SUBSTEPS = 20  # places between two samples at which the response is interpolated
 
 
-def _interpolator(count: int, sigma: float, offsets: Array) -> Array:
-    """The matrix from a cross spectrum to the response at fractional offsets."""
-    steps, waves = np.fft.fftfreq(count, 1 / count), np.arange(count // 2 + 1)
+def _interpolator(count: int, sigma: float) -> Array:
+    """Give the matrix from a cross spectrum to the response at fractional offsets."""
+    offsets = np.linspace(-(count // 2), count // 2, (count - 1) * _SUBSTEPS + 1)
+    steps = np.fft.fftfreq(count, 1 / count)
+    waves = np.arange(count // 2 + 1)
     label = np.fft.rfft(np.exp(-(steps**2) / (2 * sigma**2))).real * np.where(waves, 2, 1)
     angles = 2 * np.pi * np.outer(waves, offsets) / count
     parts = np.stack([np.cos(angles), -np.sin(angles)], axis=1) * label[:, None, None]
     return parts.reshape(-1, len(offsets)).astype(np.float32)
 
 
-def _turned(pose: Pose, middle: Pose, angle: float, columns: int, rows: int) -> Warp:
+def _sample_cells(config: TrackerConfig, pose: Pose) -> tuple[int, int]:
+    """Give the even numbers of columns and rows of one sample."""
+    cells = math.sqrt(config.scale_sample_area) / CELL
+    stretch = math.sqrt(min(max(pose.width / pose.height, 0.25), 4))
+    columns = max(2, 2 * round(cells * stretch / 2))
+    rows = max(2, 2 * round(cells / stretch / 2))
+    return columns, rows
+
+
+def _turned(pose: Pose, middle: Pose, angle: float, size: tuple[int, int]) -> Warp:
     """Turn in the image, where the patch that shows `pose` at `middle` may be stretched."""
-    x, x_step, y, y_step, x_skew, y_skew = Pose(0.5, 0.5, *pose[2:4], angle).warp(columns, rows)
-    across, down = middle.width / pose.width, middle.height / pose.height
-    x, y = middle.x - 0.5 + x * across, middle.y - 0.5 + y * down
-    return x, x_step * across, y, y_step * down, x_skew * across, y_skew * down
+    turned = Pose(0.5, 0.5, pose.width, pose.height, angle)
+    x, x_step, y, y_step, x_skew, y_skew = turned.warp(*size)
+    across = middle.width / pose.width
+    down = middle.height / pose.height
+    left = middle.x - 0.5 + x * across
+    top = middle.y - 0.5 + y * down
+    return left, x_step * across, top, y_step * down, x_skew * across, y_skew * down
+
+
+def _warps(config: TrackerConfig, pose: Pose, middle: Pose, size: tuple[int, int]) -> Array:
+    """Give (axes, count, 6) warps from the patch to samples of a size in pixels."""
+    steps = np.arange(config.scale_count) - config.scale_count // 2
+    factors = config.scale_step**steps
+    axes = [[middle.scaled(factor, factor).warp(*size) for factor in factors]]
+    if config.use_aspect_ratio:
+        axes.append([middle.scaled(factor, 1 / factor).warp(*size) for factor in factors])
+    if config.use_rotation:
+        axes.append([_turned(pose, middle, DCF.turn * step, size) for step in steps])
+    return np.array(axes, np.float32)
 
 
 class Sizes:
-    """Samples along the first `axes` around a pose, and which of them fitted. It is reused."""
+    """The spectra of the samples around a pose. It is reused.
 
-    def __init__(self, axes: int, waves: int, length: int) -> None:
-        self.spectrum, self.energy = buffer(axes, waves, 2, length), buffer(axes, waves)
-        self.found, self.axes = buffer(axes), axes
+    Attributes:
+        offsets: for each axis that was sampled, where the fitted pose lies, in samples.
+    """
+
+    def __init__(self, model: Array) -> None:
+        self.spectrum = buffer(*model.shape)
+        self.energy = buffer(*model.shape[:2])
+        self.offsets: tuple[float, ...] = ()
 
 
 class ScaleFilter:
-    """Compares the target with samples at several sizes, all cut from one small grey patch."""
+    """Compares the target with samples along its axes, all cut from one small grey patch.
+
+    The axes are the size, and if they are used, the aspect ratio and then the angle.
+    """
 
     def __init__(self, config: TrackerConfig, kernels: Kernels, pose: Pose) -> None:
-        self._kernels, self._count, self._step = kernels, config.scale_count, config.scale_step
-        count, axes = config.scale_count, 1 + config.use_aspect_ratio + config.use_rotation
-        self._axes = [0] + [1] * config.use_aspect_ratio + [2] * config.use_rotation
-        cells = math.sqrt(config.scale_sample_area) / CELL
-        stretch = math.sqrt(min(max(pose.width / pose.height, 0.25), 4))
-        columns, rows = (max(2, 2 * round(n / 2)) for n in (cells * stretch, cells / stretch))
-        self._extent = 1.1 * self._step ** (count // 2)
-        zoom = min(CELL * _OVERSAMPLING * self._extent, 24)
-        width, height = round(columns * zoom), round(rows * zoom)
+        count = config.scale_count
+        self._kernels = kernels
+        self._config = config
+        self._extent = 1.1 * config.scale_step ** (count // 2)  # of the patch, in boxes
+        columns, rows = _sample_cells(config, pose)
+        zoom = min(CELL * DCF.oversampling * self._extent, 24)
+        width = round(columns * zoom)
+        height = round(rows * zoom)
         self._patch = buffer(1, height, width)
         middle = Pose(width / 2, height / 2, width / self._extent, height / self._extent)
-        factors = self._step ** (np.arange(count) - count // 2)
-        poses = [
-            middle.scaled(f, f**way)
-            for way in (1, -1)[: 1 + config.use_aspect_ratio]
-            for f in factors
-        ]
-        warps = [each.warp(columns * CELL, rows * CELL) for each in poses]
-        if config.use_rotation:
-            angles = _TURN * (np.arange(count) - count // 2)
-            warps += [_turned(pose, middle, angle, columns * CELL, rows * CELL) for angle in angles]
-        self._warps = np.array(warps, np.float32)
-        self._weights = buffer(axes * count, rows, columns)
-        self._weights[:] = np.tile(np.hanning(count + 2)[1:-1], axes)[:, None, None]
-        self._features = buffer(axes * count, rows, columns, HOG_STRIDE)
-
-        waves = count // 2 + 1
-        self._model = buffer(axes, waves, 2, self._features[0].size)
-        self._cross, self._mean_energy = buffer(axes, waves, 2), buffer(axes, waves)
-        offsets = np.linspace(-(count // 2), count // 2, (count - 1) * _SUBSTEPS + 1)
-        self._interpolator = _interpolator(count, config.scale_sigma, offsets)
-        self._best = buffer(axes)
+        self._warps = _warps(config, pose, middle, (columns * CELL, rows * CELL))
+        self._axes = len(self._warps)
+        self._window = buffer(count, rows, columns)
+        self._window[:] = np.hanning(count + 2)[1:-1, None, None]
+        self._model = buffer(self._axes, count // 2 + 1, 2, rows * columns * HOG_STRIDE)
+        self._mean_energy = buffer(self._axes, count // 2 + 1)
+        self._interpolator = _interpolator(count, config.scale_sigma)
 
     def arrays(self) -> list[Array]:
+        """Give all that is learnt."""
         return [self._model, self._mean_energy]
 
     def new_sizes(self) -> Sizes:
-        axes, waves, _, length = self._model.shape
-        return Sizes(axes, waves, length)
+        return Sizes(self._model)
 
-    def measure(self, view: View, pose: Pose, out: Sizes, with_rotation: bool = True) -> None:
-        """Take samples around a pose that is taken to be right."""
-        out.axes = axes = len(self._axes) - (2 in self._axes and not with_rotation)
-        count = axes * self._count
-        view.fill(self._patch, pose.scaled(self._extent, self._extent))
-        self._kernels.shape_features(
-            self._patch, self._warps[:count], self._weights[:count], self._features[:count]
-        )
-        series = self._features.reshape(len(self._axes), self._count, -1)
-        arrays = series, self._model, out.spectrum, self._cross, out.energy
-        self._kernels.shape_correlate(*(each[:axes] for each in arrays))
-        out.found.fill(0)
+    def measure(self, view: View, pose: Pose, out: Sizes) -> None:
+        """Take samples around a pose that is known to be right."""
+        self._fit(view, pose, self._axes, out)
+        out.offsets = (0.0,) * self._axes
 
     def estimate(self, view: View, pose: Pose, out: Sizes, with_rotation: bool) -> Pose:
-        """Correct the pose's size, aspect ratio and angle."""
-        self.measure(view, pose, out, with_rotation)
-        self._kernels.shape_peaks(self._cross, self._mean_energy, self._interpolator, self._best)
-        steps = [0.0, 0.0, 0.0]
-        for axis, best in enumerate(self._best.tolist()[: out.axes]):
-            kind = self._axes[axis]
-            out.found[axis] = steps[kind] = best / _SUBSTEPS * _GAINS[kind]
-        return pose.scaled(
-            self._step ** (steps[0] + steps[1]), self._step ** (steps[0] - steps[1])
-        ).turned(_TURN * steps[2])
+        """Give the pose with its size, aspect ratio and angle corrected."""
+        config = self._config
+        axes = self._axes
+        if config.use_rotation and not with_rotation:
+            axes -= 1
+        places = self._fit(view, pose, axes, out)
+        size = places[0] / _SUBSTEPS
+        out.offsets = (size,)
+        stretch = 0.0
+        if config.use_aspect_ratio:
+            stretch = DCF.shape_gain * places[1] / _SUBSTEPS
+            out.offsets += (stretch,)
+        if config.use_rotation and with_rotation:
+            turn = DCF.shape_gain * places[-1] / _SUBSTEPS
+            out.offsets += (turn,)
+            pose = pose.turned(DCF.turn * turn)
+        step = config.scale_step
+        return pose.scaled(step ** (size + stretch), step ** (size - stretch))
 
     def update(self, sizes: Sizes, rate: float) -> None:
-        """Learn from samples, shifted so that the size found is in the middle."""
-        kernels, axes = self._kernels, slice(sizes.axes)
-        kernels.shape_learn(
-            sizes.spectrum[axes], self._count, sizes.found[axes], rate, self._model[axes]
+        """Learn from samples, shifted so that the fitted pose is in the middle."""
+        self._kernels.shape_learn(
+            sizes.spectrum,
+            sizes.energy,
+            self._config.scale_count,
+            sizes.offsets,
+            rate,
+            self._model,
+            self._mean_energy,
         )
-        kernels.blend(self._mean_energy[axes], sizes.energy[axes], rate)
+
+    def _fit(self, view: View, pose: Pose, axes: int, out: Sizes) -> tuple[int, ...]:
+        """Give each axis's best place, in substeps from the middle."""
+        view.fill(self._patch, pose.scaled(self._extent, self._extent))
+        return self._kernels.shape_fit(
+            self._patch,
+            self._warps,
+            axes,
+            self._window,
+            self._model,
+            self._mean_energy,
+            self._interpolator,
+            out.spectrum,
+            out.energy,
+        )

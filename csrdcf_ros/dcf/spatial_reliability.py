@@ -9,12 +9,10 @@ import numpy as np
 
 from csrdcf_ros.core.config import TrackerConfig
 from csrdcf_ros.dcf.colour_model import ColourModel
+from csrdcf_ros.dcf.parameters import DCF
 from csrdcf_ros.dcf.region import Region
 from csrdcf_ros.kernels.interface import Array, Kernels, buffer
 
-_MIN_SHARE = 0.05  # of the box that must be foreground for the segmentation to be believed
-_MIN_COVER = 0.3  # of a cell, for it to count as the target's
-_ODDS = 1 / 3  # the box against a neighbourhood of twice its size
 _ONE_CELL = cv2.getStructuringElement(cv2.MORPH_CROSS, (3, 3))
 
 
@@ -39,16 +37,15 @@ class SpatialReliability:
 
     def __init__(self, config: TrackerConfig, kernels: Kernels, region: Region) -> None:
         self._box = region.box_mask
-        self.foreground = self._box
-        self.mask = np.ones_like(self._box) if config.mask == "none" else self._box
+        self.foreground = self._box.copy()
+        self.mask = np.ones_like(self._box) if config.mask == "none" else self._box.copy()
         self._kernels = kernels
         self._config = config
         self._is_grey = region.is_grey
         self._prior = spatial_prior(region)
+        self._likelihood = buffer(region.grid, region.grid)
         self._posterior = buffer(region.grid, region.grid)
-        self._segmented = buffer(region.grid, region.grid)
-        self._dilated = buffer(region.grid, region.grid)
-        self._least_cells = _MIN_SHARE * float(self._box.sum())
+        self._least_cells = DCF.min_foreground * float(self._box.sum())
 
     def estimate(self, colour_model: ColourModel, colours: Array, limits: MaskLimits) -> Array:
         """Give the (grid, grid) map of 0 and 1 for a sample's colours."""
@@ -58,33 +55,26 @@ class SpatialReliability:
         elif is_segmenting:
             self._segment(colour_model, colours, limits.outline)
         if is_segmenting and limits.possible is not None:
-            self._keep_to(limits.possible)
+            self._kernels.narrow(limits.possible, self._least_cells, self.foreground, self.mask)
         return self.mask
 
     def _segment(self, colour_model: ColourModel, colours: Array, outline: Array | None) -> None:
+        """In grey video, and if too little is foreground, all that is allowed is the target."""
+        kernels = self._kernels
         allowed = self._box if outline is None else outline
-        self.foreground = allowed
-        self.mask = allowed
-        if self._is_grey:
-            return
-        likelihood = colour_model.likelihood(colours, _ODDS)
-        self._kernels.infer(likelihood, self._prior, self._config.mrf_iterations, self._posterior)
-        clip = self._config.clip_mask or outline is not None
-        cells = self._kernels.segment(
-            self._posterior, allowed, clip, self._segmented, self._dilated
-        )
-        if cells > self._least_cells:
-            self.foreground = self._segmented
-            self.mask = self._dilated
+        cells = 0.0
+        if not self._is_grey:
+            colour_model.likelihood(colours, DCF.target_odds, self._likelihood)
+            iterations = self._config.mrf_iterations
+            kernels.infer(self._likelihood, self._prior, iterations, self._posterior)
+            clip = self._config.clip_mask or outline is not None
+            cells = kernels.segment(self._posterior, allowed, clip, self.foreground, self.mask)
+        if cells <= self._least_cells:
+            self.foreground[:] = allowed
+            self.mask[:] = allowed
 
     def _take_known(self, shares: Array) -> None:
         """A known mask that is nearly empty gives way to the box."""
-        cells = cv2.resize(shares, self._box.shape, interpolation=cv2.INTER_AREA) > _MIN_COVER
-        self.foreground = cells.astype(np.float32) if cells.sum() > self._least_cells else self._box
-        self.mask = cv2.dilate(self.foreground, _ONE_CELL)
-
-    def _keep_to(self, possible: Array) -> None:
-        within = self.foreground * possible
-        if cv2.countNonZero(within) > self._least_cells:
-            self.foreground = within
-            self.mask = self.mask * cv2.dilate(possible, _ONE_CELL)
+        cells = cv2.resize(shares, self._box.shape, interpolation=cv2.INTER_AREA) > DCF.min_cover
+        self.foreground[:] = cells if cells.sum() > self._least_cells else self._box
+        self.mask[:] = cv2.dilate(self.foreground, _ONE_CELL)

@@ -49,7 +49,7 @@ def read_point(point: Any, width: int, height: int) -> tuple[float, float]:
 def mask_at(
     link: Link | None, config: TrackerConfig, frame: Frame, point: Any, choice: int
 ) -> Array:
-    """A frame-sized mask. It waits for the verifier.
+    """Give a frame-sized mask of the object at a point. It waits for the verifier.
 
     A click is ambiguous, so there are three masks. `choice` 0 is the best one, and each further
     choice is the next larger, or else the smallest.
@@ -90,17 +90,20 @@ def _ask(link: Link, view: View, click: Pose, side: float) -> list[_Found]:
         answer = answer_of(link.ask(question), _TIMEOUT)
     except concurrent.futures.TimeoutError:
         raise ValueError("the verifier does not answer") from None
-    found = [
-        _Found(
-            Outline(pixels, crop.area),
-            crop.pose_of(box),
-            iou,
-            box.intersection(_INNER).area == box.area < _INNER.area / 4,
-            box.width > _ACROSS,
-        )
-        for (pixels, box), iou in zip(map(outline_of, answer.masks), answer.ious, strict=True)
-        if box.area
-    ]
+    found = []
+    for mask, iou in zip(answer.masks, answer.ious, strict=True):
+        pixels, box = outline_of(mask)
+        if box.area:
+            is_inside = box.intersection(_INNER).area == box.area
+            found.append(
+                _Found(
+                    outline=Outline(pixels, crop.area),
+                    pose=crop.pose_of(box),
+                    iou=iou,
+                    is_object=is_inside and box.area < _INNER.area / 4,
+                    is_backdrop=box.width > _ACROSS,
+                )
+            )
     if not found:
         raise ValueError(answer.fault or _NO_OBJECT)
     return found

@@ -26,28 +26,31 @@ class Crop(NamedTuple):
 
     @classmethod
     def within(cls, area: Pose, image_size: tuple[int, int]) -> Crop:
-        (right, bottom), (x, y, width, height, _) = image_size, area
-        width, height = min(width, right), min(height, bottom)
-        x, y = (
-            min(max(x, width / 2), right - width / 2),
-            min(max(y, height / 2), bottom - height / 2),
-        )
+        """Upright, and moved or shrunk until it lies in the image."""
+        right, bottom = image_size
+        width = min(area.width, right)
+        height = min(area.height, bottom)
+        x = min(max(area.x, width / 2), right - width / 2)
+        y = min(max(area.y, height / 2), bottom - height / 2)
         return cls(Pose(x, y, width, height))
 
     def planes(self, view: View) -> Array:
+        """Give (3, CROP_SIDE, CROP_SIDE) bytes of red, green and blue."""
         patch = buffer(3, CROP_SIDE, CROP_SIDE)
         view.fill(patch, self.area)
         patch += 0.5
         return patch[::-1].clip(0, 255).astype(np.uint8)
 
     def box_of(self, pose: Pose) -> Box:
-        """In the crop's pixels."""
-        (x, y), width, height = self.area.offset_of(pose), self.area.width, self.area.height
-        box = Box.around(x + width / 2, y + height / 2, pose.width, pose.height)
-        return box.scaled(CROP_SIDE / width, CROP_SIDE / height)
+        """Give a pose of the image in the crop's pixels."""
+        area = self.area
+        right, down = area.offset_of(pose)
+        box = Box.around(right + area.width / 2, down + area.height / 2, pose.width, pose.height)
+        return box.scaled(CROP_SIDE / area.width, CROP_SIDE / area.height)
 
     def pose_of(self, box: Box) -> Pose:
         """The reverse of `box_of`."""
-        area, part = self.area, Pose.of(box.scaled(1 / CROP_SIDE, 1 / CROP_SIDE))
+        area = self.area
+        part = Pose.of(box.scaled(1 / CROP_SIDE, 1 / CROP_SIDE))
         moved = area.moved((part.x - 0.5) * area.width, (part.y - 0.5) * area.height)
         return moved.scaled(part.width, part.height)

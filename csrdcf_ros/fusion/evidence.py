@@ -24,11 +24,14 @@ class Mask(NamedTuple):
 
     @classmethod
     def of(cls, answer: Answer, crop: Crop) -> Mask | None:
-        """None if it is empty."""
+        """Give None if it is empty."""
         pixels, box = outline_of(answer.masks[0])
-        pose, share = crop.pose_of(box), np.count_nonzero(pixels) / pixels.size
+        if not box.area:
+            return None
+        pose = crop.pose_of(box)
+        share = np.count_nonzero(pixels) / pixels.size
         extent = Extent(pose.width, pose.height, share * crop.area.box.area)
-        return cls(Outline(pixels, crop.area), pose, extent) if box.area else None
+        return cls(Outline(pixels, crop.area), pose, extent)
 
 
 class Sighting(NamedTuple):
@@ -49,13 +52,17 @@ class Usual(NamedTuple):
 
     def sighting(self, mask: Mask, state: State) -> Sighting:
         """A target that goes back to its first shape is not hidden, however much it shrinks."""
-        pose, seen = mask.pose, mask.extent
-        share = max(e.visible_share(seen) for e in (self.whole, self.first.fitted_into(self.whole)))
+        pose = mask.pose
+        seen = mask.extent
+        first = self.first.fitted_into(self.whole)
+        share = max(self.whole.visible_share(seen), first.visible_share(seen))
         if share < FUSION.whole_share:
-            zoom, tracked = self.whole.zoom(seen), self.framing.undo(state.target.pose)
+            zoom = self.whole.zoom(seen)
+            tracked = self.framing.undo(state.pose)
             sides = self.whole.width * zoom, self.whole.height * zoom
             pose = completed(pose, sides, tracked, state.image_size)
         return Sighting(self.framing.apply(pose), share)
 
     def updated(self, mask: Mask) -> Usual:
-        return Usual(self.framing, self.first, self.whole.updated(mask.extent))
+        """Give it after an answer that has found the target."""
+        return Usual(framing=self.framing, first=self.first, whole=self.whole.updated(mask.extent))

@@ -7,8 +7,6 @@ from typing import NamedTuple
 from csrdcf_ros.core.box import Pose
 from csrdcf_ros.fusion.parameters import FUSION
 
-_EDGE = 0.03  # of a mask's side; so near to the image's edge, the edge has cut it
-
 
 class Framing(NamedTuple):
     """From the box around a mask to the box that the user would draw, in parts of the first."""
@@ -22,10 +20,10 @@ class Framing(NamedTuple):
     def between(cls, mask: Pose, drawn: Pose) -> Framing:
         share = FUSION.framing_share
         return cls(
-            share * (drawn.x - mask.x) / mask.width,
-            share * (drawn.y - mask.y) / mask.height,
-            (drawn.width / mask.width) ** share,
-            (drawn.height / mask.height) ** share,
+            right=share * (drawn.x - mask.x) / mask.width,
+            down=share * (drawn.y - mask.y) / mask.height,
+            wider=(drawn.width / mask.width) ** share,
+            taller=(drawn.height / mask.height) ** share,
         )
 
     def apply(self, mask: Pose) -> Pose:
@@ -53,30 +51,40 @@ class Extent(NamedTuple):
         return min(seen.area / self.area / self.zoom(seen) ** 2, 1.0)
 
     def fitted_into(self, other: Extent) -> Extent:
+        """Give it at the largest size at which it fits into another."""
         zoom = min(other.width / self.width, other.height / self.height)
         return Extent(self.width * zoom, self.height * zoom, self.area * zoom**2)
 
     def updated(self, seen: Extent) -> Extent:
         """A partial view counts a little, since the target may have changed its shape for good."""
         rate = 1.0 if self.visible_share(seen) > FUSION.whole_share else FUSION.partial_rate
-        rate = min(rate, FUSION.whole_rate) if seen.area < self.area else rate
+        if seen.area < self.area:
+            rate = min(rate, FUSION.whole_rate)
         return Extent(*(old + rate * (new - old) for old, new in zip(self, seen, strict=True)))
 
 
 def completed(
     part: Pose, whole: tuple[float, float], near: Pose, image_size: tuple[int, int]
 ) -> Pose:
-    """A pose of the `whole` width and height that holds the visible part.
+    """Give a pose of the `whole` width and height that holds the visible part.
 
     The hidden part lies beyond the image's edge if the mask reaches that, and else toward `near`.
     """
-    sides, steps = [], []
-    for axis, wanted in enumerate(part.offset_of(near)):
-        centre, side = part[axis], part[2 + axis]
-        spare = max(whole[axis] - side, 0.0) / 2
-        reach = side * (0.5 + _EDGE)
-        is_cut = (centre + reach > image_size[axis]) - (centre - reach < 0)
-        steps.append(is_cut * spare if is_cut else min(max(wanted, -spare), spare))
-        sides.append(side + 2 * spare)
-    moved = part.moved(*steps)
-    return Pose(moved.x, moved.y, sides[0], sides[1], part.angle)
+    width = max(whole[0], part.width)
+    height = max(whole[1], part.height)
+    toward_right, toward_bottom = part.offset_of(near)
+    right = _step(part.x, part.width, width, toward_right, image_size[0])
+    down = _step(part.y, part.height, height, toward_bottom, image_size[1])
+    moved = part.moved(right, down)
+    return Pose(moved.x, moved.y, width, height, part.angle)
+
+
+def _step(centre: float, side: float, whole: float, wanted: float, image_side: int) -> float:
+    """Give how far the whole's centre lies from the part's, along one axis."""
+    spare = (whole - side) / 2
+    reach = side * (0.5 + FUSION.edge_reach)
+    is_cut_before = centre - reach < 0
+    is_cut_after = centre + reach > image_side
+    if is_cut_before != is_cut_after:
+        return spare if is_cut_after else -spare
+    return min(max(wanted, -spare), spare)

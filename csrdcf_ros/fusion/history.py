@@ -19,7 +19,8 @@ def capacity(inputs: FrameInput) -> int:
 
 def _merged(first: FrameInput, second: FrameInput) -> FrameInput:
     """The second frame, as if the first had been skipped."""
-    before, after = first.scene, second.scene
+    before = first.scene
+    after = second.scene
     scene = after._replace(
         shift=before.shift.then(after.shift),
         cut=before.cut or after.cut,

@@ -77,7 +77,7 @@ class SlowLoop:
         self._tracker = tracker
         self._id = secrets.randbits(63)
         self._verified = tracker.snapshot()  # after the last frame on which the target was found
-        pose = self._verified.state.target.pose
+        pose = self._verified.state.pose
         self._first_pose = pose
         self._last_pose = pose  # that the verifier gave
         self._first_crop = Crop.around(pose, FUSION.crop_sizes, first.image_size)
@@ -167,7 +167,7 @@ class SlowLoop:
             target=self._id,
             kind=kind,
             planes=crop.planes(inputs.view),
-            box=NO_BOX if is_lost else crop.box_of(self._usual.framing.undo(state.target.pose)),
+            box=NO_BOX if is_lost else crop.box_of(self._usual.framing.undo(state.pose)),
             number=self._number,
             remember=self._accepted,
         )

@@ -27,6 +27,7 @@ class FusionTuning:
     # The answers
     min_framing_iou: float = 0.35  # of the first mask's box; below it the mask is another thing
     framing_share: float = 0.8  # of the first box's departure from its mask's, that is kept
+    edge_reach: float = 0.03  # of a mask's side; so near to the image's edge, the edge has cut it
     whole_share: float = 0.6  # of the target's area; a mask that shows less is of a part
     hidden_share: float = 0.3  # the same; a mask that shows less is too little to steer by
     return_share: float = 0.45  # the same while the target is LOST

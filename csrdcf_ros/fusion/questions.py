@@ -9,20 +9,19 @@ from csrdcf_ros.fusion.crops import Crop
 from csrdcf_ros.fusion.parameters import FUSION
 from csrdcf_ros.identity.parameters import TUNING
 from csrdcf_ros.identity.state import State
-from csrdcf_ros.identity.tracks import Role
 
 
 def concern(state: State) -> str:
     """Why the box may be wrong, if it may. A new concern is asked about at once."""
-    pose = state.target.pose
-    score = state.cached.score
+    pose = state.pose
+    chosen = state.chosen
     if state.status.is_lost:
-        is_like_it = score.log_odds - min(state.verification.verdict, 0) > TUNING.convincing
+        is_like_it = chosen.log_odds - state.verification.objection > TUNING.convincing
         return "re-detection" if is_like_it else "low confidence"
-    if state.status.state != TrackState.TRACKING or score.prior.is_jump:
+    if state.status.state != TrackState.TRACKING or chosen.prior.is_jump:
         return "low confidence"
-    for track in state.others:
-        if track.role is not Role.DETECTION and pose.distance(track.pose) < TUNING.crossing:
+    for distractor in state.hypotheses.distractors:
+        if pose.distance(distractor.pose) < TUNING.crossing:
             return "crossing"
     return ""
 
@@ -39,7 +38,7 @@ def where_to_look(state: State, last: Pose, lead: Pose | None, turn: int) -> tup
         lead: where the last answer had a weak or mostly hidden mask.
         turn: counts the questions since the target was LOST, apart from those about a lead.
     """
-    pose = upright(state.target.pose)
+    pose = upright(state.pose)
     size = state.image_size
     if not state.status.is_lost:
         # The model favours whatever is where its memory had the target, which is the middle.

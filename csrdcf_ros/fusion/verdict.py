@@ -51,7 +51,7 @@ def describe(answer: Answer, seen: Sighting, usual: Usual, state: State) -> Feat
         bias=1.0,
         presence=answer.presence,
         iou=answer.ious[0],
-        agreement=0.0 if usual.is_occluded else seen.pose.box.overlap(state.target.pose.box),
+        agreement=0.0 if usual.is_occluded else seen.pose.box.overlap(state.pose.box),
         held=-1.0 if state.status.is_lost else 0.0,
         stayed=0.0 if usual.was_absent else -state.prior.exit,
     )
@@ -63,7 +63,7 @@ def judge(answer: Answer, kind: Kind, seen: Sighting | None, usual: Usual, state
         return Verdict(Finding.ABSENT, -FUSION.objection)
     features = describe(answer, seen, usual, state)
     is_lost = state.status.is_lost
-    tracked = state.target.pose
+    tracked = state.pose
     log_odds = weighted_sum(WEIGHTS, features)
     agrees = _is_same_object(seen.pose.box, tracked.box)
     is_absent = answer.presence < FUSION.absent

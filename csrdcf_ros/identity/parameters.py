@@ -12,8 +12,10 @@ from dataclasses import dataclass
 @dataclass(frozen=True)
 class Tuning:
     # The target's motion
+    min_size: float = 8.0  # pixels; the box shrinks no further, unless it began smaller
     velocity_rate: float = 0.5  # rate; lower lags behind a turn, higher passes the box's noise on
     min_growth: float = 0.36  # log size a second; slower change is the scale filter's own noise
+    growth_frames: int = 4  # in a row that must agree on a growth, for it to be predicted
     aspect_return: float = 0.03  # share a fit; without it, an occluder leaves the box squeezed
     max_lean: float = 0.35  # radians; up to here a lean is more often limbs than a rotation
     lean_return: float = 0.02  # radians a fit, by which such a lean is righted
@@ -29,16 +31,19 @@ class Tuning:
 
     # Confidence
     high_visibility: float = 2.2  # log odds (0.9); above it and the next, confidence is high
-    high_identity: float = 1.4  # log odds (0.8)
+    high_log_odds: float = 1.4  # of the scorer (0.8)
     good_confidence: float = 0.7  # probability above which the position counts as known
+    reliable_confidence: float = 0.9  # probability above which a change of size is believed
+    blank_visibility: float = -5.0  # log odds, the most for a sample with no edges
     max_visibility: float = 3.0  # log odds; more only shows how well the filter has adapted
-    visibility_margin: float = 0.5  # log odds by which the confidence may exceed the visibility
-    max_by_cues: float = 2.0  # log odds; cues can end a loss, but never make a frame certain
-    smoothing: float = 0.5  # rate of the log odds; lower is slow to report a loss
+    smoothing: float = 0.5  # rate of the features' average; lower is slow to report a loss
     usual_rate: float = 0.02  # rate of the usual scores, which a plain target keeps low
     recent_rate: float = 0.3  # rate of the recent scores, against which a sudden fall shows
-    forgiving_rate: float = 0.03  # the same with low confidence, or a change stays LOST
+    untrusted_rate: float = 0.03  # the same with low confidence; faster forgets that it fell
     ordinary_fall: float = 0.3  # log ratio; blur and pose make scores fall so far
+    max_rise: float = 0.2  # log ratio; better than usual is hardly more convincing than usual
+    response_noise: float = 0.005  # of a filter's peak; it keeps ratios finite
+    score_noise: float = 0.1  # the same of a similarity or a contrast
 
     # The position prior
     roaming_speed: float = 0.9  # sizes a second by which a lost target's likely area widens
@@ -50,11 +55,19 @@ class Tuning:
     other_view_penalty: float = 3.0  # log odds; after a cut the target may not be in the picture
     same_view_bonus: float = 1.0  # log odds; back in the old view it is, since the camera left
     view_half_life: float = 1.5  # seconds, of those two
+    min_view_after_cut: float = 1 / 3  # log odds; until they fade to it, a cut explains a jump
 
     # The appearance model
-    stable_rate: float = 0.01  # rate of the stable filter; the running one drifts at 0.03
-    checkpoint_interval: float = 0.5  # seconds; each costs a copy of the model
-    rollback_age: float = 1.5  # seconds; a drift goes unnoticed for about so long
+    stable_rate: float = 0.02  # rate of the stable histograms, behind the running ones
+    unseen_share: float = 0.75  # of a response, that is left on a frame that was not learnt from
+    backward_interval: int = 4  # updates between two runs of the filter on the first frame
+    gallery_interval: int = 8  # confident frames between two descriptors of the target
+    gallery_delay: int = 4  # descriptors that wait, since they may be a drift's
+    first_colour_distance: float = 0.03  # between two descriptors of one object, until measured
+    colour_distance_rate: float = 0.01  # rate of that distance
+    unrelated_colours: float = 0.2  # the distance between descriptors of unrelated things
+    colour_noise: float = 0.02  # of such a distance; it keeps ratios finite
+    recent_view_interval: float = 0.5  # seconds between two views saved for a switch to grey
     stale_mode_age: float = 2.0  # seconds after which an unused colour or grey model is relearnt
     min_colour_spread: float = 3.0  # mean levels between the channels; a codec leaves less
     min_grey_texture: float = 4.0  # levels; a cover or the dark has no colour either
@@ -66,6 +79,8 @@ class Tuning:
     min_margin_contrast: float = 0.2  # of colour likelihood; below it the edge cannot be seen
     margin_edge: float = 0.45  # of the way from the surroundings' likelihood to the middle's
     margin_gain: float = 0.7  # share of a margin that is trimmed, since the edge is a guess
+    margin_slack: float = 0.02  # part of the box; a tight one has a little background too
+    margin_rate: float = 0.2  # rate at which the reported box follows the margins
 
     # The cached score
     min_response_kept: float = 0.85  # of the last peak; a lower one is scored at once
@@ -73,15 +88,18 @@ class Tuning:
 
     # Re-detection
     min_response_share: float = 0.5  # of the expected response, for a peak to be of any interest
-    low_confidence_tiles: int = 1  # a frame; the 99th percentile of the time depends on it
+    search_turns: int = 4  # of so many single tiles, the distractors get all but one
     near_tiles: int = 9  # scanned first whenever the confidence falls
     scanned_tiles: int = 25  # scanned in turn for distractors
+    blobs: int = 6  # of the target's colours, that are tried in turn
+    blob_odds: float = 0.3  # a colour in neither histogram is more likely background
+    blob_surround: float = 0.7  # weight against a blob whose surroundings have its colours
     other_sizes: tuple[float, ...] = (0.7, 1.4, 0.5, 2.0)  # the scale filter closes the gaps
     same_size_frames: int = 5  # of a loss, before those are tried; a size changes slowly
     same_size: float = 0.25  # log ratio; the scale filter mends so much
     switch_margin: float = 1.0  # log odds by which a candidate must beat the present box
     convincing: float = 0.5  # log odds for a switch, and for a distractor
-    min_hypothesis: float = 1.0  # log odds from which another place takes a share of confidence
+    min_rival: float = 1.0  # log odds from which another place is followed as the rival
     same_place: float = 0.6  # sizes; nearer peaks are one object
     same_box_iou: float = 0.4  # boxes that overlap more are one object
     duplicate_iou: float = 0.8  # boxes that overlap more are one candidate
@@ -91,12 +109,16 @@ class Tuning:
     far_more_alike: float = 2.0  # the same; such a find is not charged for its distance
     min_proposal_share: float = 0.3  # of the box's response; a weaker peak is not scored
 
-    # The other tracks
+    # Distractors and tracklets
     crossing: float = 1.2  # sizes; a distractor so near may take the box
     max_distractors: int = 3  # each costs a tile to follow
+    distractor_reach: float = 1.0  # sizes from its prediction, within which one is found again
     far_stronger: float = 1.5  # times a distractor's response; such a peak is another object
     max_misses: int = 8  # visits; a distractor may be hidden for a while
     max_unseen: float = 1.5  # seconds for which a detector's tracklet outlasts its misses
+    min_tracklet_misses: int = 3  # the same in runs, for a slow detector
+    max_tracklet_age: float = 4.0  # seconds unseen, after which it says nothing any more
+    min_times_apart: int = 3  # runs that must show it beside the target, to make it another
     detector_noise: float = 0.1  # sizes, as a standard deviation
     filter_noise: float = 0.02  # the same for the filter's peaks
     first_speed: float = 2.1  # sizes a second; the same for a new track
@@ -107,16 +129,16 @@ class Tuning:
 
     # A detector's boxes
     max_hints: int = 8  # the nearest; each costs a colour descriptor
+    few_hints: int = 3  # the same from a detector that runs on every frame, and as proposals
     hint_support: float = 3.0  # log odds for a box on the target's tracklet
-    hint_objection: float = 3.5  # log odds against one away from it, or on another's
+    hint_objection: float = 3.5  # log odds against one away from it
     hint_fade: float = 0.5  # seconds in which a hint loses most of its weight
     hint_pull: float = 0.7  # share of the distance, beyond the detector's noise
     hint_size_pull: float = 0.3  # the same for the size, which detectors get less right
-    hint_relearning: float = 12.0  # the most frames' worth learnt at a corrected box
-    full_correction: float = 0.3  # sizes; a box that is corrected so far learns that much
     framing_rounds: int = 6  # then the detector's framing stays, or it would follow a drift
-    same_colours: float = 0.1  # distance of descriptors within one object
-    min_lag_gain: float = 0.1  # IoU by which a measured lag must beat the detector's stamps
+    min_lag_gain: float = 0.015  # IoU by which a measured lag must beat the detector's stamps
+    lag_noise: float = 0.1  # IoU that it must gain besides, over the number of runs
+    lag_rounds: int = 50  # runs over which that is averaged
 
     # The verifier's answers
     support_fade: float = 1.5  # seconds in which a confirmation loses most of its weight
@@ -126,6 +148,14 @@ class Tuning:
     gate_width: float = 0.12  # log depth to each side; a person is about so thick at 2 m
     gate_growth: float = 0.3  # log depth a second, while the target is not found in the gate
     gate_growth_blind: float = 0.75  # the same with no depth image, when it may go anywhere
+    max_gate_width: float = 1.0  # log depth; a wider gate rules out nothing, and is dropped
+    occluded_pace: float = 0.1  # behind an occluder the gate grows and adapts so much more slowly
+    depth_rate: float = 0.05  # step of the box's usual shares, for each frame
+    min_first_known: float = 0.4  # share of the box that must have a depth, for a first gate
+    min_known: float = 0.6  # of the usual share that has a depth; with less, depth says nothing
+    min_in_gate: float = 1 / 3  # of the usual share in the gate, for the gate to follow the box
+    min_missing: float = 0.5  # of that share; from here the objection grows
+    max_missing: float = 0.9  # the same; here it is whole
     min_depth_contrast: float = 0.25  # share of the box, over that of its surroundings
     depth_objection: float = 9.0  # log odds against a box that holds only other depths
     occluded_share: float = 0.12  # of the box that is nearer than usual

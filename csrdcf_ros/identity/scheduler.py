@@ -9,8 +9,7 @@ from __future__ import annotations
 from typing import NamedTuple
 
 from csrdcf_ros.dcf.peaks import Peak
-from csrdcf_ros.identity.confidence.identity_score import Score
-from csrdcf_ros.identity.confidence.position_prior import Prior
+from csrdcf_ros.identity.confidence.candidate import Candidate
 from csrdcf_ros.identity.parameters import TUNING
 
 
@@ -46,24 +45,15 @@ class Schedule(NamedTuple):
         )
 
 
-class CachedScore(NamedTuple):
-    """After a frame with high confidence, the frames up to the next update reuse its score."""
+def may_reuse_looks(last: Candidate, peaks: tuple[Peak, Peak]) -> bool:
+    """Whether a frame between two updates can do with the looks of the last candidate.
 
-    score: Score
-    response: float  # the filter's peak in that frame
-
-    def fits_peaks(self, peaks: tuple[Peak, Peak]) -> bool:
-        """The peaks are weighted by the colours, so they show a change of edges or of colours."""
-        best, second = peaks
-        return (
-            best.value > TUNING.min_response_kept * self.response
-            and second.value < TUNING.min_response_share * best.value
-            and self.score.is_confident
-        )
-
-    def fits_prior(self, prior: Prior) -> bool:
-        """Not after a jump, if a cue objects, or if the box starts to leave the image."""
-        before = self.score.prior
-        if before.is_jump:
-            return False
-        return prior.log_odds > before.log_odds - 0.2 and prior.inside > before.inside - 0.05
+    The peaks are weighted by the colours, so they show a change of edges or of colours.
+    """
+    best, second = peaks
+    return (
+        last.is_confident
+        and not last.prior.is_jump
+        and best.value > TUNING.min_response_kept * last.response
+        and second.value < TUNING.min_response_share * best.value
+    )

@@ -3,76 +3,206 @@
 from __future__ import annotations
 
 import math
+from typing import NamedTuple
 
 from csrdcf_ros.core.box import Pose
 from csrdcf_ros.core.config import TrackerConfig
+from csrdcf_ros.core.result import TrackState
 from csrdcf_ros.dcf.peaks import Peak
-from csrdcf_ros.identity.candidates import Candidates, Context, free_peak
-from csrdcf_ros.identity.cues.cue import Cue
-from csrdcf_ros.identity.cues.depth_gate import DepthCue
-from csrdcf_ros.identity.cues.detections import DetectionCue, take_detections
-from csrdcf_ros.identity.decision import Choice, Decision, choose, decide, label_others
-from csrdcf_ros.identity.frame_input import FrameInput
+from csrdcf_ros.identity.candidates import Candidates, Context
+from csrdcf_ros.identity.confidence import weights
+from csrdcf_ros.identity.confidence.candidate import Candidate
+from csrdcf_ros.identity.confidence.scorer import identity_of
+from csrdcf_ros.identity.hypotheses.distractors import Distractor, Distractors, is_distractor
+from csrdcf_ros.identity.hypotheses.motion import inside
+from csrdcf_ros.identity.hypotheses.table import Rival
 from csrdcf_ros.identity.parameters import TUNING
+from csrdcf_ros.identity.redetection.policy import Look, Search, Urgency, find_again, look_around
+from csrdcf_ros.identity.scheduler import Schedule
 from csrdcf_ros.identity.state import State
+
+
+class Selection(NamedTuple):
+    """The candidate that a frame settles on, and what was found on the way."""
+
+    chosen: Candidate
+    schedule: Schedule
+    search: Search
+    distractors: Distractors
+    rival: Rival | None = None
+    has_switched: bool = False  # it is not where the filter followed the target to
+
+
+def free_peak(state: State, peaks: tuple[Peak, Peak], seconds: float) -> Pose:
+    """Give the highest peak that is not a distractor's; failing that, the predicted position."""
+    best, second = peaks
+    distractors = state.hypotheses.distractors
+    if not distractors:
+        return best.pose
+    expected = state.hypotheses.target.predict(seconds)
+    if not is_distractor(distractors, best.pose, expected):
+        return best.pose
+    is_near = second.pose.distance(expected) < TUNING.same_place
+    if is_near and not is_distractor(distractors, second.pose, expected):
+        return second.pose
+    return expected
 
 
 def select(
     candidates: Candidates,
-    state: State,
-    inputs: FrameInput,
+    context: Context,
+    peak: Pose,
     peaks: tuple[Peak, Peak],
-    depth: DepthCue | None,
     config: TrackerConfig,
-) -> Decision:
-    """Give the decision for a frame, from its predicted state and the filter's two best peaks."""
-    cues: list[Cue] = [depth] if depth else []
-    if state.verification.verdict < 0:
-        cues.append(state.verification)
-    peak = free_peak(state, inputs, peaks)
+) -> Selection:
+    """Score the box at the filter's free `peak`, and compare it with what is found elsewhere."""
+    inputs, state, _ = context
     pose = peak
-    relearning = 0.0
-    if inputs.hints:
-        state = _with_detections(candidates, state, inputs, peak)
-    if state.detector.last_time > -math.inf:
-        detections = DetectionCue(state.others, state.detector, inputs.time)
-        cues.append(detections)
-        pose = detections.corrected(peak)
-        # The filter would drift back, so it learns more at the corrected box.
-        relearning = TUNING.hint_relearning * min(peak.distance(pose) / TUNING.full_correction, 1)
-    is_urgent = inputs.scene.cut or relearning >= 1 or not candidates.is_steady(state, pose)
-    schedule = state.schedule.next(inputs.periods, config.update_period, is_urgent)
-    state = state._replace(schedule=schedule)
+    if state.hypotheses.detections.tracklets:
+        pose = state.hypotheses.detections.corrected(peak)
+    can_wait = not inputs.scene.cut and _is_steady(candidates, state, pose)
+    schedule = state.schedule.next(inputs.periods, config.update_period, is_urgent=not can_wait)
+    local = candidates.local(context, pose, peaks, schedule, config)
+    search = state.search.at(_urgency(state, local))
+    selection = Selection(
+        chosen=local,
+        schedule=schedule,
+        search=search,
+        distractors=state.hypotheses.distractors,
+    )
+    if config.recovery and (_is_time_to_look(selection) or state.hypotheses.rival):
+        return _with_proposals(candidates, context, selection, config.search_tiles)
+    return selection
 
-    context = Context(inputs, state, cues)
-    local = candidates.local(context, pose, peaks, config)
-    chosen = local
-    if config.recovery:
-        state, proposals = candidates.proposals(context, local, config.search_tiles)
-        if proposals or state.others:
-            chosen = choose(local, proposals, state.status.is_lost)
-            rest = [each for each in (local, *proposals) if each is not chosen]
-            others = label_others(state.others, chosen, rest, state.status.is_lost)
-            state = state._replace(others=others)
 
-    choice = Choice(
-        candidate=chosen,
+def choose(local: Candidate, proposals: list[Candidate], is_lost: bool) -> Candidate:
+    """Give the local candidate, unless a proposal is clearly better."""
+    best = max(proposals, key=lambda each: each.log_odds, default=local)
+    lead = best.log_odds - local.log_odds
+    if is_lost:  # the box is only the best guess, so it has nothing to lose
+        return best if lead > TUNING.switch_margin else local
+    if best.looks.colours.first > local.looks.colours.first + TUNING.far_more_alike:
+        # The box has drifted, so its position says nothing of where the target is.
+        lead -= weights.FITTED.identity.nearness * (best.prior.nearness - local.prior.nearness)
+    elif _is_apart(best, local) and identity_of(best.clues) < identity_of(local.clues):
+        # A target that changes shape fits the filter worse, which makes nothing else more like it.
+        return local
+    is_better = lead > TUNING.switch_margin and best.log_odds > TUNING.convincing
+    return best if is_better else local
+
+
+def label_others(
+    distractors: Distractors, chosen: Candidate, rest: list[Candidate]
+) -> tuple[Distractors, Rival | None]:
+    """Give the distractors and the rival, after the best of the other candidates is entered.
+
+    What looks like the target while that is confidently elsewhere is a distractor.
+    """
+    is_certain = chosen.is_confident and not chosen.prior.is_jump
+    for each in sorted(rest, key=lambda each: -each.log_odds):
+        if not _is_apart(each, chosen):
+            continue
+        if is_certain and not _may_be_the_target(each, chosen):
+            is_alike = each.response and each.looks.visibility > TUNING.convincing
+            if is_alike and len(distractors) < TUNING.max_distractors:
+                return (*distractors, Distractor.at(each.pose, each.response)), None
+        elif each.log_odds > TUNING.min_rival:
+            return distractors, Rival(each.pose, each.log_odds)
+    return distractors, None
+
+
+def _may_be_the_target(found: Candidate, chosen: Candidate) -> bool:
+    """After a drift the target is beside the box, and to bar it would make the drift last."""
+    theirs = found.looks
+    ours = chosen.looks
+    if theirs.colours.first > ours.colours.first + TUNING.more_alike:
+        return True
+    return theirs.responses.first_similarity > ours.responses.first_similarity + TUNING.more_similar
+
+
+def _has_credible_size(found: Candidate, known: Pose) -> bool:
+    """A part of the target fits fairly well at some size, so another size must fit clearly."""
+    is_resized = abs(math.log(found.pose.size / known.size)) > TUNING.same_size
+    return not is_resized or found.looks.visibility > TUNING.high_visibility
+
+
+def _is_apart(one: Candidate, other: Candidate) -> bool:
+    return one.pose.box.overlap(other.pose.box) < TUNING.apart_iou
+
+
+def _is_steady(candidates: Candidates, state: State, pose: Pose) -> bool:
+    """Whether an update of the model can wait."""
+    return (
+        state.status.state == TrackState.TRACKING
+        and not state.hypotheses.target.is_changing
+        and state.chosen.looks.colours.usual > TUNING.unusual_colours
+        and candidates.search.is_near(inside(pose, state.image_size))
+    )
+
+
+def _urgency(state: State, local: Candidate) -> Urgency:
+    if state.status.is_lost:
+        return Urgency.LOST
+    return Urgency.CONFIDENT if local.is_confident else Urgency.LOW_CONFIDENCE
+
+
+def _is_time_to_look(selection: Selection) -> bool:
+    return selection.search.urgency != Urgency.CONFIDENT or selection.schedule.is_idle
+
+
+def _with_proposals(
+    candidates: Candidates, context: Context, selection: Selection, max_tiles: int
+) -> Selection:
+    """Give the selection after a look elsewhere."""
+    state = context.state
+    local = selection.chosen
+    search = selection.search
+    distractors = selection.distractors
+    look = Look(
+        inputs=context.inputs,
+        present=local.pose,
+        anchor=_anchor(state, search.urgency, local.pose),
+        turn=selection.schedule.updates,
+    )
+    peaks = []
+    if _is_time_to_look(selection):
+        search, distractors, peak = look_around(
+            candidates.scanner, look, search, distractors, max_tiles
+        )
+        if peak and (
+            state.status.is_lost or peak.value > TUNING.min_proposal_share * local.response
+        ):
+            peaks.append(peak)
+    if rival := state.hypotheses.rival:
+        peak = find_again(candidates.scanner, look, rival.pose, distractors)
+        if peak and not (peaks and peaks[0].pose.box.overlap(peak.pose.box) > TUNING.duplicate_iou):
+            peaks.append(peak)
+    proposals = [candidates.elsewhere(context, peak.pose, peak.value) for peak in peaks]
+    if state.status.is_lost:
+        proposals = [each for each in proposals if _has_credible_size(each, state.prior.known)]
+    if search.urgency != Urgency.CONFIDENT:
+        for pose in state.hypotheses.detections.proposals():
+            if pose.box.overlap(local.pose.box) < TUNING.same_box_iou:
+                proposals.append(candidates.elsewhere(context, pose))
+    if not proposals:
+        return selection._replace(search=search, distractors=distractors)
+    chosen = choose(local, proposals, state.status.is_lost)
+    rest = [each for each in (local, *proposals) if each is not chosen]
+    distractors, rival = label_others(distractors, chosen, rest)
+    return selection._replace(
+        chosen=chosen,
+        search=search,
+        distractors=distractors,
+        rival=rival,
         has_switched=chosen is not local,
-        is_occluded=bool(depth and depth.is_occluded(chosen.pose)),
-        relearning=relearning,
     )
-    decision = decide(state, inputs, choice, config)
-    if depth:
-        gate = depth.next_gate(decision.state.target.pose, decision.is_trusted)
-        decision = decision._replace(state=decision.state._replace(gate=gate))
-    return decision
 
 
-def _with_detections(candidates: Candidates, state: State, inputs: FrameInput, peak: Pose) -> State:
-    """Give the state with the frame's hints linked into the detector's tracklets."""
-    is_trusted = not state.status.is_lost and state.log_odds > 0
-    gallery = candidates.appearance.gallery
-    others, detector = take_detections(
-        state.others, state.detector, inputs, gallery, peak, is_trusted
-    )
-    return state._replace(others=others, detector=detector)
+def _anchor(state: State, urgency: Urgency, present: Pose) -> Pose:
+    """Give the pose around which the tiles lie."""
+    known = state.prior.known
+    if urgency == Urgency.LOST:
+        return known
+    if urgency == Urgency.LOW_CONFIDENCE:
+        return known.at(state.pose.x, state.pose.y)
+    return present

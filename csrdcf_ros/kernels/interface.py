@@ -32,10 +32,13 @@ CHANNELS = HOG_STRIDE + NAME_STRIDE
 COLOURS = 1 << 15
 BINS = 1 << 12
 BLOCK = 8
-STRIPES, LEVELS, HUES = 3, 12, 64
+STRIPES = 3
+LEVELS = 12
+HUES = 64
 MIN_SHARE = 1e-6
 SHAPE_REGULARISATION = 0.01
 COLOUR_FLOOR = 0.05  # colours may weaken a peak, but never rule it out
+WHOLE_ROWS_FROM = 3.0  # rows of the image between two of a patch
 GRIDS = (24, 32, 36, 40, 48, 50, 64)
 
 
@@ -65,6 +68,8 @@ class Kernels(Protocol):
         """Fill a patch with `gain * image + offset`, bilinearly, repeating the image's edge.
 
         The image has 1 or 3 channels, any strides, and is uint8, uint16 or float. NaN gives 0.
+        From a step of WHOLE_ROWS_FROM, an upright warp takes the nearest rows: mixing two would
+        smooth nothing, and read twice the memory.
         """
 
     def quantise(self, patch: Array, colours: Array, /) -> None:
@@ -72,18 +77,24 @@ class Kernels(Protocol):
 
     def features(
         self, patch: Array, names: Array, window: Array, colours: Array, out: Array, /
-    ) -> None:
+    ) -> bool:
         """Describe each cell, times `window`, and also `quantise` the patch.
 
         The channels are 18 gradient orientations, grey, a zero, and the cell's mean row of the
         (COLOURS, NAME_STRIDE) table `names`.
+
+        Returns:
+            Whether the middle row or column has any gradient.
         """
 
     def transform(self, features: Array, out: Array, /) -> None:
         """Take the spectrum of a map."""
 
-    def shift(self, spectrum: Array, x: float, y: float, /) -> None:
-        """Move the content by (-x, -y) cells, circularly and in place."""
+    def shift(self, spectrum: Array, colours: Array, x: float, y: float, /) -> None:
+        """Move a sample's content by (-x, -y) cells, in place.
+
+        The spectrum's wraps around. The colours move by whole places, as one long row.
+        """
 
     def correlate(self, spectrum: Array, filter: Array, weights: Array, out: Array, /) -> None:
         """Sum the channels' weighted responses. Zero displacement is at (grid / 2, grid / 2)."""
@@ -138,6 +149,9 @@ class Kernels(Protocol):
     ) -> None:
         """Give each cell the probability, by Bayes' rule, that its colours are the target's."""
 
+    def contrast(self, colours: Array, bins: Array, model: Array, weights: Array, /) -> float:
+        """Give the sum of that likelihood at even odds, times a weight for each cell."""
+
     def weigh(
         self,
         response: Array,
@@ -169,8 +183,8 @@ class Kernels(Protocol):
         sum of one. Each bin loses MIN_SHARE, so that most are zero.
         """
 
-    def dots(self, vectors: Array, vector: Array, out: Array, /) -> None:
-        """Take the products of (n, length) vectors with one, which is quick where that is zero."""
+    def best_product(self, vectors: Array, count: int, vector: Array, /) -> float:
+        """Give the largest product of a vector with the first `count` of (n, length) others."""
 
     def infer(self, likelihood: Array, prior: Array, iterations: int, out: Array, /) -> None:
         """Give the posterior under the Markov random field of Diplaros et al."""
@@ -183,43 +197,61 @@ class Kernels(Protocol):
         `mask` gets all cells above a half, or with `clip` the foreground, and their neighbours.
         """
 
-    def shape_features(self, patch: Array, warps: Array, weights: Array, out: Array, /) -> None:
-        """Describe (n, 6) warps of a grey patch by (n, rows, columns, HOG_STRIDE) weighted HOG."""
+    def narrow(self, possible: Array, least: float, foreground: Array, mask: Array, /) -> bool:
+        """Keep `foreground` to the possible cells, and `mask` to those and their neighbours.
 
-    def shape_correlate(
-        self, samples: Array, model: Array, spectrum: Array, cross: Array, energy: Array, /
-    ) -> None:
-        """Transform (axes, n, length) samples along n, and sum over `length`.
-
-        Model and spectrum are (axes, n / 2 + 1, 2, length), as real and imaginary parts. `cross`
-        gets the spectrum times the model's conjugate, and `energy` its squared magnitude.
+        Returns:
+            False, with nothing changed, unless more than `least` cells of foreground are left.
         """
 
-    def shape_peaks(self, cross: Array, energy: Array, interpolator: Array, out: Array, /) -> None:
-        """For each axis, how many places off the middle the response peaks; 0 if it is flat.
+    def shape_fit(
+        self,
+        patch: Array,
+        warps: Array,
+        axes: int,
+        weights: Array,
+        model: Array,
+        mean_energy: Array,
+        interpolator: Array,
+        spectrum: Array,
+        energy: Array,
+        /,
+    ) -> tuple[int, ...]:
+        """Correlate series of samples of a grey patch with the model, along the first `axes`.
 
-        The response is `cross` over `energy` plus SHAPE_REGULARISATION, times the interpolator.
+        Args:
+            warps: (all axes, n, 6), one for each sample.
+            weights: (n, rows, columns), by which each cell's HOG is multiplied.
+            model: (all axes, n / 2 + 1, 2, length) spectra along n, as real and imaginary parts.
+            mean_energy: (all axes, n / 2 + 1) the model's squared magnitude.
+            interpolator: from the whitened cross spectrum to the response at finer places.
+            spectrum: gets the samples', in the shape of `model`.
+            energy: gets their squared magnitude.
+
+        Returns:
+            For each axis, how many places off the middle the response peaks; 0 if it is flat.
         """
 
     def shape_learn(
-        self, spectrum: Array, count: int, offsets: Array, rate: float, model: Array, /
-    ) -> None:
-        """Blend the spectrum into the model, each axis moved back by its offset in samples."""
-
-    def match(
         self,
-        features: Array,
-        x: float,
-        y: float,
-        templates: Array,
-        descriptor: Array,
-        scores: Array,
+        spectrum: Array,
+        energy: Array,
+        count: int,
+        offsets: tuple[float, ...],
+        rate: float,
+        model: Array,
+        mean_energy: Array,
         /,
     ) -> None:
-        """Cut cells of a map as a unit vector, and take its products with templates.
+        """Blend series of `count` samples into the model, each axis moved back by its offset."""
 
-        The cut lies (x, y) cells off the centre, and each channel loses its mean. The templates
-        are (n, rows, columns, CHANNELS).
+    def match(
+        self, features: Array, x: float, y: float, template: Array, descriptor: Array, /
+    ) -> float:
+        """Cut cells of a map as a unit vector, and give its product with a template.
+
+        The cut lies (x, y) cells off the centre, and each channel loses its mean. It goes into
+        `descriptor`, which like the template is (rows, columns, CHANNELS).
         """
 
     def shrink(
@@ -229,7 +261,7 @@ class Kernels(Protocol):
 
         `fine` gets the smoothed green over its mean, `coarse` that at half the size, and `blocks`
         the (rows, columns, 3) means of squares of BLOCK pixels. `pattern` gets those less their
-        mean colour, as a unit vector.
+        mean colour, as a (1, n) unit vector.
         """
 
     def flow(self, old: Array, new: Array, x_step: float, y_step: float, matches: Array, /) -> None:

@@ -9,22 +9,18 @@ import numpy as np
 
 from csrdcf_ros.kernels.interface import BLOCK, Array
 from csrdcf_ros.scene.camera_motion import Similarity
+from csrdcf_ros.scene.parameters import SCENE
 from csrdcf_ros.scene.thumbnail import Thumbnail
 
-_SUDDEN = 0.03  # a logarithm of gain in one frame; the model learns what is slower
-_DARK, _BRIGHT = 3.0, 225.0  # beyond these a block is mostly noise, or partly clipped
-_MIN_BLOCKS = 16
-_AGREEMENT = 2.0  # the least change, in spreads between the quartiles of the blocks' changes
-_MAX_LOG_GAIN = math.log(10)
-_KEPT = 0.997
 _LUMA = np.array([0.114, 0.587, 0.299], np.float32)
 
 
 def _carried(old: Thumbnail, shift: Similarity) -> Array:
-    """The old blocks where they are now, and NaN where the view is new."""
+    """Give the old blocks where they are now, and NaN where the view is new."""
     across, down = old.step
     first = old.origin + complex(across, down) * (BLOCK - 1) / 2
-    cos, sin = shift.factor.real, shift.factor.imag
+    cos = shift.factor.real
+    sin = shift.factor.imag
     step = ((shift.factor - 1) * first + shift.offset) / BLOCK
     matrix = np.array(
         [
@@ -36,21 +32,27 @@ def _carried(old: Thumbnail, shift: Similarity) -> Array:
     return cv2.warpAffine(old.blocks, matrix, old.blocks.shape[1::-1], borderValue=border)
 
 
+def _has_steady_mean(old: Thumbnail, new: Thumbnail) -> bool:
+    for before, after in zip(old.mean, new.mean, strict=True):
+        if abs(after - before) >= 0.8 * SCENE.sudden_gain * before:
+            return False
+    return True
+
+
 def light_change(old: Thumbnail, new: Thumbnail, shift: Similarity) -> Array | None:
-    """The logarithms of the gains of blue, green and red, if most of the picture agrees on them."""
-    means = zip(old.mean, new.mean, strict=True)
-    if all(abs(after - before) < 0.8 * _SUDDEN * before for before, after in means):
+    """Give the log gains of blue, green and red, if most of the picture agrees on them."""
+    if _has_steady_mean(old, new):
         return None
     pairs = np.hstack([_carried(old, shift).reshape(-1, 3), new.blocks.reshape(-1, 3)])
-    pairs = pairs[((pairs > _DARK) & (pairs < _BRIGHT)).all(axis=1)]
-    if len(pairs) < _MIN_BLOCKS:
+    pairs = pairs[((pairs > SCENE.dark) & (pairs < SCENE.bright)).all(axis=1)]
+    if len(pairs) < SCENE.min_blocks:
         return None
     ratios = np.log(pairs[:, 3:] / pairs[:, :3])
     if old.is_grey != new.is_grey:  # a scene's own hue would pass for a white balance
         ratios[:] = np.log(pairs[:, 3:].dot(_LUMA) / pairs[:, :3].dot(_LUMA))[:, None]
     low, change, high = np.sort(ratios, axis=0)[np.arange(1, 4) * len(ratios) // 4]
-    size = abs(change).max()
-    return change if size > max(_SUDDEN, _AGREEMENT * (high - low).max()) else None
+    least = max(SCENE.sudden_gain, SCENE.gain_agreement * (high - low).max())
+    return change if abs(change).max() > least else None
 
 
 class Illumination:
@@ -63,9 +65,12 @@ class Illumination:
         """Give the (3, 1, 1) gains for this frame's blue, green and red; None leaves them alone."""
         if change is None and self._logarithms is None:
             return None
-        kept = 0.0 if self._logarithms is None else self._logarithms * _KEPT**periods
-        logarithms = np.clip(
-            kept if change is None else kept - change, -_MAX_LOG_GAIN, _MAX_LOG_GAIN
-        )
-        self._logarithms = logarithms if abs(logarithms).max() > _SUDDEN / 2 else None
-        return np.exp(logarithms, dtype=np.float32)[:, None, None]
+        logarithms = np.zeros(3, np.float32)
+        if self._logarithms is not None:
+            logarithms += self._logarithms * SCENE.gain_kept**periods
+        if change is not None:
+            logarithms -= change
+        limit = math.log(SCENE.max_gain)
+        logarithms = logarithms.clip(-limit, limit)
+        self._logarithms = logarithms if abs(logarithms).max() > SCENE.sudden_gain / 2 else None
+        return np.exp(logarithms)[:, None, None]

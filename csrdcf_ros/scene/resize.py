@@ -13,12 +13,11 @@ import cv2
 import numpy as np
 
 from csrdcf_ros.core.box import Pose
+from csrdcf_ros.scene.parameters import SCENE
 from csrdcf_ros.scene.thumbnail import COLUMNS, ROWS, Thumbnail
 
 Size = tuple[int, int]
 _CROPS = np.geomspace(1 / 3, 3, 111)  # changes of the field of view, in steps of 2%
-_MIN_CORRELATION = 0.6
-_MARGIN = 0.05  # of correlation, by which an unusual crop must beat the usual modes
 
 
 class Resize(NamedTuple):
@@ -32,7 +31,8 @@ class Resize(NamedTuple):
     @classmethod
     def usual(cls, old: Size, new: Size) -> list[Resize]:
         """The same height of view, the same width, a stretch, and a crop at the same scale."""
-        wider, taller = new[0] / old[0], new[1] / old[1]
+        wider = new[0] / old[0]
+        taller = new[1] / old[1]
         zooms = (taller, taller), (wider, wider), (wider, taller), (1.0, 1.0)
         return [cls(old, new, *each) for each in zooms]
 
@@ -52,7 +52,7 @@ def _correlation(old: Thumbnail, new: Thumbnail, resize: Resize) -> float:
     ]
     warped = cv2.warpAffine(old.fine[0], np.array(matrix), (COLUMNS, ROWS), borderValue=math.nan)
     shared = np.isfinite(warped)
-    if shared.mean() < 0.05:
+    if shared.mean() < SCENE.min_shared:
         return 0.0
     one, other = (each[shared] - each[shared].mean() for each in (warped, new.fine[0]))
     return float(one.dot(other) / (np.linalg.norm(one) * np.linalg.norm(other) + 1e-9))
@@ -62,7 +62,7 @@ def find_resize(old: Thumbnail, new: Thumbnail) -> Resize:
     """Without enough texture to tell, the view is taken to keep its height."""
     usual = Resize.usual(old.size, new.size)
     crops = [Resize(old.size, new.size, zoom, zoom) for zoom in (usual[0].y_zoom * _CROPS).tolist()]
-    scores = {each: _correlation(old, new, each) - _MARGIN for each in crops}
+    scores = {each: _correlation(old, new, each) - SCENE.crop_margin for each in crops}
     scores |= {each: _correlation(old, new, each) for each in usual}
     best = max(scores, key=scores.__getitem__)
-    return best if scores[best] > _MIN_CORRELATION else usual[0]
+    return best if scores[best] > SCENE.min_resize_correlation else usual[0]

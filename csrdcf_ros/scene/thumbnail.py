@@ -6,9 +6,11 @@ import numpy as np
 
 from csrdcf_ros.core.frame import View
 from csrdcf_ros.kernels.interface import BLOCK, Array
+from csrdcf_ros.scene.parameters import SCENE
 
-COLUMNS, ROWS = 96, 72
-_GREY_BLOCKS = 1.0  # levels by which the blocks' channels differ, on average
+COLUMNS = 96
+ROWS = 72
+_BLOCKS = ROWS // BLOCK, COLUMNS // BLOCK, 3
 
 
 class Thumbnail:
@@ -25,22 +27,29 @@ class Thumbnail:
     """
 
     def __init__(self, view: View, patch: Array) -> None:
-        width, height = self.size = view.frame.width, view.frame.height
+        width = view.frame.width
+        height = view.frame.height
+        across = width / COLUMNS
         # Whole rows need no mixing, and so half the reads.
-        across, down = width / COLUMNS, height // ROWS if height >= 4 * ROWS else height / ROWS
-        left, top = (across - 1) / 2, (height - down * (ROWS - 1)) // 2
-        self.origin, self.step = complex(left + 0.5, top + 0.5), (across, down)
-        self.kernels, warp = view.kernels, (left, across, top, down, 0.0, 0.0)
+        down = height // ROWS if height >= 4 * ROWS else height / ROWS
+        left = (across - 1) / 2
+        top = (height - down * (ROWS - 1)) // 2
+        self.size = width, height
+        self.origin = complex(left + 0.5, top + 0.5)
+        self.step = across, down
+        self.kernels = view.kernels
+        warp = left, across, top, down, 0.0, 0.0
         view.frame.sample(view.kernels, warp, view.gain, view.offset, patch)
         self.fine: Array = np.empty((1, ROWS, COLUMNS), np.float32)
         self.coarse: Array = np.empty((1, ROWS // 2, COLUMNS // 2), np.float32)
-        self.blocks: Array = np.empty((ROWS // BLOCK, COLUMNS // BLOCK, 3), np.float32)
-        self._pattern = np.empty(self.blocks.size, np.float32)
-        *self.mean, spread = view.kernels.shrink(
+        self.blocks: Array = np.empty(_BLOCKS, np.float32)
+        self._pattern = np.empty((1, self.blocks.size), np.float32)
+        blue, green, red, spread = view.kernels.shrink(
             patch, self.fine, self.coarse, self.blocks, self._pattern
         )
-        self.is_grey = spread < _GREY_BLOCKS
+        self.mean = blue, green, red
+        self.is_grey = spread < SCENE.grey_spread
 
     def difference(self, other: Thumbnail) -> float:
-        """One less the correlation of the blocks: 0 if they are alike, 1 if unrelated."""
-        return 1 - float(self._pattern.dot(other._pattern))
+        """Give one less the correlation of the blocks: 0 if they are alike, 1 if unrelated."""
+        return 1 - self.kernels.best_product(self._pattern, 1, other._pattern)

@@ -1,34 +1,47 @@
 """The pure parts: the decision, the state machine and the position prior."""
 
 import pytest
-from planted import START, scene
+from planted import START, scene, walk
 
 from csrdcf_ros import Tracker, TrackerConfig, TrackState
 from csrdcf_ros.core.box import Pose
+from csrdcf_ros.identity.candidates import Context
+from csrdcf_ros.identity.confidence.candidate import Candidate
+from csrdcf_ros.identity.confidence.features import probability
 from csrdcf_ros.identity.confidence.position_prior import PositionPrior, Prior
-from csrdcf_ros.identity.decision import Candidate, Choice, choose, decide, label_others
+from csrdcf_ros.identity.confidence.scorer import log_odds_of
+from csrdcf_ros.identity.cues.cue import Cue
+from csrdcf_ros.identity.decision import decide
 from csrdcf_ros.identity.frame_input import FrameInput
+from csrdcf_ros.identity.hypotheses.table import Rival
 from csrdcf_ros.identity.scheduler import Schedule
+from csrdcf_ros.identity.selection import Selection, choose, label_others
 from csrdcf_ros.identity.state_machine import Status
-from csrdcf_ros.identity.tracks import Role, Track
 from csrdcf_ros.scene.analyser import SceneChange
 from csrdcf_ros.scene.camera_motion import STILL
 
 HERE, THERE, SIZE, CONFIG = Pose.of(START), Pose(500, 100, 56, 64), (640, 480), TrackerConfig()
 TRACKER = Tracker()
 TRACKER.init(scene(START), START)
-STATE = TRACKER._track.target.state._replace(schedule=Schedule(frames=1, periods=1))
+STATE = TRACKER._track.target.state
 
 
-def candidate(log_odds, pose=HERE, **changes):
-    score = STATE.cached.score._replace(log_odds=log_odds, identity=log_odds)
-    return Candidate(pose, 0.3, score._replace(**changes))
+def candidate(log_odds, pose=HERE):
+    first = STATE.chosen
+    clues = first.clues._replace(cues=log_odds - first.log_odds)
+    return Candidate.scored(pose, 0.3, first.looks, first.prior, clues)
 
 
-def decided(chosen, state=STATE, has_switched=False, is_occluded=False, correction=0.0):
-    state = state._replace(log_odds=chosen.score.log_odds)
-    choice = Choice(chosen, has_switched, is_occluded, correction)
-    return decide(state, FrameInput(None, 9, 1), choice, CONFIG)
+class Occluder(Cue):
+    def is_occluded(self, pose):
+        return True
+
+
+def decided(chosen, state=STATE, cues=None, **changes):
+    selection = Selection(chosen, Schedule(frames=1, periods=1), state.search, (), **changes)
+    return decide(
+        Context(FrameInput(None, 9, 1), state._replace(clues=chosen.clues), cues), selection, CONFIG
+    )
 
 
 @pytest.mark.parametrize(
@@ -40,24 +53,38 @@ def test_a_proposal_must_be_clearly_better(local, proposal, is_lost, switches):
     assert chosen.pose == (THERE if switches else HERE)
 
 
-@pytest.mark.parametrize(("local", "role"), [(5, Role.DISTRACTOR), (1.2, Role.HYPOTHESIS)])
-def test_what_is_seen_beside_the_box_is_a_distractor_only_beside_a_confident_one(local, role):
-    (track,) = label_others((), candidate(local), [candidate(2, THERE)], is_lost=False)
-    assert (track.role, track.pose) == (role, THERE)
+@pytest.mark.parametrize(("local", "is_distractor"), [(5, True), (1.2, False)])
+def test_what_is_seen_beside_the_box_is_a_distractor_only_beside_a_confident_one(
+    local, is_distractor
+):
+    distractors, rival = label_others((), candidate(local), [candidate(2, THERE)])
+    (other,) = distractors if is_distractor else [rival]
+    assert other.pose == THERE and not (distractors and rival)
 
 
 def test_two_equal_places_share_the_confidence():
-    state = STATE._replace(others=(Track(Role.HYPOTHESIS, THERE, 4.0),))
-    assert decided(candidate(4), state).confidence == pytest.approx(0.5, abs=0.01)
+    decision = decided(candidate(4), rival=Rival(THERE, 4.0), has_switched=True)
+    assert decision.confidence == pytest.approx(0.5, abs=0.01)
+
+
+@pytest.mark.parametrize("preset", ["default", "paper", "fast"])
+def test_the_confidence_is_the_scorers_output_for_the_clues(preset):
+    (images, boxes), tracker, states = walk(12), Tracker(preset), set()
+    tracker.init(images[0], START)
+    for image, box in zip([*images, *[scene()] * 6, *images], boxes * 3, strict=False):
+        result = tracker.update(image, hints=[box])
+        assert result.confidence == probability(log_odds_of(tracker.clues()))
+        states.add(result.state)
+    assert {TrackState.TRACKING, TrackState.LOST} <= states
 
 
 @pytest.mark.parametrize(
     ("log_odds", "options", "learns"),
     [
         (4, {}, True),
-        (0, {"correction": 9}, True),
-        (-1, {"correction": 9}, False),
-        (4, {"is_occluded": True}, False),
+        (0, {}, True),
+        (-1, {}, False),
+        (4, {"cues": Occluder()}, False),
         (4, {"has_switched": True}, False),
         (4, {"state": STATE._replace(status=Status(TrackState.LOST))}, False),
     ],
@@ -66,10 +93,10 @@ def test_there_is_one_gate_for_learning(log_odds, options, learns):
     assert bool(decided(candidate(log_odds), **options).update) == learns
 
 
-def test_an_identity_switch_rolls_back_to_before_the_last_confident_frame():
-    state = decided(candidate(4)).state
-    assert decided(candidate(4), state).rollback_time is None
-    assert decided(candidate(4, THERE), state, has_switched=True).rollback_time == 7.5
+@pytest.mark.parametrize("before", TrackState)
+def test_a_box_that_the_verifier_disputes_is_never_tracking(before):
+    status = Status(before, strong_frames=9).next(0.99, CONFIG, is_disputed=True)
+    assert status.state == max(before, TrackState.UNCERTAIN)
 
 
 def test_states_have_hysteresis():
@@ -86,8 +113,10 @@ def test_the_penalty_for_a_jump_lasts_unless_a_loss_or_a_cut_explains_it(before,
     belief, penalties = PositionPrior.at(HERE, SIZE), []
     for frame in range(frames):
         belief = belief.predicted(SceneChange(cut=before == "cut" and not frame), STILL, 1 / 30)
-        prior = belief.of(THERE, SIZE, not frame, 0)
-        belief = belief.updated(THERE, prior, True, (before == "lost", False), 1 / 30)
+        prior = belief.of(THERE, SIZE, not frame)
+        belief = belief.updated(
+            prior, 1 / 30, known=THERE, is_good=True, was_lost=before == "lost", is_lost=False
+        )
         penalties.append(-prior.nearness)
     assert penalties[0] == pytest.approx(0.6 if before == "cut" else 1.8, abs=0.05)
     assert penalties[-1] == pytest.approx(penalties[0] / 2, rel=0.02)
@@ -95,5 +124,6 @@ def test_the_penalty_for_a_jump_lasts_unless_a_loss_or_a_cut_explains_it(before,
 
 def test_only_a_doubtful_box_at_the_edge_counts_as_an_exit():
     belief, edge = PositionPrior.at(HERE, SIZE), Prior(inside=-0.5)
-    assert belief.of(HERE.at(0, 200), SIZE, False, 0) == edge
-    assert [belief.updated(None, edge, good, (False, False), 0).exit for good in (1, 0)] == [0, 1]
+    assert belief.of(HERE.at(0, 200), SIZE, False) == edge
+    rest = {"known": None, "was_lost": False, "is_lost": False}
+    assert [belief.updated(edge, 0, is_good=good, **rest).exit for good in (1, 0)] == [0, 1]

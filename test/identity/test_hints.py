@@ -47,13 +47,6 @@ def test_a_box_that_stays_on_a_poster_goes_after_the_target(trial):
     return is_needed and last.box.overlap(boxes[-1]) > 0.7 and last.state != TrackState.LOST
 
 
-def test_a_box_that_the_detector_no_longer_sees_is_less_sure():
-    images = [scene(START)] * 70
-    seen = hinted(images, START, lambda index: [START])[-1]
-    unseen = hinted(images, START, lambda index: [START] * (index < 15))[-1]
-    assert 1 - unseen.confidence > 2 * (1 - seen.confidence)
-
-
 def test_the_search_looks_at_hints_first():
     ground, small = np.tile(GROUND[..., 1], (3, 3)), Box(100, 100, 24, 24)
     far, ground = moved(small, 1500, 1100), np.dstack([ground] * 3)

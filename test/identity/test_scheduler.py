@@ -11,9 +11,8 @@ from csrdcf_ros.core.box import Pose
 from csrdcf_ros.core.frame import Frame, View
 from csrdcf_ros.dcf.model import Model, Peak
 from csrdcf_ros.dcf.region import Sample
-from csrdcf_ros.identity.confidence.position_prior import Prior
 from csrdcf_ros.identity.redetection.tiles import TileScanner
-from csrdcf_ros.identity.scheduler import CachedScore, Schedule
+from csrdcf_ros.identity.scheduler import Schedule, may_reuse_looks
 from csrdcf_ros.kernels import load_kernels
 from csrdcf_ros.media.synthetic import sprite
 
@@ -62,7 +61,7 @@ def test_a_moved_sample_stands_in_for_one_that_is_taken_there(backend, angle):
     assert not sample.is_near(model.region.displaced(pose, 1, 0))
     sample.move(view.kernels, pose)
     assert sample.offset == pytest.approx((0.5, -0.5))
-    assert model.scan(sample, model.filter.model)[0].pose.distance(pose) < 0.01
+    assert model.scan(sample)[0].pose.distance(pose) < 0.01
     assert np.mean((sample.colours == model.first.colours)[2:-2, 2:-2]) > 0.95
 
 
@@ -81,9 +80,9 @@ def test_a_score_is_cached_for_less_than_a_period(preset):
     images, _ = walk(30, step=(1, 0.5))
     tracker.init(images[0], START)
     for image in images[1:]:
-        before = tracker.clues()
+        before = tracker.inspect().evidence
         tracker.update(image)
-        stood += ".x"[tracker.clues() == before]
+        stood += ".x"[tracker.inspect().evidence == before]
     period = tracker.config.update_period
     assert "x" * (period - 1) in stood and "x" * period not in stood
 
@@ -101,34 +100,35 @@ def test_a_score_is_cached_for_less_than_a_period(preset):
 )
 def test_any_news_is_scored_at_once(preset, image, stands):
     tracker = awaiting_a_light_frame(preset)
-    before = tracker.clues()
+    before = tracker.inspect().evidence
     tracker.update(image)
-    assert (tracker.clues() == before) == stands
+    assert (tracker.inspect().evidence == before) == stands
 
 
 @pytest.mark.parametrize(
-    ("heights", "place", "score", "stands"),
+    ("heights", "is_confident", "stands"),
     [
-        ((0.9, 0.2), {}, {}, True),
-        ((0.8, 0.2), {}, {}, False),
-        ((1.0, 0.6), {}, {}, False),
-        ((1.0, 0.2), {"log_odds": -0.5}, {}, False),
-        ((1.0, 0.2), {"inside": -0.1}, {}, False),
-        ((1.0, 0.2), {}, {"identity": 1.0}, False),
+        ((0.9, 0.2), True, True),
+        ((0.8, 0.2), True, False),
+        ((1.0, 0.6), True, False),
+        ((1.0, 0.2), False, False),
     ],
-    ids=[
-        "calm",
-        "a fall",
-        "a second peak",
-        "depth or a hint objects",
-        "it leaves",
-        "low confidence",
-    ],
+    ids=["calm", "a fall", "a second peak", "low confidence"],
 )
-def test_when_a_cached_score_holds(heights, place, score, stands):
-    confident = awaiting_a_light_frame("default")._track.target.state.cached.score
-    cached, peaks = CachedScore(confident._replace(**score), 1), [Peak(h, None) for h in heights]
-    assert (cached.fits_peaks(peaks) and cached.fits_prior(Prior(**place))) == stands
+def test_when_the_last_looks_are_reused(heights, is_confident, stands):
+    chosen = awaiting_a_light_frame("default")._track.target.state.chosen
+    last = chosen._replace(response=1, is_confident=is_confident)
+    assert may_reuse_looks(last, [Peak(height, None) for height in heights]) == stands
+
+
+def test_a_cue_objects_at_once_also_between_two_updates():
+    tracker, depth = Tracker(), np.full((480, 640), 7.0)
+    depth[180:244, 200:256] = 3
+    tracker.init(scene(START), START)
+    for _ in range(4):
+        tracker.update(scene(START), depth=depth)
+    tracker.update(scene(START), depth=np.full((480, 640), 7.0))
+    assert tracker.clues().cues < -4
 
 
 @pytest.mark.parametrize(("preset", "is_own"), [("paper", True), ("default", False)])

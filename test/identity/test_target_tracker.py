@@ -13,7 +13,6 @@ from csrdcf_ros.core.outline import Outline
 from csrdcf_ros.identity.frame_input import FrameInput
 from csrdcf_ros.identity.measurement import Measurement
 from csrdcf_ros.identity.target_tracker import TargetTracker
-from csrdcf_ros.identity.tracks import Role
 from csrdcf_ros.kernels import load_kernels
 
 CONFIG = TrackerConfig()
@@ -51,21 +50,8 @@ def test_a_measurement_elsewhere_moves_the_box_and_makes_the_old_object_a_distra
     tracker.correct(found, inputs(image, 0))
     results = [tracker.step(inputs(image, number), CONFIG) for number in range(1, 20)]
     assert results[-1].state == TrackState.TRACKING and results[-1].box.overlap(twin) > 0.8
-    (other,) = tracker.state.others
-    assert other.role is Role.DISTRACTOR and other.pose.box.overlap(START) > 0.7
-
-
-def test_no_rollback_goes_behind_a_frame_that_was_confirmed():
-    tracker = started()
-    steps(tracker, range(1, 31))
-    pose = Pose.of(BOXES[30])
-    outline = Outline(np.full((8, 8), 255, np.uint8), pose)
-    tracker.correct(Measurement(2.0, pose, outline=outline, rate=0.3), inputs(IMAGES[30], 30))
-    confirmed = tracker.model.filter.model.copy()
-    steps(tracker, range(31, 40))
-    assert not np.array_equal(tracker.model.filter.model, confirmed)
-    tracker._appearance.rollback(0.0)
-    assert np.array_equal(tracker.model.filter.model, confirmed)
+    (other,) = tracker.state.hypotheses.distractors
+    assert other.pose.box.overlap(START) > 0.7
 
 
 def test_a_measurement_against_the_box_loses_the_target():

@@ -75,18 +75,22 @@ int main() {
     run.segment(grid, grid, noise(cells).data(), noise(cells + 1).data(), true, foreground.data(), map.data());
     print("segment", map);
 
+    run.narrow(grid, grid, foreground.data(), 2, noise(cells).data(), map.data());
+    print("narrow", map);
+    print("contrast", {run.contrast(colours.data(), grid, grid, bins.data(), model.data(), noise(cells).data())});
+    print("best_product", {run.best_product(noise(500).data(), 5, 100, noise(100).data())});
+
     const int length = 16 * kHogStride;
-    Values samples(3 * length), series(4 * length), learnt = noise(4 * length), sums(6), scores(2);
+    Values samples(3 * length), series(4 * length), learnt = noise(4 * length), energy(2);
     const float warps[] = {0, 1, 0, 1, 0, 0, 1, 1.5f, 1, 1.5f, 0, 0, 9, 2, 2, 2, -0.25f, 0.25f};
-    run.shape_features({patch.data(), 1, side, side}, warps, noise(48).data(), 3, 4, 4, samples.data());
-    run.shape_correlate(samples.data(), 3, length, learnt.data(), series.data(), sums.data(), sums.data() + 4);
-    print("shape_correlate", sums);
-    print("shape_peak", {run.shape_peak(noise(4).data(), noise(2).data(), 2, noise(160).data(), 40) + 99});
+    const int place = run.shape_fit({patch.data(), 1, side, side}, {3, 4, 4}, warps, noise(48).data(),
+                                    learnt.data(), noise(2).data(), noise(160).data(), 40, series.data(),
+                                    energy.data());
+    print("shape_fit", {float(place), energy[0], energy[1]});
     run.shape_learn(series.data(), 3, length, 0.3f, 0.5f, learnt.data());
     run.blend(learnt.data(), series.data(), learnt.size(), 0.25f);
     print("shape_learn", learnt);
-    run.match(features.data(), grid, 0.5f, -1, 2, 2, noise(8 * kChannels).data(), 2, samples.data(), scores.data());
-    print("match", scores);
+    print("match", {run.match(features.data(), grid, 0.5f, -1, 2, 2, noise(4 * kChannels).data(), samples.data())});
 
     Values fine(32 * 32), coarse(16 * 16), blocks(4 * 4 * 3);
     run.shrink({patch.data(), 3, 32, 32}, fine.data(), coarse.data(), blocks.data(), samples.data());

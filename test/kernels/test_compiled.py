@@ -3,6 +3,8 @@
 import contextlib
 import subprocess
 import sys
+from types import NoneType
+from typing import get_type_hints
 
 import numpy as np
 import pytest
@@ -25,7 +27,7 @@ def results(kernels, name, grid):
     returned = getattr(kernels, name)(*arguments)
     arrays = [arguments[place] for place in written] + [np.array(returned)] * bool(returned)
     if kernels is NUMPY and name in ("transform", "shift", "learn_filter"):
-        return [arrays[0].reshape(grid, -1, 32, 2).swapaxes(2, 3)]  # it interleaves the parts
+        arrays[0] = arrays[0].reshape(grid, -1, 32, 2).swapaxes(2, 3)  # it interleaves the parts
     return arrays
 
 
@@ -47,7 +49,7 @@ def test_compiled_equals_numpy(kernels, name, grid):
 def test_no_value_crashes_a_kernel(kernels, name):
     random = np.random.default_rng(1)
     for share in (0.01, 0.5, 1):
-        arguments, written = calls(kernels)[name]
+        arguments, _ = calls(kernels)[name]
         for place, value in enumerate(arguments):
             if isinstance(value, np.ndarray):
                 wild = random.choice(
@@ -58,9 +60,7 @@ def test_no_value_crashes_a_kernel(kernels, name):
             elif isinstance(value, float):
                 arguments[place] = float(random.choice(WILD))
         returned = getattr(kernels, name)(*arguments)
-        assert (returned is None) == (
-            bool(written) and name not in ("shrink", "channel_peaks", "segment")
-        )
+        assert (returned is None) == (get_type_hints(getattr(Kernels, name))["return"] is NoneType)
 
 
 @each_backend

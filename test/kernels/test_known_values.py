@@ -94,7 +94,7 @@ def test_admm_reaches_the_dense_constrained_least_squares_solution(kernels):
 def test_shift_moves_the_content(kernels):
     features = noise(32, 32, CHANNELS)
     spectrum = spectrum_of(kernels, features)
-    kernels.shift(spectrum, 3, -5)
+    kernels.shift(spectrum, np.zeros((2 * len(spectrum),) * 2, np.uint16), 3, -5)
     expected = np.roll(features[..., 0], (5, -3), (0, 1))
     np.testing.assert_allclose(first_channel(kernels, spectrum), expected, atol=1e-4)
 
@@ -138,11 +138,20 @@ def test_stripes_hold_the_roots_of_their_colours_shares(kernels):
 
 
 def test_a_match_is_cut_off_the_centre(kernels):
-    features, descriptor, scores = noise(24, 24, CHANNELS), buffer(4, 6, CHANNELS), buffer(1)
+    features, descriptor = noise(24, 24, CHANNELS), buffer(4, 6, CHANNELS)
     planted = (features[9:13, 11:17] + features[9:13, 12:18]) / 2
     planted -= planted.mean(axis=(0, 1))
-    kernels.match(features, 2.5, -1.0, planted[None] / np.linalg.norm(planted), descriptor, scores)
-    assert scores[0] == pytest.approx(1, abs=1e-4)
+    score = kernels.match(features, 2.5, -1.0, planted / np.linalg.norm(planted), descriptor)
+    assert score == pytest.approx(1, abs=1e-4)
+
+
+def test_rows_that_are_far_apart_are_not_mixed(kernels):
+    image = np.arange(40, dtype=np.uint8)[:, None].repeat(4, axis=1) * 4
+    patch = buffer(1, 4, 2)
+    kernels.sample(image, (0, 1, 0.25, 2.5, 0, 0), 1.0, 0.0, patch)
+    assert patch[0, :, 0].tolist() == [1, 11, 21, 31]
+    kernels.sample(image, (0, 1, -2.75, 14.5, 0, 0), 1.0, 0.0, patch)
+    assert patch[0, :, 0].tolist() == [0, 48, 104, 156]
 
 
 def test_peaks_are_found_between_cells(kernels):

@@ -1,1 +1,1 @@
-"""What the target looks like, and how that is learnt and rolled back."""
+"""What the target looks like, and how that is learnt."""

@@ -18,8 +18,9 @@ from csrdcf_ros.kernels.interface import HUES, LEVELS, STRIPES, Array, Kernels, 
 
 _BORDERS = (-28, -12, -3.5, 3.5, 12, 28)  # of the hues, along a and along b
 _ROW = math.isqrt(HUES)  # one more than there are, for whole vectors
-_OWN, _OTHERS = 24, 64  # descriptors kept of the target, and of what was beside it
-_FLOOR = 0.02  # about the noise of a distance, so that ratios stay finite
+_OWN = 24  # descriptors kept of the target; the first is the first frame's
+_OTHERS = 64  # the same of what was beside it
+_LENGTH = STRIPES * LEVELS * HUES
 _BESIDE = ((-1, 0), (1, 0), (0, 1), (-1, 0.5), (1, 0.5), (0, -1), (-1, -0.5), (1, -0.5))
 
 
@@ -39,7 +40,8 @@ def _blur(count: int, sigma: float) -> Array:
 
 
 _LEVEL_BLUR = _blur(LEVELS, 0.6)  # a little more or less light moves a colour by a level
-_HUE_BLUR = np.kron(*[np.pad(_blur(len(_BORDERS) + 1, 0.4), (0, 1))] * 2).T.copy()
+_AXIS_BLUR = np.pad(_blur(len(_BORDERS) + 1, 0.4), (0, 1))  # along a, or along b
+_HUE_BLUR = np.kron(_AXIS_BLUR, _AXIS_BLUR).T.copy()
 
 
 class ColourMatch(NamedTuple):
@@ -52,86 +54,102 @@ class ColourMatch(NamedTuple):
 
 
 class _State(NamedTuple):
-    neighbours: int = 0  # descriptors of them so far
-    usual_distance: float = 0.03
-    own: int = 1  # the same of the target
+    own: int = 1  # descriptors of the target so far
+    neighbours: int = 0  # the same of what was beside it
+    usual_distance: float = TUNING.first_colour_distance
     waiting: tuple[Array, ...] = ()  # its newest, which count only later: they may be a drift's
 
 
 class ColourGallery:
-    """Appearance descriptors of the target, and of what has been beside it."""
+    """Appearance descriptors of the target, and of what has been beside it.
+
+    A descriptor is a unit vector, and the product of two is their Bhattacharyya coefficient.
+    """
 
     def __init__(self, kernels: Kernels, region: Region, first: Sample) -> None:
-        side = 2 * region.grid
-        self._size = columns, rows = [min(max(2 * round(n), 4), side) for n in region.cells]
+        self._kernels = kernels
+        self._side = 2 * region.grid
+        columns, rows = (min(max(2 * round(cells), 4), self._side) for cells in region.cells)
+        self._columns = columns
+        self._rows = rows
         self._patch = buffer(len(first.patch), 2 * rows, 2 * columns)
         self._colours = np.zeros((rows, columns), np.uint16)
-        self._slack = side - columns, side - rows
         across = np.hanning(columns + 2)[1:-1]  # the sides of a box are mostly background
-        self._kernels, self._across = kernels, (across / across.sum()).astype(np.float32)
-        self._known = buffer(_OWN + _OTHERS, STRIPES * LEVELS * HUES)
-        self._scores, self._latest = buffer(_OWN + _OTHERS), buffer(self._known.shape[1])
-        self._describe(first, self._known[0])
-        self.state = _State(self._add_neighbours(first, 0, len(_BESIDE)))
+        self._across = (across / across.sum()).astype(np.float32)
+        self._own = buffer(_OWN, _LENGTH)
+        self._others = buffer(_OTHERS, _LENGTH)
+        self._latest = buffer(_LENGTH)
+        self._describe(first, self._own[0])
+        self._add_neighbours(first, 0, len(_BESIDE))
+        self.state = _State(neighbours=len(_BESIDE))
 
     def arrays(self) -> list[Array]:
-        return [self._known]
+        return [self._own, self._others]
 
     def describe(self, view: View, pose: Pose) -> Array:
-        """The descriptor of any box, at a small part of the cost of a sample."""
+        """Give the descriptor of any box, at a small part of the cost of a sample."""
         view.fill(self._patch, pose)
         view.kernels.quantise(self._patch, self._colours)
-        return self._vector(self._colours, 0, 0, np.empty_like(self._latest))
-
-    def distance(self, descriptor: Array) -> float:
-        """To the target, from 0 to 1."""
-        return 1 - float(self._known[:_OWN].dot(descriptor).max())
+        descriptor = np.empty_like(self._latest)
+        self._stripes(self._colours, 0, 0, descriptor)
+        return descriptor
 
     def compare(self, sample: Sample) -> ColourMatch:
-        self._kernels.dots(self._known, self._describe(sample, self._latest), self._scores)
-        scores = self._scores.tolist()
-        own = 1 - max(scores[:_OWN])
-        first, nearest, other = (
-            math.log(distance + _FLOOR) for distance in (1 - scores[0], own, 1 - max(scores[_OWN:]))
+        state = self.state
+        best_product = self._kernels.best_product
+        self._describe(sample, self._latest)
+        first = 1 - best_product(self._own, 1, self._latest)
+        own = 1 - best_product(self._own, min(state.own, _OWN), self._latest)
+        other = 1 - best_product(self._others, min(state.neighbours, _OTHERS), self._latest)
+        noise = TUNING.colour_noise
+        return ColourMatch(
+            first=math.log(TUNING.unrelated_colours / (first + noise)),
+            usual=min(math.log((state.usual_distance + noise) / (own + noise)), 0.0),
+            neighbours=min(math.log((other + noise) / (own + noise)), 1.0),
+            distance=own,
         )
-        usual = min(math.log(self.state.usual_distance + _FLOOR) - nearest, 0.0)
-        return ColourMatch(math.log(0.2) - first, usual, min(other - nearest, 1.0), own)
 
     def learn(self, sample: Sample, match: ColourMatch, frames: int) -> None:
         """Learn from a confident frame, which stands for so many."""
         if match.neighbours < -TUNING.more_alike:  # the box may be on a passer-by
             return
-        count, usual, own, waiting = self.state
-        count = self._add_neighbours(sample, count, frames)
-        usual += frames * max(1 / count, TUNING.stable_rate) * (match.distance - usual)
-        if count % 8 < frames:
-            waiting = (*waiting, self._describe(sample, np.empty_like(self._latest)))
-            if len(waiting) > 4:
-                self._known[1 + (own - 1) % (_OWN - 1)] = waiting[0]
-                own, waiting = own + 1, waiting[1:]
-        self.state = _State(count, usual, own, waiting)
+        own, count, usual, waiting = self.state
+        self._add_neighbours(sample, count, frames)
+        count += frames
+        usual += frames * max(1 / count, TUNING.colour_distance_rate) * (match.distance - usual)
+        if count % TUNING.gallery_interval < frames:
+            descriptor = np.empty_like(self._latest)
+            self._describe(sample, descriptor)
+            waiting += (descriptor,)
+        if len(waiting) > TUNING.gallery_delay:
+            self._own[self._next_row()] = waiting[0]
+            waiting = waiting[1:]
+            own += 1
+        self.state = _State(own=own, neighbours=count, usual_distance=usual, waiting=waiting)
 
     def add_own(self, sample: Sample) -> None:
         """Keep a descriptor that is known to be the target's."""
-        self._describe(sample, self._known[1 + (self.state.own - 1) % (_OWN - 1)])
+        self._describe(sample, self._own[self._next_row()])
         self.state = self.state._replace(own=self.state.own + 1)
 
-    def _add_neighbours(self, sample: Sample, count: int, more: int) -> int:
+    def _next_row(self) -> int:
+        """Give the row for a new descriptor of the target. The first frame's stays."""
+        return 1 + (self.state.own - 1) % (_OWN - 1)
+
+    def _add_neighbours(self, sample: Sample, count: int, more: int) -> None:
         for number in range(count, count + more):
-            self._describe(
-                sample, self._known[_OWN + number % _OTHERS], *_BESIDE[number % len(_BESIDE)]
-            )
-        return count + more
+            right, down = _BESIDE[number % len(_BESIDE)]
+            self._describe(sample, self._others[number % _OTHERS], right, down)
 
-    def _describe(self, sample: Sample, out: Array, x: float = 0, y: float = 0) -> Array:
-        """A unit vector for the box, moved by parts of its size. Products are Bhattacharyya's."""
-        (columns, rows), (wide, tall) = self._size, self._slack
-        left = min(max(wide // 2 + round(x * columns), 0), wide)
-        top = min(max(tall // 2 + round(y * rows), 0), tall)
-        return self._vector(sample.colours, left, top, out)
+    def _describe(self, sample: Sample, out: Array, right: float = 0, down: float = 0) -> None:
+        """Describe a sample's box, moved by parts of its sides."""
+        spare_columns = self._side - self._columns
+        spare_rows = self._side - self._rows
+        left = min(max(spare_columns // 2 + round(right * self._columns), 0), spare_columns)
+        top = min(max(spare_rows // 2 + round(down * self._rows), 0), spare_rows)
+        self._stripes(sample.colours, left, top, out)
 
-    def _vector(self, colours: Array, left: int, top: int, out: Array) -> Array:
+    def _stripes(self, colours: Array, left: int, top: int, out: Array) -> None:
         self._kernels.stripes(
-            colours, left, top, self._size[1], _bins(), self._across, _LEVEL_BLUR, _HUE_BLUR, out
+            colours, left, top, self._rows, _bins(), self._across, _LEVEL_BLUR, _HUE_BLUR, out
         )
-        return out

@@ -1,8 +1,7 @@
-"""All that is learnt of the target, with one gate for learning and one rollback."""
+"""All that is learnt of the target, in colour and in grey."""
 
 from __future__ import annotations
 
-import math
 from typing import NamedTuple
 
 from csrdcf_ros.core.box import Pose
@@ -12,9 +11,9 @@ from csrdcf_ros.dcf.model import Model
 from csrdcf_ros.dcf.region import Sample
 from csrdcf_ros.identity.appearance.appearance import Appearance
 from csrdcf_ros.identity.appearance.box_refinement import BoxRefinement
-from csrdcf_ros.identity.appearance.checkpoints import Checkpoints, ModelCopy, Store
 from csrdcf_ros.identity.appearance.colour_mode import SavedView, has_switched
-from csrdcf_ros.identity.confidence.identity_score import Score
+from csrdcf_ros.identity.appearance.model_copy import Store
+from csrdcf_ros.identity.confidence.looks import Looks
 from csrdcf_ros.identity.frame_input import FrameInput
 from csrdcf_ros.identity.parameters import TUNING
 from csrdcf_ros.kernels.interface import Array, Kernels
@@ -33,6 +32,7 @@ class _State(NamedTuple):
     active: Appearance
     inactive: Appearance | None = None  # that of the other mode
     switched: float = 0.0  # the time of the last switch
+    recent_time: float = 0.0  # of the recent view
     recent_offset: tuple[float, float] = (0.0, 0.0)
 
 
@@ -59,10 +59,6 @@ class AppearanceModel:
         self._config = config
         self._first_pose = pose
         self._first = SavedView(model.first.patch)
-        self._checkpoints = Checkpoints(
-            math.ceil(TUNING.rollback_age / TUNING.checkpoint_interval) + 2
-        )
-        self.checkpoint(0.0)
 
     @property
     def active(self) -> Appearance:
@@ -74,41 +70,24 @@ class AppearanceModel:
             stores += inactive.stores()
         return stores
 
-    def checkpoint(self, time: float) -> None:
-        self._checkpoints.save(time, self.stores())
-
-    def settle(self, time: float) -> None:
-        """The model is known to be of the target, so no rollback goes behind it."""
-        self._checkpoints.clear()
-        self.checkpoint(time)
-
-    def rollback(self, time: float) -> None:
-        """Become the model of the last checkpoint up to that time, or else of the oldest."""
-        self._checkpoints.restore(time)
-
-    def copy(self, time: float) -> ModelCopy:
-        """Give a checkpoint that the caller keeps."""
-        return ModelCopy(time, self.stores())
-
-    def restore(self, copy: ModelCopy) -> None:
-        self._checkpoints.drop_after(copy.time)
-        copy.restore()
-
-    def learn(self, sample: Sample, score: Score, update: Update, time: float) -> None:
+    def learn(self, sample: Sample, looks: Looks, update: Update, time: float) -> None:
         """Call after the paper's model has learnt from the sample."""
-        active = self.active
-        active.learn(score.responses, update.frames, update.is_good)
+        modes = self._modes
+        active = modes.state.active
+        active.learn(looks.responses, update.frames, update.is_good)
         if not update.is_confident:
             return
-        active.learn_confident(sample, score.colours, update.frames)
-        if time - self._checkpoints.times[-1] >= TUNING.checkpoint_interval - 1e-6:
-            if sample.patch.shape == self._modes.recent_patch.shape:
-                self._modes.recent_patch[:] = sample.patch
-                self._modes.state = self._modes.state._replace(recent_offset=sample.offset)
-            self.checkpoint(time)
+        active.learn_confident(sample, looks.colours, update.frames)
+        is_due = time - modes.state.recent_time >= TUNING.recent_view_interval
+        if is_due and sample.patch.shape == modes.recent_patch.shape:
+            modes.recent_patch[:] = sample.patch
+            modes.state = modes.state._replace(recent_time=time, recent_offset=sample.offset)
 
     def follow_mode(self, inputs: FrameInput, pose: Pose, is_confident: bool) -> None:
-        """Switch with the camera. A grey model works on colour, so new colours can wait."""
+        """Call if the whole picture is in the other mode. Switch, if the target's region is too.
+
+        A grey model works on colour, so new colours can wait for a confident frame.
+        """
         modes = self._modes.state
         region = modes.active.model.region
         if not has_switched(inputs, region, pose):

@@ -1,1 +1,1 @@
-"""Evidence from outside the image: a detector's boxes and depth."""
+"""Evidence from other sensors. Every module here that has a `read` function is a cue."""

@@ -3,10 +3,7 @@
 from __future__ import annotations
 
 import enum
-import functools
-import itertools
 import math
-import operator
 from collections.abc import Iterator
 from typing import NamedTuple
 
@@ -15,11 +12,9 @@ from csrdcf_ros.core.frame import View
 from csrdcf_ros.dcf.peaks import Peak
 from csrdcf_ros.identity.cues.depth_gate import metres_at
 from csrdcf_ros.identity.frame_input import FrameInput
+from csrdcf_ros.identity.hypotheses.distractors import Distractor, Distractors, is_distractor
 from csrdcf_ros.identity.parameters import TUNING
 from csrdcf_ros.identity.redetection.tiles import TileScanner
-from csrdcf_ros.identity.tracks import Role, Track, Tracks, associate, is_distractor, with_role
-
-_BLOBS = 5
 
 
 class Urgency(enum.IntEnum):
@@ -40,96 +35,167 @@ class Search(NamedTuple):
     def at(self, urgency: Urgency) -> Search:
         if urgency == self.urgency:
             return self
-        return Search(urgency) if urgency > self.urgency else self._replace(urgency=urgency)
+        if urgency > self.urgency:
+            return Search(urgency)
+        return self._replace(urgency=urgency)
 
 
-def follow_distractors(
-    scanner: TileScanner, inputs: FrameInput, tracks: Tracks, target: Pose | None, budget: int
-) -> tuple[Tracks, int]:
-    """Find those again that have waited longest. Also give the tiles that this took."""
-    sought = with_role(tracks, Role.DISTRACTOR)[:budget]
-    for track in sought:
-        others = tuple(each for each in tracks if each is not track)
-        measured = [
-            Track(Role.DISTRACTOR, pose, value, metres=metres_at(inputs, pose))
-            for value, pose in scanner.peaks(inputs.view, track.pose)
-            if not is_distractor(others, pose)
-        ]
-        measured = [seen for seen in measured if not _may_be_the_target(seen, track, target)]
-        tracks, _ = associate(tracks, measured, functools.partial(operator.is_, track))
-    return tracks, len(sought)
+class Look(NamedTuple):
+    """What one frame's search goes by."""
+
+    inputs: FrameInput
+    present: Pose  # the tracked box
+    anchor: Pose  # around which the tiles lie
+    turn: int  # counts up, so that work can take turns
 
 
-def _may_be_the_target(seen: Track, distractor: Track, target: Pose | None) -> bool:
+def look_around(
+    scanner: TileScanner, look: Look, search: Search, distractors: Distractors, max_tiles: int
+) -> tuple[Search, Distractors, Peak | None]:
+    """Share a frame's tiles between the distractors and the search for the target.
+
+    Returns:
+        The search and the distractors after that, and the best new peak if there is one.
+    """
+    is_lost = search.urgency == Urgency.LOST
+    budget = max_tiles if is_lost else 1
+    if distractors and not look.inputs.scene.away:
+        share = budget // 2
+        if budget == 1 and look.turn % TUNING.search_turns:
+            share = 1
+        target = None if is_lost else look.present
+        for _ in range(min(share, len(distractors))):
+            distractors = _follow_first(scanner, look.inputs, distractors, target)
+            budget -= 1
+    has_seen_nearby = search.urgency == Urgency.CONFIDENT and search.tiles >= TUNING.near_tiles
+    if not budget or (has_seen_nearby and look.turn % 2):
+        return search, distractors, None
+    search, peak = _scan(scanner, look, search, distractors, budget)
+    return search, distractors, peak
+
+
+def find_again(
+    scanner: TileScanner, look: Look, pose: Pose, distractors: Distractors
+) -> Peak | None:
+    """Give the free peak at a pose, if there is one."""
+    for peak in _free_peaks(scanner, look, pose, distractors):
+        if pose.distance(peak.pose) < TUNING.same_place:
+            return peak
+    return None
+
+
+def remeasured(scanner: TileScanner, view: View, distractors: Distractors) -> Distractors:
+    """Give them with their responses to a filter whose responses are on another scale."""
+    table = []
+    for each in distractors:
+        peaks = scanner.peaks(view, each.pose)
+        near = [peak for peak in peaks if each.pose.distance(peak.pose) < TUNING.distractor_reach]
+        table.append(each._replace(response=near[0].value) if near else each)
+    return tuple(table)
+
+
+def _free_peaks(
+    scanner: TileScanner, look: Look, tile: Pose, distractors: Distractors
+) -> list[Peak]:
+    """Give a tile's peaks that are neither the present box's nor a distractor's."""
+    return [
+        peak
+        for peak in scanner.peaks(look.inputs.view, tile)
+        if peak.pose.box.overlap(look.present.box) < TUNING.same_box_iou
+        and not is_distractor(distractors, peak.pose)
+    ]
+
+
+def _follow_first(
+    scanner: TileScanner, inputs: FrameInput, distractors: Distractors, target: Pose | None
+) -> Distractors:
+    """Seek the distractor that has waited longest, and put it last."""
+    first = distractors[0]
+    rest = distractors[1:]
+    measured = []
+    for peak in scanner.peaks(inputs.view, first.pose):
+        seen = Distractor.at(peak.pose, peak.value, metres_at(inputs, peak.pose))
+        if not (is_distractor(rest, peak.pose) or _may_be_the_target(seen, first, target)):
+            measured.append(seen)
+    followed = first.followed(measured)
+    return (*rest, followed) if followed else rest
+
+
+def _may_be_the_target(seen: Distractor, distractor: Distractor, target: Pose | None) -> bool:
     """With no target in view, a far stronger response may be its return, unless depth tells."""
     if target:
         return seen.pose.distance(distractor.pose) >= seen.pose.distance(target)
     has_depth = not math.isnan(seen.metres + distractor.metres)
-    return not has_depth and seen.strength >= TUNING.far_stronger * distractor.strength
+    return not has_depth and seen.response >= TUNING.far_stronger * distractor.response
 
 
-def remeasure_distractors(scanner: TileScanner, view: View, tracks: Tracks) -> Tracks:
-    """Take their strengths again, for a filter whose responses are on another scale."""
-
-    def remeasured(track: Track) -> Track:
-        near = [p for p in scanner.peaks(view, track.pose) if track.pose.distance(p.pose) < 1]
-        return track._replace(strength=near[0].value) if near else track
-
-    return tuple(remeasured(each) if each.role is Role.DISTRACTOR else each for each in tracks)
-
-
-def propose(
-    scanner: TileScanner,
-    view: View,
-    search: Search,
-    tracks: Tracks,
-    present: Pose,
-    anchor: Pose,
-    budget: int,
-) -> tuple[Search, list[Peak]]:
-    """Scan so many tiles around the `anchor`, where the target was last known, for one peak.
-
-    They are those of the sliding window. Unless the confidence is high, every third is at a blob of
-    the target's colours. A target that stays LOST is also sought at other sizes.
-    """
-    urgency, frames, tiles, index, length = search
-    window, is_lost = scanner.window(view, anchor), urgency == Urgency.LOST
-    blobs = _blobs(scanner, view, search, tracks, present, anchor)
+def _scan(
+    scanner: TileScanner, look: Look, search: Search, distractors: Distractors, budget: int
+) -> tuple[Search, Peak | None]:
+    """Scan so many tiles. Those that have no place of their own go on with the sliding window."""
+    view = look.inputs.view
+    window = scanner.window(view, look.anchor)
+    blobs = _blobs(scanner, look, search, distractors)
+    index = search.window_index
+    length = search.window_length
     peaks: list[Peak] = []
-    for number in range(tiles, tiles + budget):
-        is_blob = urgency and number % 3 == (0 if is_lost else 1)
-        tile = next(blobs, None) if is_blob else None
-        if is_blob and is_lost and frames >= TUNING.same_size_frames and number // 3 % 2:
-            zoom = TUNING.other_sizes[number // 6 % len(TUNING.other_sizes)]
-            tile = anchor.at(*(tile if tile and frames % 3 else present)[:2]).scaled(zoom, zoom)
+    for number in range(search.tiles, search.tiles + budget):
+        tile = _special_tile(look, search, number, blobs)
         if tile is None:
             if index >= min(length, len(window)):
-                wide = (3 + frames) ** 2 if is_lost else TUNING.scanned_tiles
-                index, length = 0, TUNING.near_tiles if urgency == Urgency.LOW_CONFIDENCE else wide
-            tile, index = window[index], index + 1
-        peaks += [peak for peak in scanner.peaks(view, tile) if is_free(peak.pose, present, tracks)]
+                index = 0
+                length = _pass_length(search)
+            tile = window[index]
+            index += 1
+        peaks += _free_peaks(scanner, look, tile, distractors)
+    search = Search(
+        urgency=search.urgency,
+        frames=search.frames + 1,
+        tiles=search.tiles + budget,
+        window_index=index,
+        window_length=length,
+    )
+    return search, max(peaks, key=lambda peak: peak.value, default=None)
 
-    def promise(peak: Peak) -> float:
-        """A far peak counts for less, until the target has had time to get there."""
-        return float(peak.value * (1 + anchor.distance(peak.pose) / (1 + 0.2 * frames)) ** -0.15)
 
-    best = [max(peaks, key=promise)] if peaks else []
-    return Search(urgency, frames + 1, tiles + budget, index, length), best
+def _pass_length(search: Search) -> int:
+    """Give the tiles of the sliding window's next pass."""
+    if search.urgency == Urgency.LOST:
+        return (3 + search.frames) ** 2
+    if search.urgency == Urgency.LOW_CONFIDENCE:
+        return TUNING.near_tiles
+    return TUNING.scanned_tiles
 
 
-def is_free(pose: Pose, present: Pose, tracks: Tracks) -> bool:
-    """Neither the present box's nor a distractor's."""
-    return pose.box.overlap(present.box) < TUNING.same_box_iou and not is_distractor(tracks, pose)
+def _special_tile(look: Look, search: Search, number: int, blobs: Iterator[Pose]) -> Pose | None:
+    """Unless the confidence is high, every third tile is at a blob of the target's colours.
+
+    Once the target has been LOST for a while, every other one of those is of another size.
+    """
+    if search.urgency == Urgency.CONFIDENT:
+        return None
+    if search.urgency == Urgency.LOW_CONFIDENCE:
+        return next(blobs, None) if number % 3 == 1 else None
+    if number % 3:
+        return None
+    blob = next(blobs, None)
+    if search.frames < TUNING.same_size_frames or number % 6 == 0:
+        return blob
+    place = blob if blob and search.frames % 3 else look.present
+    zoom = TUNING.other_sizes[number // 6 % len(TUNING.other_sizes)]
+    return look.anchor.at(place.x, place.y).scaled(zoom, zoom)
 
 
 def _blobs(
-    scanner: TileScanner, view: View, search: Search, tracks: Tracks, present: Pose, anchor: Pose
+    scanner: TileScanner, look: Look, search: Search, distractors: Distractors
 ) -> Iterator[Pose]:
-    """The best one, and then the others in turn, within a radius that widens with every frame."""
+    """Give the best one, and then the others in turn, within a radius that widens each frame."""
     frames = search.frames + 1
-    found = scanner.colour_blobs(view, anchor, 3 + frames * (1 + frames / 8), _BLOBS + 1)
+    radius = 3 + frames * (1 + frames / 8)
     free = [
-        b for b in found if b.distance(present) > TUNING.same_place and not is_distractor(tracks, b)
+        blob
+        for blob in scanner.colour_blobs(look.inputs.view, look.anchor, radius, TUNING.blobs)
+        if blob.distance(look.present) > TUNING.same_place and not is_distractor(distractors, blob)
     ]
     yield from free[:1]
-    yield from itertools.islice(free, 1 + frames % (_BLOBS - 1), None)
+    yield from free[1 + frames % (TUNING.blobs - 2) :]

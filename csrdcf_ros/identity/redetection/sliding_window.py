@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import functools
 import math
+from typing import NamedTuple
 
 import numpy as np
 
@@ -15,9 +16,28 @@ _MAX_TILES = 512  # along a side
 
 @functools.lru_cache(maxsize=16)
 def _order(columns: int, rows: int, column: int, row: int) -> Array:
-    """The tiles' numbers, in widening rings around one of them."""
-    across, down = abs(np.arange(columns) - column), abs(np.arange(rows) - row)[:, None]
+    """Give the tiles' numbers, in widening rings around one of them."""
+    across = abs(np.arange(columns) - column)
+    down = abs(np.arange(rows) - row)[:, None]
     return np.lexsort(((across + down).ravel(), np.maximum(across, down).ravel())).astype(np.int32)
+
+
+class _Axis(NamedTuple):
+    """The centres of the tiles along one side of the image, in pixels."""
+
+    tiles: int
+    first: float
+    spacing: float
+    nearest: int  # the tile around the position
+
+    @classmethod
+    def of(cls, length: int, tile: float, position: float) -> _Axis:
+        tiles = min(math.ceil(length / tile), _MAX_TILES)
+        if tiles == 1:
+            return cls(tiles=1, first=length / 2, spacing=0.0, nearest=0)
+        spacing = (length - tile) / (tiles - 1)
+        nearest = min(max(round((position - tile / 2) / spacing), 0), tiles - 1)
+        return cls(tiles=tiles, first=tile / 2, spacing=spacing, nearest=nearest)
 
 
 class SlidingWindow:
@@ -28,31 +48,17 @@ class SlidingWindow:
     """
 
     def __init__(self, around: Pose, reach: tuple[float, float], size: tuple[int, int]) -> None:
-        self._around, self._size = around, size
-        self._steps = reach[0] * around.width, reach[1] * around.height
-        self._counts = [
-            min(math.ceil(size[axis] / self._steps[axis]), _MAX_TILES) for axis in (0, 1)
-        ]
+        self._around = around
+        self._across = _Axis.of(size[0], reach[0] * around.width, around.x)
+        self._down = _Axis.of(size[1], reach[1] * around.height, around.y)
 
     def __len__(self) -> int:
-        return self._counts[0] * self._counts[1]
+        return self._across.tiles * self._down.tiles
 
     def __getitem__(self, index: int) -> Pose:
-        columns, rows = self._counts
-        order = _order(columns, rows, self._nearest(0), self._nearest(1))
-        row, column = divmod(int(order[index]), columns)
-        return self._around.at(self._centre(0, column), self._centre(1, row))
-
-    def _spacing(self, axis: int) -> float:
-        return (self._size[axis] - self._steps[axis]) / max(self._counts[axis] - 1, 1)
-
-    def _centre(self, axis: int, index: int) -> float:
-        if self._counts[axis] == 1:
-            return self._size[axis] / 2
-        return self._steps[axis] / 2 + index * self._spacing(axis)
-
-    def _nearest(self, axis: int) -> int:
-        if self._counts[axis] == 1:
-            return 0
-        index = round((self._around[axis] - self._steps[axis] / 2) / self._spacing(axis))
-        return min(max(index, 0), self._counts[axis] - 1)
+        across = self._across
+        down = self._down
+        order = _order(across.tiles, down.tiles, across.nearest, down.nearest)
+        row, column = divmod(int(order[index]), across.tiles)
+        x = across.first + column * across.spacing
+        return self._around.at(x, down.first + row * down.spacing)

@@ -5,25 +5,29 @@ from csrdcf_ros.kernels.portable.filters import blend, learn_filter, shift, tran
 from csrdcf_ros.kernels.portable.patches import features, quantise, sample
 from csrdcf_ros.kernels.portable.response import centre_peak, channel_peaks, correlate, peaks
 from csrdcf_ros.kernels.portable.scene import consensus, flow, shrink
-from csrdcf_ros.kernels.portable.segmentation import histograms, infer, likelihood, segment, weigh
-from csrdcf_ros.kernels.portable.shape import (
-    shape_correlate,
-    shape_features,
-    shape_learn,
-    shape_peaks,
+from csrdcf_ros.kernels.portable.segmentation import (
+    contrast,
+    histograms,
+    infer,
+    likelihood,
+    narrow,
+    segment,
+    weigh,
 )
-from csrdcf_ros.kernels.portable.similarity import dots, match, stripes
+from csrdcf_ros.kernels.portable.shape import shape_fit, shape_learn
+from csrdcf_ros.kernels.portable.similarity import best_product, match, stripes
 
 __all__ = [
+    "best_product",
     "blend",
     "centre_peak",
     "channel_peaks",
     "consensus",
+    "contrast",
     "correlate",
     "depth_counts",
     "depth_gate",
     "depths",
-    "dots",
     "features",
     "flow",
     "histograms",
@@ -31,14 +35,13 @@ __all__ = [
     "learn_filter",
     "likelihood",
     "match",
+    "narrow",
     "peaks",
     "quantise",
     "sample",
     "segment",
-    "shape_correlate",
-    "shape_features",
+    "shape_fit",
     "shape_learn",
-    "shape_peaks",
     "shift",
     "shrink",
     "stripes",

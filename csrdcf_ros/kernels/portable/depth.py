@@ -11,7 +11,8 @@ from csrdcf_ros.kernels.interface import Array, Warp
 
 
 def depths(image: Array, warp: Warp, out: Array) -> None:
-    (x, x_step, y, y_step, x_skew, y_skew), steps = warp, np.arange(len(out))
+    x, x_step, y, y_step, x_skew, y_skew = warp
+    steps = np.arange(len(out))
     xs = x + 0.5 + steps * x_step + steps[:, None] * x_skew
     ys = y + 0.5 + steps * y_skew + steps[:, None] * y_step
     inside = (xs >= 0) & (xs < image.shape[1]) & (ys >= 0) & (ys < image.shape[0])

@@ -17,7 +17,20 @@ def transform(features: Array, out: Array) -> None:
     as_complex(out)[:] = fft.rfft2(features, axes=(0, 1))
 
 
-def shift(spectrum: Array, x: float, y: float) -> None:
+def _shift_colours(colours: Array, x: float, y: float) -> None:
+    """What wraps around from row to row is far from the box."""
+    side = len(colours)
+    right, down = np.floor(np.clip([x, y], 1 - side, side - 1) + 0.5).astype(int)
+    flat = colours.reshape(-1)
+    step = down * side + right
+    if step > 0:
+        flat[:-step] = flat[step:]
+    elif step < 0:
+        flat[-step:] = flat[:step]
+
+
+def shift(spectrum: Array, colours: Array, x: float, y: float) -> None:
+    _shift_colours(colours, 2 * x, 2 * y)
     grid = len(spectrum)
     turns = fft.fftfreq(grid)[:, None] * y + fft.rfftfreq(grid) * x
     as_complex(spectrum)[:] *= np.exp(2j * np.pi * turns).astype(np.complex64)[..., None]
@@ -42,7 +55,8 @@ def learn_filter(
 ) -> None:
     iterations, regularisation, penalty, growth, limit = settings
     features = as_complex(spectrum)
-    wanted, energy = features * label[..., None], features.real**2 + features.imag**2
+    wanted = features * label[..., None]
+    energy = features.real**2 + features.imag**2
     if start is None:
         masked = _project(wanted * (1 / (energy + regularisation)), mask)
     else:

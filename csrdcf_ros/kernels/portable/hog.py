@@ -26,7 +26,8 @@ def _gradients(patches: Array) -> tuple[Array, Array]:
         steeper = (energy[plane] > energy[0]).view(np.uint8)
         for values in (dx, dy, energy):
             cv2.copyTo(values[plane], steeper, values[0])
-    x, y = np.abs(dx[0]), np.abs(dy[0])
+    x = np.abs(dx[0])
+    y = np.abs(dy[0])
     bins = np.zeros(x.shape, np.int8)
     for border in np.tan(np.radians([10, 30, 50, 70])):
         bins += y > x * np.float32(border)
@@ -39,7 +40,8 @@ def _gradients(patches: Array) -> tuple[Array, Array]:
 def _votes(count: int, height: int, width: int) -> tuple[Array, Array]:
     """For each pixel, the cell up and left of it, and its shares of that and the next three."""
     row, column = (np.arange(side) + CELL // 2 for side in (height, width))
-    rows, columns = height // CELL + 2, width // CELL + 2
+    rows = height // CELL + 2
+    columns = width // CELL + 2
     cell = (
         np.arange(count)[:, None, None] * rows + row[:, None] // CELL
     ) * columns + column // CELL
@@ -58,7 +60,8 @@ def hog(patches: Array, weights: Array) -> Array:
     cell, shares = _votes(count, height, width)
     # Orientations come first until the end, which keeps NumPy's inner loops long.
     shape = (ORIENTATIONS, count, height // CELL + 2, width // CELL + 2)
-    size, strength = math.prod(shape), magnitude.ravel().astype(np.float64)
+    size = math.prod(shape)
+    strength = magnitude.ravel().astype(np.float64)
     index = bins.ravel().astype(np.intp) * (size // ORIENTATIONS) + cell
     raw = np.bincount(index, shares[0] * strength, size)
     for share, offset in zip(shares[1:], (1, shape[3], shape[3] + 1), strict=True):

@@ -5,7 +5,14 @@ from __future__ import annotations
 import cv2
 import numpy as np
 
-from csrdcf_ros.kernels.interface import GREY, HOG_STRIDE, ORIENTATIONS, Array, Warp
+from csrdcf_ros.kernels.interface import (
+    GREY,
+    HOG_STRIDE,
+    ORIENTATIONS,
+    WHOLE_ROWS_FROM,
+    Array,
+    Warp,
+)
 from csrdcf_ros.kernels.portable.hog import hog
 
 
@@ -27,11 +34,18 @@ def sample(image: Array, warp: Warp, gain: float, offset: float, out: Array) -> 
     x, x_step, y, y_step, x_skew, y_skew = warp
     _, rows, columns = out.shape
     xs = _span(x, x_step * columns, x_skew * rows, image.shape[1])
-    ys = _span(y, y_step * rows, y_skew * columns, image.shape[0])
-    matrix = np.array([[x_step, x_skew, x - xs.start], [y_skew, y_step, y - ys.start]], float)
+    if y_step >= WHOLE_ROWS_FROM and not (x_skew or y_skew):
+        nearest = np.floor(y + 0.5 + y_step * np.arange(rows)).clip(0, len(image) - 1)
+        crop = image[nearest.astype(int), xs]
+        matrix = np.array([[x_step, 0, x - xs.start], [0, 1, 0]], float)
+    else:
+        ys = _span(y, y_step * rows, y_skew * columns, image.shape[0])
+        crop = image[ys, xs]
+        matrix = np.array([[x_step, x_skew, x - xs.start], [y_skew, y_step, y - ys.start]], float)
     flags = cv2.INTER_LINEAR | cv2.WARP_INVERSE_MAP
     with np.errstate(all="ignore"):
-        crop = image[ys, xs] if image.dtype == np.uint8 else image[ys, xs].astype(np.float32)
+        if image.dtype != np.uint8:
+            crop = crop.astype(np.float32)
         patch = cv2.warpAffine(crop, matrix, (columns, rows), None, flags, cv2.BORDER_REPLICATE)
         planes = np.array(cv2.split(patch))
         out[:] = _grey(planes.astype(np.float32)) if len(planes) > len(out) else planes
@@ -56,7 +70,7 @@ def quantise(patch: Array, colours: Array) -> None:
     _quantise(_halved(patch), colours)
 
 
-def features(patch: Array, names: Array, window: Array, colours: Array, out: Array) -> None:
+def features(patch: Array, names: Array, window: Array, colours: Array, out: Array) -> bool:
     blocks = _halved(patch)
     _quantise(blocks, colours)
     out[..., :ORIENTATIONS] = hog(patch[:, None], window)[0]
@@ -66,3 +80,6 @@ def features(patch: Array, names: Array, window: Array, colours: Array, out: Arr
         names.take(colours, axis=0), window.shape[::-1], interpolation=cv2.INTER_AREA
     )
     out[..., HOG_STRIDE:] = named * window[..., None]
+    rows, columns = window.shape
+    gradients = out[..., :ORIENTATIONS]
+    return bool(gradients[rows // 2].any() or gradients[:, columns // 2].any())

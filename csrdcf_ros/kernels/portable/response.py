@@ -39,16 +39,19 @@ def channel_peaks(
 
 def _vertex(before: float, middle: float, after: float) -> tuple[float, float]:
     """The offset of the parabola's vertex, and its rise over the middle."""
-    bend, slope = float(2 * middle - before - after), float(after - before) / 2
+    bend = float(2 * middle - before - after)
+    slope = float(after - before) / 2
     return (slope / bend, slope * slope / bend / 2) if bend > 1e-12 else (0.0, 0.0)
 
 
 def peaks(response: Array) -> tuple[float, ...]:
-    grid, heights = len(response), _suppressed(response)
+    grid = len(response)
+    heights = _suppressed(response)
     found: list[float] = []
     for _ in range(2):
         y, x = divmod(int(heights.argmax()), grid)
-        height, heights[y, x] = float(heights[y, x]), 0
+        height = float(heights[y, x])
+        heights[y, x] = 0
         if height <= 0:
             found += [0.0, 0.0, 0.0]
             continue
@@ -63,5 +66,6 @@ def centre_peak(spectrum: Array, filter: Array, weights: Array) -> tuple[float, 
     correlate(spectrum, filter, weights, response)
     mean, deviation = (each.item() for each in cv2.meanStdDev(response))
     middle = response[(slice(len(response) // 2 - 1, len(response) // 2 + 2),) * 2]
-    height, middle[:] = float(middle.max()), 0
+    height = float(middle.max())
+    middle[:] = 0
     return (height, *peaks(response)[:3], mean, deviation)

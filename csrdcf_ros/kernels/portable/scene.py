@@ -7,8 +7,12 @@ import numpy as np
 
 from csrdcf_ros.kernels.interface import BLOCK, Array
 
-_COLUMNS, _ROWS, _STEPS, _DAMPING = 16, 12, 4, 1e-4
-_FAR, _SETTLED = 1024, 0.05
+_COLUMNS = 16
+_ROWS = 12
+_STEPS = 4
+_DAMPING = 1e-4
+_FAR = 1024
+_SETTLED = 0.05
 
 
 def shrink(
@@ -18,7 +22,7 @@ def shrink(
     blocks[:] = patch.reshape(3, rows, BLOCK, columns, BLOCK).mean(axis=(2, 4)).transpose(1, 2, 0)
     means = blocks.mean(axis=(0, 1))
     pattern[:] = (blocks - means).ravel()
-    pattern /= np.sqrt(pattern.dot(pattern) + 1)
+    pattern /= np.sqrt(np.vdot(pattern, pattern) + 1)
     fine[0] = cv2.GaussianBlur(patch[1], (3, 3), 0, borderType=cv2.BORDER_REPLICATE)
     fine /= means[1] + 1
     coarse[0] = cv2.resize(fine[0], coarse.shape[:0:-1], interpolation=cv2.INTER_AREA)
@@ -36,7 +40,8 @@ def _windows(image: Array, corners: Array) -> Array:
 def flow(old: Array, new: Array, x_step: float, y_step: float, matches: Array) -> None:
     unit = np.array([x_step, y_step], np.float32)
     corners = (matches[:, :2] / unit).astype(int) - (_COLUMNS // 2, _ROWS // 2)
-    first, steps = _windows(old, corners), matches[:, 2:4] / unit
+    first = _windows(old, corners)
+    steps = matches[:, 2:4] / unit
     slopes = first[:, 1:-1, 2:] - first[:, 1:-1, :-2], first[:, 2:, 1:-1] - first[:, :-2, 1:-1]
     slope = np.stack(slopes, axis=1).reshape(len(matches), 2, -1) / 2
     slope -= slope.mean(axis=2, keepdims=True)
@@ -45,7 +50,8 @@ def flow(old: Array, new: Array, x_step: float, y_step: float, matches: Array) -
     moving = np.ones((len(matches), 1), bool)
     for _ in range(_STEPS):
         whole, share = np.divmod(steps.clip(-_FAR, _FAR), 1)
-        moved, (u, v) = _windows(new, corners + whole.astype(int)), share.T[..., None, None]
+        moved = _windows(new, corners + whole.astype(int))
+        u, v = share.T[..., None, None]
         moved = moved[:, 1:, 1:-1] * (1 - u) + moved[:, 1:, 2:] * u
         error = moved[:, :-1] * (1 - v) + moved[:, 1:] * v - first[:, 1:-1, 1:-1]
         change = (solver @ error.reshape(len(matches), -1, 1))[..., 0] * moving

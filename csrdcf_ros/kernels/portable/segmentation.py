@@ -23,6 +23,12 @@ def likelihood(colours: Array, bins: Array, model: Array, odds: float, out: Arra
     out[:] = cv2.resize(blocks, out.shape[::-1], interpolation=cv2.INTER_AREA)
 
 
+def contrast(colours: Array, bins: Array, model: Array, weights: Array) -> float:
+    cells = np.empty_like(weights)
+    likelihood(colours, bins, model, 1.0, cells)
+    return float(np.vdot(cells, weights))
+
+
 def weigh(
     response: Array, likelihood: Array, columns: int, rows: int, power: float, out: Array
 ) -> None:
@@ -52,3 +58,11 @@ def segment(posterior: Array, allowed: Array, clip: bool, foreground: Array, mas
     np.multiply(found, allowed, out=foreground)
     cv2.dilate(foreground if clip else found, _ONE_CELL, mask)
     return float(foreground.sum())
+
+
+def narrow(possible: Array, least: float, foreground: Array, mask: Array) -> bool:
+    if np.count_nonzero(foreground * possible) <= least:
+        return False
+    foreground *= possible
+    mask *= cv2.dilate(possible, _ONE_CELL)
+    return True

@@ -6,41 +6,60 @@ import cv2
 import numpy as np
 from scipy import fft
 
-from csrdcf_ros.kernels.interface import CELL, ORIENTATIONS, SHAPE_REGULARISATION, Array
+from csrdcf_ros.kernels.interface import CELL, HOG_STRIDE, ORIENTATIONS, SHAPE_REGULARISATION, Array
 from csrdcf_ros.kernels.portable.hog import hog
 
 
-def shape_features(patch: Array, warps: Array, weights: Array, out: Array) -> None:
+def _describe(patch: Array, warps: Array, weights: Array) -> Array:
+    """Give (n, length) weighted HOG of (n, 6) warps."""
     count, rows, columns = weights.shape
     tiles = np.empty((1, count, rows * CELL, columns * CELL), np.float32)
     flags = cv2.INTER_LINEAR | cv2.WARP_INVERSE_MAP
     for (x, x_step, y, y_step, x_skew, y_skew), tile in zip(warps.tolist(), tiles[0], strict=True):
         matrix = np.array([[x_step, x_skew, x], [y_skew, y_step, y]])
         cv2.warpAffine(patch[0], matrix, tile.shape[::-1], tile, flags, cv2.BORDER_REPLICATE)
-    out[..., :ORIENTATIONS] = hog(tiles, weights)
-    out[..., ORIENTATIONS:] = 0
+    features = np.zeros((count, rows, columns, HOG_STRIDE), np.float32)
+    features[..., :ORIENTATIONS] = hog(tiles, weights)
+    return features.reshape(count, -1)
 
 
-def shape_correlate(
-    samples: Array, model: Array, spectrum: Array, cross: Array, energy: Array
+def shape_fit(
+    patch: Array,
+    warps: Array,
+    axes: int,
+    weights: Array,
+    model: Array,
+    mean_energy: Array,
+    interpolator: Array,
+    spectrum: Array,
+    energy: Array,
+) -> tuple[int, ...]:
+    places = []
+    for axis in range(axes):
+        waves = fft.rfft(_describe(patch, warps[axis], weights), axis=0)
+        spectrum[axis, :, 0] = waves.real
+        spectrum[axis, :, 1] = waves.imag
+        energy[axis] = np.square(spectrum[axis]).sum(axis=(1, 2))
+        cross = (waves * (model[axis, :, 0] - 1j * model[axis, :, 1])).sum(axis=1)
+        whitened = cross / (mean_energy[axis] + SHAPE_REGULARISATION)
+        response = np.column_stack([whitened.real, whitened.imag]).ravel().dot(interpolator)
+        is_flat = response.max() <= 1e-6
+        places.append(0 if is_flat else int(response.argmax()) - len(response) // 2)
+    return tuple(places)
+
+
+def shape_learn(
+    spectrum: Array,
+    energy: Array,
+    count: int,
+    offsets: tuple[float, ...],
+    rate: float,
+    model: Array,
+    mean_energy: Array,
 ) -> None:
-    transformed = fft.rfft(samples, axis=1)
-    spectrum[:, :, 0], spectrum[:, :, 1] = transformed.real, transformed.imag
-    products = np.einsum("akpd,akqd->akpq", spectrum, model)
-    cross[..., 0] = products[..., 0, 0] + products[..., 1, 1]
-    cross[..., 1] = products[..., 1, 0] - products[..., 0, 1]
-    np.einsum("akpd,akpd->ak", spectrum, spectrum, out=energy)
-
-
-def shape_peaks(cross: Array, energy: Array, interpolator: Array, out: Array) -> None:
-    whitened = cross / (energy[..., None] + SHAPE_REGULARISATION)
-    responses = whitened.reshape(len(whitened), -1).dot(interpolator)
-    out[:] = (responses.argmax(axis=1) - responses.shape[1] // 2) * (responses.max(axis=1) > 1e-6)
-
-
-def shape_learn(spectrum: Array, count: int, offsets: Array, rate: float, model: Array) -> None:
-    angle = (2 * np.pi * np.outer(offsets, fft.rfftfreq(count))).astype(np.float32)[..., None]
-    cos, sin = rate * np.cos(angle), rate * np.sin(angle)
-    model *= 1 - rate
-    model[:, :, 0] += spectrum[:, :, 0] * cos - spectrum[:, :, 1] * sin
-    model[:, :, 1] += spectrum[:, :, 0] * sin + spectrum[:, :, 1] * cos
+    for axis, offset in enumerate(offsets):
+        turn = np.exp(2j * np.pi * offset * fft.rfftfreq(count)).astype(np.complex64)
+        waves = (spectrum[axis, :, 0] + 1j * spectrum[axis, :, 1]) * turn[:, None]
+        model[axis, :, 0] += rate * (waves.real - model[axis, :, 0])
+        model[axis, :, 1] += rate * (waves.imag - model[axis, :, 1])
+        mean_energy[axis] += rate * (energy[axis] - mean_energy[axis])

@@ -7,8 +7,8 @@ import numpy as np
 from csrdcf_ros.kernels.interface import HUES, LEVELS, MIN_SHARE, STRIPES, Array
 
 
-def dots(vectors: Array, vector: Array, out: Array) -> None:
-    np.dot(vectors, vector, out=out)
+def best_product(vectors: Array, count: int, vector: Array) -> float:
+    return float(vectors[:count].dot(vector.ravel()).max())
 
 
 def _cut(cells: Array, count: int, offset: float) -> Array:
@@ -19,14 +19,12 @@ def _cut(cells: Array, count: int, offset: float) -> Array:
     return cut[:-1] + share * (cut[1:] - cut[:-1]) if share else cut[:count]
 
 
-def match(
-    features: Array, x: float, y: float, templates: Array, descriptor: Array, scores: Array
-) -> None:
+def match(features: Array, x: float, y: float, template: Array, descriptor: Array) -> float:
     rows, columns, _ = descriptor.shape
     descriptor[:] = _cut(_cut(features, rows, y).swapaxes(0, 1), columns, x).swapaxes(0, 1)
     descriptor -= descriptor.mean(axis=(0, 1))
     descriptor /= np.sqrt(np.square(descriptor).sum() + 1e-6)
-    np.einsum("kyxc,yxc->k", templates, descriptor, out=scores)
+    return float(np.vdot(template, descriptor))
 
 
 def stripes(

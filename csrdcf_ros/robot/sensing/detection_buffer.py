@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from csrdcf_ros.core.box import Box
 from csrdcf_ros.core.detections import MAX_HINTS
-from csrdcf_ros.identity.cues.latency import MAX_SECONDS
+from csrdcf_ros.identity.hypotheses.latency import MAX_SECONDS
 from csrdcf_ros.robot.tracking.frame_buffer import SECOND
 from csrdcf_ros.robot.tracking.settings import NodeSettings
 
@@ -44,8 +44,10 @@ def in_image(box: Box, image_size: tuple[int, int], settings: NodeSettings) -> B
     """From the pixels of the detector's network input to those of the image."""
     if not (settings.hint_width and settings.hint_height):
         return box
-    (width, height), fit = image_size, settings.hint_fit
-    x_zoom, y_zoom = width / settings.hint_width, height / settings.hint_height
+    width, height = image_size
+    fit = settings.hint_fit
+    x_zoom = width / settings.hint_width
+    y_zoom = height / settings.hint_height
     if fit != "stretched":
         x_zoom = y_zoom = min(x_zoom, y_zoom) if fit == "cropped" else max(x_zoom, y_zoom)
     box = box.scaled(x_zoom, y_zoom)
@@ -69,13 +71,15 @@ class DetectionBuffer:
 
     def take(self, now: int) -> StampedHints | None:
         """The newest hints whose frame has come. Stamp 0 means this frame."""
-        hints, age = None, 0.0
+        hints = None
+        age = 0.0
         with self._lock:
             while self._waiting:
                 stamp = self._waiting[0].stamp or now
                 if -MAX_SECONDS <= (now - stamp) / SECOND < -0.001:
                     break
-                hints, age = self._waiting.popleft()._replace(stamp=stamp), (now - stamp) / SECOND
+                hints = self._waiting.popleft()._replace(stamp=stamp)
+                age = (now - stamp) / SECOND
         if abs(age) > MAX_SECONDS:
             raise ValueError(
                 f"they are stamped {abs(age):.1f} s {'before' if age > 0 else 'after'} the "

@@ -5,7 +5,6 @@ from __future__ import annotations
 import math
 from typing import NamedTuple
 
-from csrdcf_ros.core.box import Pose
 from csrdcf_ros.core.verification import TIMEOUT
 from csrdcf_ros.identity.parameters import TUNING
 from csrdcf_ros.kernels.interface import Array
@@ -29,13 +28,15 @@ class Verification(NamedTuple):
 
     @property
     def support(self) -> float:
-        return max(self.verdict, 0.0) * math.exp(-self.age / TUNING.support_fade)
+        """Log odds for the box, of at least 0."""
+        if self.verdict <= 0:
+            return 0.0
+        return self.verdict * math.exp(-self.age / TUNING.support_fade)
 
-    def log_odds(self, pose: Pose) -> float:
+    @property
+    def objection(self) -> float:
+        """Log odds against every candidate, of at most 0."""
         return min(self.verdict, 0.0)
-
-    def proposals(self) -> list[Pose]:
-        return []
 
     def predicted(self, seconds: float) -> Verification:
         age = self.age + seconds

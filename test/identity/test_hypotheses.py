@@ -1,4 +1,4 @@
-"""The table of tracks, the target's motion, and the sliding window."""
+"""Tracklets and distractors, the target's motion, and the sliding window."""
 
 import math
 
@@ -8,35 +8,32 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from csrdcf_ros.core.box import Pose
-from csrdcf_ros.identity.motion import Motion, ego_motion
+from csrdcf_ros.identity.hypotheses.distractors import Distractor, is_distractor
+from csrdcf_ros.identity.hypotheses.motion import Motion, ego_motion
+from csrdcf_ros.identity.hypotheses.tracklets import Tracklet, associate
 from csrdcf_ros.identity.redetection.sliding_window import SlidingWindow
-from csrdcf_ros.identity.tracks import Role, Track, associate, is_distractor
 from csrdcf_ros.scene.camera_motion import STILL, Similarity
 
 HERE, RED, BLUE = Pose(200, 200, 50, 50), *np.eye(2)
 
 
-def step(tracks, measured):
-    tracks = tuple(track.predicted(STILL, 0.1) for track in tracks)
-    kept, new = associate(tracks, measured, lambda track: track.role is measured[0].role)
-    return (*kept, *new)
-
-
 def test_tracklets_keep_their_objects_through_a_crossing():
-    tracks = ()
+    tracklets = ()
     for n in range(21):
         pairs = (100 + 10 * n, RED), (300 - 10 * n, BLUE)
-        tracks = step(tracks, [Track(Role.DETECTION, HERE.at(x, 200), 0, c) for x, c in pairs])
-    assert [track.hits for track in tracks] == [21, 21]
-    assert [track.velocity for track in tracks] == pytest.approx([100, -100], abs=3)
+        predicted = tuple(each.predicted(STILL, 0.1, 0.0) for each in tracklets)
+        tracklets = associate(predicted, [Tracklet.at(HERE.at(x, 200), c) for x, c in pairs])
+    assert [each.hits for each in tracklets] == [21, 21]
+    assert [each.kalman.velocity for each in tracklets] == pytest.approx([100, -100], abs=3)
 
 
 def test_a_distractor_bars_its_place_until_it_has_long_been_missed():
-    tracks, weak = (Track(Role.DISTRACTOR, HERE, 0.4),), Track(Role.DISTRACTOR, HERE, 0.1)
-    assert not is_distractor(tracks, HERE.at(215, 200), target=HERE.at(220, 200))
-    for misses in range(12):
-        assert is_distractor(tracks, HERE.at(215, 200)) == (misses <= 8)
-        tracks = associate(tracks, [weak], lambda _: True)[0]
+    distractor, weak = Distractor.at(HERE, 0.4), Distractor.at(HERE, 0.1)
+    assert not is_distractor((distractor,), HERE.at(215, 200), target=HERE.at(220, 200))
+    for _ in range(9):
+        assert is_distractor((distractor,), HERE.at(215, 200))
+        distractor = distractor.followed([weak])
+    assert distractor is None
 
 
 @pytest.mark.parametrize("periods", [0.5, 1, 6])
