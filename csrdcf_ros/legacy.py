@@ -88,7 +88,8 @@ class MultiTracker:
         return np.array(self._boxes, float) if self._boxes else ()
 
     def clear(self) -> None:
-        self._trackers, self._boxes = [], []
+        self._trackers = []
+        self._boxes = []
 
     def empty(self) -> bool:
         return not self._trackers
@@ -98,4 +99,5 @@ def upgradeTrackingAPI(legacy_tracker: TrackerCSRT) -> csrt.TrackerCSRT:
     return legacy_tracker._tracker
 
 
-TrackerCSRT_create, MultiTracker_create = TrackerCSRT.create, MultiTracker.create
+TrackerCSRT_create = TrackerCSRT.create
+MultiTracker_create = MultiTracker.create

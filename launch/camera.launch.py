@@ -33,9 +33,11 @@ def nodes(arguments: Arguments) -> list[object]:
     if package not in EXECUTABLES:
         raise RuntimeError(f"driver is {package!r}; expected one of {', '.join(EXECUTABLES)}")
     require(package)
-    topics, parameters = WEBCAM_TOPICS, {"video_device": text(arguments["device"])}
+    topics = WEBCAM_TOPICS
+    parameters = {"video_device": text(arguments["device"])}
     if package == "realsense2_camera":
-        topics, parameters = REALSENSE_TOPICS, {"align_depth.enable": True, "enable_sync": True}
+        topics = REALSENSE_TOPICS
+        parameters = {"align_depth.enable": True, "enable_sync": True}
     driver = Node(
         package=package,
         executable=EXECUTABLES[package],

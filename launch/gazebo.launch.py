@@ -39,7 +39,8 @@ def nodes(arguments: Arguments) -> list[object]:
     require("ros_gz_bridge")
     if not arguments["seed"].isdecimal():
         raise RuntimeError(f"seed is {arguments['seed']!r}; expected a number")
-    files, folder = shared_file("gazebo"), Path(tempfile.mkdtemp(prefix="csrdcf_"))
+    files = shared_file("gazebo")
+    folder = Path(tempfile.mkdtemp(prefix="csrdcf_"))
     atexit.register(shutil.rmtree, folder, ignore_errors=True)
     walker = Path(arguments["walker"]).expanduser() if arguments["walker"] else None
     robot = Path(shutil.copyfile(files / "robot.sdf", folder / "robot.sdf"))

@@ -48,13 +48,15 @@ def _annotate(
 ) -> list[TrackResult | None]:
     """Write the video and a strip of four frames, and give each frame's result."""
     ordered: list[TrackResult | None] = []
-    strip, levels = [], Normalisation()
+    strip = []
+    levels = Normalisation()
     moments = [round(part * (source.length or 0)) for part in _PICTURE_AT]
     with closing(VideoWriter(video_path, source.rate)) as video:
         for index, timed in enumerate(source.read()):
             ordered.append(result := results.get(round(timed.time * SECOND)))
             if timed.frame is not None:
-                image, shown = render(timed.frame, levels), {"": result} if result else {}
+                image = render(timed.frame, levels)
+                shown = {"": result} if result else {}
                 if index in moments:
                     zoom = _PICTURE_WIDTH / image.shape[1]
                     size = _PICTURE_WIDTH, max(round(image.shape[0] * zoom), 1)
@@ -73,10 +75,12 @@ def run(arguments: argparse.Namespace) -> None:
         raise ValueError(f"the demo needs ROS 2; install the ros extra ({error})") from error
     if bool(arguments.video) != bool(arguments.box):
         raise ValueError("a video and a box go together: VIDEO=clip.mp4 BOX=x,y,width,height")
-    video, picture = arguments.output / "demo.mp4", arguments.output / "demo.jpg"
+    video = arguments.output / "demo.mp4"
+    picture = arguments.output / "demo.jpg"
     name = arguments.video or str(arguments.output / "scene.mp4")
     truth = [] if arguments.video else write_scene(Path(name))
-    box, source = arguments.box or next(filter(None, truth)), open_source(name)
+    box = arguments.box or next(filter(None, truth))
+    source = open_source(name)
     check_outputs([video, picture], source.files)
     first = next(source.read(), None)
     if source.length is None or first is None or first.frame is None:

@@ -28,7 +28,8 @@ def _drag_in_tk(image: Array) -> Box:
         window, width=picture.width(), height=picture.height(), highlightthickness=0
     )
     canvas.create_image(0, 0, image=picture, anchor="nw")
-    band, points = canvas.create_rectangle(0, 0, 0, 0, outline="green1", width=2), []
+    band = canvas.create_rectangle(0, 0, 0, 0, outline="green1", width=2)
+    points = []
 
     def on_mouse(event: Any) -> None:
         points.append((event.x, event.y))

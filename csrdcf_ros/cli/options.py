@@ -45,7 +45,8 @@ def add_config_arguments(parser: argparse.ArgumentParser) -> None:
     )
     group.add_argument("--params", type=Path, metavar="FILE", help="a ROS 2 parameter file")
     for name, setting in TrackerConfig.describe().items():
-        flag, kind = "--" + name.replace("_", "-"), type(setting.default)
+        flag = "--" + name.replace("_", "-")
+        kind = type(setting.default)
         if kind is bool:
             group.add_argument(flag, action=argparse.BooleanOptionalAction, help=setting.help)
         else:

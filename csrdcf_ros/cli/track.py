@@ -37,7 +37,8 @@ from csrdcf_ros.media.writers import (
 )
 from csrdcf_ros.tracker import Tracker
 
-_MAX_TARGETS, _MAX_BROKEN_START = 256, 10_000
+_MAX_TARGETS = 256
+_MAX_BROKEN_START = 10_000
 
 
 def _place(text: str) -> Place:
@@ -109,7 +110,8 @@ def _opening(
 
 
 def run(arguments: argparse.Namespace) -> None:
-    config, is_mot = Tracker(config_from_arguments(arguments)).config, arguments.format == "mot"
+    config = Tracker(config_from_arguments(arguments)).config
+    is_mot = arguments.format == "mot"
     if (wanted := len(arguments.box or ()) + len(arguments.point)) > _MAX_TARGETS:
         raise ValueError(f"{wanted} boxes are past the limit of {_MAX_TARGETS}")
     output = arguments.output or Path("tracks.txt" if is_mot else "tracks.csv")
@@ -122,7 +124,8 @@ def run(arguments: argparse.Namespace) -> None:
         check_replaceable(output, is_named=arguments.output is not None)
     timed_frames = excerpt(source.read(), arguments.start, arguments.end)
     opening, frame = _opening(timed_frames)
-    (first, start), boxes = opening[-1], (arguments.box or []) if wanted else [drag_box(frame)]
+    first, start = opening[-1]
+    boxes = (arguments.box or []) if wanted else [drag_box(frame)]
     starts = [{"box": box} for box in boxes] + [{"point": point} for point in arguments.point]
     # Before any file is opened: a refused box must not wipe the last results.
     trackers = [Tracker(config) for _ in starts]
@@ -132,7 +135,10 @@ def run(arguments: argparse.Namespace) -> None:
     for warning in filter(None, (corner_warning(box, frame.width, frame.height) for box in boxes)):
         warn(warning)
     names = [str(number + 1) * (len(starts) > 1) for number in range(len(starts))]
-    levels, count, lost, broken = Normalisation(config), 0, 0, 0
+    levels = Normalisation(config)
+    count = 0
+    lost = 0
+    broken = 0
     with ExitStack() as stack:
         table = stack.enter_context(
             closing((MotWriter if is_mot else TrackWriter)(output, len(starts)))

@@ -25,7 +25,8 @@ class Depth:
             raise ValueError(
                 f"the depth is of {pixels.dtype}; expected floats in metres, or uint16 millimetres"
             )
-        (rows, columns), (width, height) = pixels.shape, frame_size
+        rows, columns = pixels.shape
+        width, height = frame_size
         if abs(rows - columns * height / width) > 1 + _SHAPE_SLACK * rows:
             raise ValueError(
                 f"the depth is {columns}x{rows} and the image {width}x{height}; "
@@ -35,7 +36,8 @@ class Depth:
         if pixels.dtype.char not in "Hf" and pixels.dtype != np.float64:
             with np.errstate(over="ignore"):
                 pixels = pixels.astype(np.float32)
-        self._pixels, self._zoom = pixels, (columns / width, rows / height)
+        self._pixels = pixels
+        self._zoom = (columns / width, rows / height)
 
     @property
     def nbytes(self) -> int:
@@ -50,8 +52,10 @@ class Depth:
 
     def over(self, kernels: Kernels, area: Pose, side: int) -> Array:
         """Metres on a square grid over an area; NaN where unknown, or outside."""
-        (x, x_step, y, y_step, x_skew, y_skew), (across, down) = area.warp(side, side), self._zoom
-        x, y = (x + 0.5) * across - 0.5, (y + 0.5) * down - 0.5
+        x, x_step, y, y_step, x_skew, y_skew = area.warp(side, side)
+        across, down = self._zoom
+        x = (x + 0.5) * across - 0.5
+        y = (y + 0.5) * down - 0.5
         warp = x, x_step * across, y, y_step * down, x_skew * across, y_skew * down
         metres = np.empty((side, side), np.float32)
         kernels.depths(self._pixels, warp, metres)

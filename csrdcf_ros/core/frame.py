@@ -95,7 +95,8 @@ class Plane(NamedTuple):
 
     def own(self, warp: Warp) -> Warp:
         """A warp of the frame, in this plane's pixels."""
-        (left, x_step, top, y_step, x_skew, y_skew), (_, x, y, dx, dy) = warp, self
+        left, x_step, top, y_step, x_skew, y_skew = warp
+        _, x, y, dx, dy = self
         return (left - x) / dx, x_step / dx, (top - y) / dy, y_step / dy, x_skew / dx, y_skew / dy
 
 

@@ -83,7 +83,8 @@ def read_start(frame: Frame, region: Any, mask: Array | None) -> tuple[Box, Arra
         box = Box(*numbers.tolist())
     else:
         points = numbers.reshape(4, 2)
-        (left, top), (right, bottom) = points.min(axis=0).tolist(), points.max(axis=0).tolist()
+        left, top = points.min(axis=0).tolist()
+        right, bottom = points.max(axis=0).tolist()
         box = Box(left, top, right - left, bottom - top)
     check_box(box, frame.width, frame.height)
     if len(numbers) == 8 and outline is None:

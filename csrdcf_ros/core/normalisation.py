@@ -39,7 +39,8 @@ def white_level() -> float:
 
 
 def check_levels(settings: FixedRange) -> None:
-    black, white = settings.black_level, settings.white_level
+    black = settings.black_level
+    white = settings.white_level
     if (black or white) and white - black < 1e-9:
         raise ValueError(f"white_level is {white:g}; expected more than black_level, {black:g}")
 
@@ -53,14 +54,17 @@ def _samples(pixels: Array) -> Array:
 
 def _used_range(pixels: Array, target: Array | None) -> tuple[float, float] | None:
     """The range of the scene and the target, without hot objects, dead pixels and telemetry."""
-    values, own = _samples(pixels), np.empty(0) if target is None else _samples(target)
+    values = _samples(pixels)
+    own = np.empty(0) if target is None else _samples(target)
     if not len(values):
         return None
     count = max(round(_BULK * len(values)), 1)
     start = int((values[count - 1 :] - values[: len(values) - count + 1]).argmin())
-    low, high = values[start], values[start + count - 1]
+    low = values[start]
+    high = values[start + count - 1]
     if len(own):
-        low, high = min(low, own[len(own) // 4]), max(high, own[3 * len(own) // 4])
+        low = min(low, own[len(own) // 4])
+        high = max(high, own[3 * len(own) // 4])
     reach = max(_MAX_SPREADS * (high - low), _MIN_REACH * (pixels.dtype.kind != "f")) or np.inf
     ends = []
     for each in (values, own):

@@ -37,7 +37,8 @@ class Outline(NamedTuple):
 
     def carried(self, before: Pose, after: Pose) -> Outline:
         """Moved, resized and turned with a box."""
-        across, down = after.width / before.width, after.height / before.height
+        across = after.width / before.width
+        down = after.height / before.height
         x, y = before.offset_of(self.area)
         centre = after.moved(x * across, y * down)
         area = self.area.scaled(across, down).turned(after.angle - before.angle)

@@ -30,10 +30,8 @@ class Setting:
 
     def checked(self, name: str, value: Any) -> Any:
         """The value in the setting's own type, so that 1 is as good as 1.0."""
-        kind, plain = (
-            type(self.default),
-            value.item() if hasattr(value, "dtype") and value.ndim == 0 else value,
-        )
+        kind = type(self.default)
+        plain = value.item() if hasattr(value, "dtype") and value.ndim == 0 else value
         if kind in (int, float):
             fits = isinstance(plain, numbers.Real) and not isinstance(plain, bool)
             fits = fits and (not self.limits or self.limits[0] <= plain <= self.limits[1])

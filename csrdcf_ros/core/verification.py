@@ -12,7 +12,8 @@ import numpy as np
 from csrdcf_ros.core.box import Box
 from csrdcf_ros.kernels.interface import Array
 
-CROP_SIDE, MASK_SIDE = 448, 112  # pixels
+CROP_SIDE = 448  # pixels
+MASK_SIDE = 112
 LOGIT_STEPS = 8  # a mask's bytes for one unit of log odds
 TIMEOUT = 3.0  # seconds after its frame, from which an answer is of no use
 NO_BOX = Box(0, 0, 0, 0)

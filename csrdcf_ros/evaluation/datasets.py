@@ -48,11 +48,13 @@ def _frame_flags(path: Path, frames: int) -> Array:
 
 
 def _folder_sequence(folder: Path, truth: Path, name: str, choice: LabelOptions | None) -> Sequence:
-    images, videos = images_of(folder), videos_of(folder)
+    images = images_of(folder)
+    videos = videos_of(folder)
     if not (frames := frames_of(images, videos)):
         raise ValueError(f"{folder} has {truth.name}, but neither images nor one video")
     regions, hidden = read_truth(truth, Footage(frames), choice)
-    count, attributes = len(regions), {}
+    count = len(regions)
+    attributes = {}
     for path in sorted(folder.iterdir()):
         if path.name in _ABSENCE_FILES:
             regions[_frame_flags(path, count)] = np.nan
@@ -82,7 +84,8 @@ def _uav_sequences(root: Path) -> Iterator[Sequence]:
             video, cut = cuts.get(truth.stem, (truth.stem, slice(None)))
             if not (subset / video).is_dir():
                 raise ValueError(f"{truth.stem}: neither {subset} nor {config} names its frames")
-            images, listed = images_of(subset / video)[cut], annotations / "att" / truth.name
+            images = images_of(subset / video)[cut]
+            listed = annotations / "att" / truth.name
             regions = read_truth(truth, Footage(images)).regions
             flags = zip(
                 _UAV_ATTRIBUTES, read_flags(listed) if listed.is_file() else (), strict=False

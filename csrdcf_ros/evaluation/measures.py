@@ -48,7 +48,8 @@ def expected_overlap_curve(runs: list[Trajectory]) -> Array:
             failed = index < len(failures)
             stretches.append((run.overlaps[start : failures[index] if failed else None], failed))
     longest = max((len(overlaps) for overlaps, _ in stretches), default=0)
-    sums, counts = np.zeros(longest), np.zeros(longest)
+    sums = np.zeros(longest)
+    counts = np.zeros(longest)
     for overlaps, failed in stretches:
         end = longest if failed else len(overlaps)
         padded = np.pad(overlaps, (0, end - len(overlaps)))
@@ -70,7 +71,8 @@ def long_term_curves(runs: list[tuple[Array, Array, int]], thresholds: Array) ->
     sums = np.zeros((2, len(thresholds)))
     for overlaps, confidence, visible in runs:
         reported = confidence >= thresholds[:, None]
-        count, total = reported.sum(axis=1), (reported * overlaps).sum(axis=1)
+        count = reported.sum(axis=1)
+        total = (reported * overlaps).sum(axis=1)
         sums += np.where(count, total / np.maximum(count, 1), 1), total / visible
     precision, recall = sums / len(runs)
     score = 2 * precision * recall / np.maximum(precision + recall, 1e-12)
@@ -106,7 +108,8 @@ def bootstrap(values: Array, groups: Array | None = None) -> tuple[float, float,
         return math.nan, math.nan, math.nan
     labels = np.arange(len(values)) if groups is None else np.asarray(groups)
     members = np.unique(labels[finite], return_inverse=True)[1]
-    sums, counts = np.bincount(members, values[finite]), np.bincount(members)
+    sums = np.bincount(members, values[finite])
+    counts = np.bincount(members)
     drawn = np.random.default_rng(0).integers(len(sums), size=(4000, len(sums)))
     low, high = np.percentile(sums[drawn].sum(axis=1) / counts[drawn].sum(axis=1), (2.5, 97.5))
     return float(values[finite].mean()), float(low), float(high)

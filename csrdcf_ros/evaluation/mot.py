@@ -25,7 +25,8 @@ from csrdcf_ros.kernels.interface import Array
 from csrdcf_ros.media.sources.folders import frames_of, images_of, videos_of
 
 _AFTER = 60  # frames that a trial goes on for after its person has gone
-_MIN_FRAMES, _MIN_HEIGHT = 30, 60
+_MIN_FRAMES = 30
+_MIN_HEIGHT = 60
 _CLEAR = 0.9  # the visible part of a person
 
 
@@ -51,7 +52,9 @@ def _footage(folder: Path) -> Footage:
 
 def _trials(folder: Path, table: Array) -> Iterator[Sequence]:
     footage = _footage(folder)
-    media, length, size = footage.media, footage.length, footage.size
+    media = footage.media
+    length = footage.length
+    size = footage.size
     if table[-1, FRAME] > length:
         raise ValueError(f"it names frame {table[-1, FRAME]:g}, but there are {length} frames")
     for person in np.unique(table[:, ID]):
@@ -63,7 +66,8 @@ def _trials(folder: Path, table: Array) -> Iterator[Sequence]:
             continue
         frames = rows[:, FRAME].astype(int) - 1
         part = range(frames[0], min(frames[-1] + 1 + _AFTER, length))
-        boxes, hidden = np.full((len(part), 4), np.nan), np.zeros(len(part), bool)
+        boxes = np.full((len(part), 4), np.nan)
+        hidden = np.zeros(len(part), bool)
         boxes[frames - part[0]] = rows[:, BOX]
         centres = rows[:, 2:4] + rows[:, 4:6] / 2
         outside = ((centres < 0) | (centres > size)).any(axis=1)

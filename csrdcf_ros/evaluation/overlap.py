@@ -15,7 +15,8 @@ def upright(regions: Array) -> Array:
     """For rotated regions, the boxes with the same centre and area and the shape of the bounds."""
     if regions.shape[1] == 4:
         return regions
-    xs, ys = regions[:, 0::2], regions[:, 1::2]
+    xs = regions[:, 0::2]
+    ys = regions[:, 1::2]
     area = np.abs((xs * np.roll(ys, 1, axis=1) - ys * np.roll(xs, 1, axis=1)).sum(axis=1)) / 2
     sizes = np.c_[np.ptp(xs, axis=1), np.ptp(ys, axis=1)]
     sizes *= np.sqrt(area / np.maximum(sizes.prod(axis=1), 1e-12))[:, None]
@@ -44,7 +45,8 @@ def _clipped(points: Points, box: Box) -> Points:
     for axis, limit, inward in sides:
         kept = []
         for a, b in zip(points, points[1:] + points[:1], strict=True):
-            depth_a, depth_b = (a[axis] - limit) * inward, (b[axis] - limit) * inward
+            depth_a = (a[axis] - limit) * inward
+            depth_b = (b[axis] - limit) * inward
             if depth_a >= 0:
                 kept.append(a)
             if depth_a * depth_b < 0:

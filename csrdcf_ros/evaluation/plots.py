@@ -23,7 +23,8 @@ _AXES = {
 
 def _lines(tracker: Summary) -> Iterator[tuple[str, Any, Any, str]]:
     """Each plot's name, with this tracker's x, y and headline figure."""
-    curves, pooled = tracker["curves"], tracker["pooled"]
+    curves = tracker["curves"]
+    pooled = tracker["pooled"]
     means = {key: bounds["mean"] for key, bounds in tracker["means"].items()}
     yield "success", OVERLAP_THRESHOLDS, curves["success"], f"AUC {means['auc']:.3f}"
     yield "precision", PIXEL_THRESHOLDS, curves["precision"], f"{means['precision']:.3f} at 20 px"

@@ -61,7 +61,9 @@ class Run:
     def __init__(self, spec: TrackerSpec, sequence: Sequence, protocol: Protocol) -> None:
         self.trajectory = Trajectory.empty(len(sequence))
         self.trajectory.states[:] = TrackState.LOST
-        self._spec, self._sequence, self._protocol = spec, sequence, protocol
+        self._spec = spec
+        self._sequence = sequence
+        self._protocol = protocol
         self._tracker: AnyTracker | None = None
         self._next_start = protocol.first
 
@@ -77,7 +79,9 @@ class Run:
         overlap = region_overlap(result.box, self._sequence.regions[index], image)
         event = Event.TRACKED
         if self._protocol.resets and overlap == 0 and self._sequence.visible[index]:
-            event, self._tracker, self._next_start = Event.FAILED, None, index + RESET_DELAY
+            event = Event.FAILED
+            self._tracker = None
+            self._next_start = index + RESET_DELAY
         row = *result.box, result.confidence, result.state, event, overlap, seconds
         self.trajectory.table[index] = row
 

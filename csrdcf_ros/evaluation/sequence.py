@@ -98,7 +98,8 @@ class Sequence:
         )
 
     def frames(self) -> Iterator[Array]:
-        media, part = self.media, self.part
+        media = self.media
+        part = self.part
         if part is None:
             return self._read(media)
         if isinstance(media, list):

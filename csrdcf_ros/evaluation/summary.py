@@ -27,7 +27,8 @@ def _auc(sequence: Sequence, run: Trajectory, frames: Array = True) -> float:
 
 
 def _curves(sequence: Sequence, run: Trajectory) -> tuple[Array, Array]:
-    boxes, truth = run.boxes[sequence.visible], sequence.boxes[sequence.visible]
+    boxes = run.boxes[sequence.visible]
+    truth = sequence.boxes[sequence.visible]
     success = measures.success_curve(box_overlaps(boxes, truth))
     return success, measures.precision_curve(centre_errors(boxes, truth))
 
@@ -35,7 +36,8 @@ def _curves(sequence: Sequence, run: Trajectory) -> tuple[Array, Array]:
 def sequence_scores(sequence: Sequence, runs: Runs) -> dict[str, float]:
     """The measures that are taken for each sequence and then averaged."""
     run = runs[ONE_PASS]
-    overlaps, lost = box_overlaps(run.boxes, sequence.boxes), run.states == TrackState.LOST
+    overlaps = box_overlaps(run.boxes, sequence.boxes)
+    lost = run.states == TrackState.LOST
     success, precision = _curves(sequence, run)
     scores = {
         "auc": float(success.mean()),
@@ -121,7 +123,8 @@ def summarise(sequences: list[Sequence], results: Results) -> Summary:
     trackers = {name: _tracker_summary(sequences, runs) for name, runs in results.items()}
     differences = []
     for first, second in itertools.combinations(trackers, 2):
-        a, b = trackers[first]["sequences"], trackers[second]["sequences"]
+        a = trackers[first]["sequences"]
+        b = trackers[second]["sequences"]
         rows = [{key: a[name][key] - b[name][key] for key in a[name]} for name in a]
         differences.append({"first": first, "second": second, "means": _intervals(sequences, rows)})
     return {"format_version": FORMAT_VERSION, "trackers": trackers, "differences": differences}

@@ -34,7 +34,8 @@ class OpenCVTracker:
     """
 
     def __init__(self, name: str, models: tuple[Path, ...] = ()) -> None:
-        create, self._scored = getattr(cv2, _OPENCV[name]), bool(models)
+        create = getattr(cv2, _OPENCV[name])
+        self._scored = bool(models)
         if not models:
             self._tracker = create()
             return

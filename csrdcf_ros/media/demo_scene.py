@@ -13,7 +13,10 @@ import numpy as np
 from csrdcf_ros.core.box import Box
 from csrdcf_ros.kernels.interface import Array
 
-FRAMES, _WIDTH, _HEIGHT, _FLOOR = 360, 640, 480, 290
+FRAMES = 360
+_WIDTH = 640
+_HEIGHT = 480
+_FLOOR = 290
 _PILLAR = Box(250, 0, 104, 455)
 _FINE = 4  # bits after the point of a drawn coordinate
 _STRIDE = 0.75  # heights of a figure, for two steps
@@ -37,10 +40,12 @@ def demo_scene() -> Iterator[tuple[Array, Box | None]]:
     """It loops without a jump. The target's box is None while most of it is hidden."""
     room = _room()
     for index in range(FRAMES):
-        image, turn = room.copy(), math.tau * index / FRAMES
+        image = room.copy()
+        turn = math.tau * index / FRAMES
         _draw_figure(image, complex(505 + 75 * math.cos(turn), 352), 150, -math.sin(turn), _OTHER)
         nearness = (1 - math.cos(turn)) / 2
-        feet, height = complex(80 + 480 * nearness, 395 + 25 * nearness), 185 + 25 * nearness
+        feet = complex(80 + 480 * nearness, 395 + 25 * nearness)
+        height = 185 + 25 * nearness
         _draw_figure(image, feet, height, math.sin(turn), _TARGET)
         _draw_pillar(image)
         box = Box.around(feet.real, feet.imag - height / 2, 0.36 * height, height)
@@ -58,10 +63,8 @@ def _stroke(image: Array, start: complex, end: complex, width: float, colour: Co
 
 
 def _room() -> Array:
-    image, random = (
-        np.full((_HEIGHT, _WIDTH, 3), (205, 220, 228), np.uint8),
-        np.random.default_rng(0),
-    )
+    image = np.full((_HEIGHT, _WIDTH, 3), (205, 220, 228), np.uint8)
+    random = np.random.default_rng(0)
     image[_FLOOR:] = 135, 168, 196
     for x in range(-200, 900, 50):  # floorboards
         _stroke(image, complex(x, _FLOOR), complex(2 * x - 320, _HEIGHT), 1, (112, 144, 174))
@@ -75,7 +78,8 @@ def _room() -> Array:
     _fill(image, (385, 150, 120, 145), (70, 92, 120))  # a bookshelf
     for top in (158, 203, 248):
         for x in range(391, 495, 9):
-            height, colour = int(random.integers(26, 39)), random.integers(110, 215, 3).tolist()
+            height = int(random.integers(26, 39))
+            colour = random.integers(110, 215, 3).tolist()
             _fill(image, (x, top + 39 - height, 8, height), colour)
     _stroke(image, 445 + 85j, 445 + 85j, 50, (70, 70, 70))  # a clock
     _stroke(image, 445 + 85j, 445 + 85j, 43, (250, 250, 250))

@@ -29,7 +29,8 @@ def render(frame: Frame, levels: Normalisation, size: tuple[int, int] | None = N
     if size is None and type(frame) is Frame and frame.pixels.dtype == np.uint8:
         grey = frame.pixels.ndim == 2
         return cv2.cvtColor(frame.pixels, cv2.COLOR_GRAY2BGR) if grey else frame.pixels.copy()
-    kernels, (gain, offset) = load_kernels(), levels.follow(frame)
+    kernels = load_kernels()
+    gain, offset = levels.follow(frame)
     whole = Pose(frame.width / 2, frame.height / 2, frame.width, frame.height)
     x, x_step, y, y_step, _, _ = whole.warp(width, height)
     image = np.empty((height, width, 3), np.uint8)
@@ -53,7 +54,8 @@ def draw_tracks(image: Array, results: Mapping[str, TrackResult], zoom: float = 
         label = f"{name} {result.state.name} {result.confidence:.2f}".strip()
         font = cv2.FONT_HERSHEY_SIMPLEX, 0.45 * weight
         (across, up), below = cv2.getTextSize(label, *font, weight)
-        left, base = max(min(x, image.shape[1] - across), 0), max(y - below - weight, up + 2)
+        left = max(min(x, image.shape[1] - across), 0)
+        base = max(y - below - weight, up + 2)
         cv2.rectangle(image, (left, base - up - 2), (left + across, base + below), colour, -1)
         cv2.putText(image, label, (left, base), *font, (0, 0, 0), weight, cv2.LINE_AA)
     return image

@@ -48,7 +48,8 @@ def check_outputs(outputs: Iterable[Path], inputs: Iterable[Path]) -> None:
 class _Table:
     def __init__(self, path: Path, targets: int = 1) -> None:
         path.parent.mkdir(parents=True, exist_ok=True)
-        self._file, self._targets = path.open("w", newline="", buffering=1), targets
+        self._file = path.open("w", newline="", buffering=1)
+        self._targets = targets
         self._rows = csv.writer(self._file)
 
     def close(self) -> None:
@@ -90,7 +91,8 @@ class VideoWriter:
     """A video with the size of its first image."""
 
     def __init__(self, path: Path, rate: float) -> None:
-        self._path, self._rate = path, rate
+        self._path = path
+        self._rate = rate
         self._writer: cv2.VideoWriter | None = None
         self._size = (0, 0)
 

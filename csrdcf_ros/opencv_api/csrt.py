@@ -65,14 +65,17 @@ class TrackerCSRT:
 
     def init(self, image: Array, boundingBox: Any) -> None:
         """Start on a box of x, y, width and height."""
-        frame, mask = Frame(_array(image)), None
+        frame = Frame(_array(image))
+        mask = None
         boundingBox, zoom = _enlarged(boundingBox)
         if self._mask is not None:
             (x, y, width, height), _ = read_start(frame, boundingBox, None)
-            across, down = width / self._mask.shape[1], height / self._mask.shape[0]
+            across = width / self._mask.shape[1]
+            down = height / self._mask.shape[0]
             place = np.array([[across, 0, x + (across - 1) / 2], [0, down, y + (down - 1) / 2]])
             mask = cv2.warpAffine(self._mask, place, (frame.width, frame.height))
-        self.result, self._mask = self._tracker.init(frame, boundingBox, mask), None
+        self.result = self._tracker.init(frame, boundingBox, mask)
+        self._mask = None
         self._zoom = zoom
 
     def update(self, image: Array) -> tuple[bool, tuple[int, int, int, int]]:
@@ -83,7 +86,8 @@ class TrackerCSRT:
             return False, (0, 0, 0, 0)
         box = Pose.of(self.result.box).scaled(*self._zoom).box
         x, y, width, height = box.intersection(Box(0, 0, frame.width, frame.height))
-        left, top = min(round(x), frame.width - 1), min(round(y), frame.height - 1)
+        left = min(round(x), frame.width - 1)
+        top = min(round(y), frame.height - 1)
         return True, (left, top, max(round(x + width) - left, 1), max(round(y + height) - top, 1))
 
     def getTrackingScore(self) -> float:

@@ -60,10 +60,12 @@ class Drag:
     """RViz tells where the mouse went down, and after that only how far the marker has moved."""
 
     def __init__(self, mouse: Point, marker: Point) -> None:
-        self._mouse, self._marker = mouse, marker
+        self._mouse = mouse
+        self._marker = marker
 
     def corners(self, marker: Point) -> tuple[Point, Point]:
-        (x, y), (from_x, from_y) = self._mouse, self._marker
+        x, y = self._mouse
+        from_x, from_y = self._marker
         return (x, y), (x + marker[0] - from_x, y + marker[1] - from_y)
 
 
@@ -74,7 +76,8 @@ class Clicks:
         self._first: tuple[Point, float] | None = None
 
     def add(self, point: Point, now: float) -> tuple[Point, Point] | None:
-        first, self._first = self._first, None
+        first = self._first
+        self._first = None
         if first is not None and now - first[1] < CLICK_SECONDS:
             return first[0], point
         self._first = point, now

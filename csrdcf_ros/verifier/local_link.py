@@ -17,7 +17,8 @@ from csrdcf_ros.verifier.store import find_graphs
 
 class _Worker:
     def __init__(self, folder: Path, threads: int) -> None:
-        self.network, self.sharing = Network(folder, threads), Sharing()
+        self.network = Network(folder, threads)
+        self.sharing = Sharing()
         self.thread = ThreadPoolExecutor(1, "csrdcf_verifier")
         self.last: Future[Answer] | None = None
 
@@ -32,7 +33,9 @@ class LocalLink:
     """One tracker's. It holds the target's memory, and can be pickled with it."""
 
     def __init__(self, model: str, threads: int) -> None:
-        self._model, self._threads, self._segmenter = model, threads, Segmenter()
+        self._model = model
+        self._threads = threads
+        self._segmenter = Segmenter()
         self._folder = find_graphs(model)
         self._last: Future[Answer] | None = None
 

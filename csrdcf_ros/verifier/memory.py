@@ -11,7 +11,8 @@ import numpy as np
 from csrdcf_ros.kernels.interface import Array
 from csrdcf_ros.verifier.sam.layout import GRID, token_order
 
-RECENT_VIEWS, _POINTERS = 3, 15  # beside the first frame's
+RECENT_VIEWS = 3  # beside the first frame's
+_POINTERS = 15  # the same
 _OFFERED = 3  # the tracker may ask again before it has judged an answer
 _NEAR = np.ones((3, 3), np.uint8)
 
@@ -33,7 +34,8 @@ class View(NamedTuple):
         on_target = (logits > 0).reshape(GRID, -1, GRID, len(logits) // GRID).any(axis=(1, 3))
         near = cv2.dilate(on_target.view(np.uint8), _NEAR).ravel()[token_order(GRID)]
         is_kept = near.reshape(-1, 4).any(axis=1)
-        kept, pooled = np.flatnonzero(is_kept.repeat(4)), np.flatnonzero(~is_kept)
+        kept = np.flatnonzero(is_kept.repeat(4))
+        pooled = np.flatnonzero(~is_kept)
         means = tokens.reshape(len(is_kept), 4, -1)[pooled].mean(axis=1)
         counts = np.repeat(np.array([1, 4], np.float32), [len(kept), len(pooled)])
         return cls(np.vstack([tokens[kept], means]), np.r_[kept, 4 * pooled], np.log(counts))
@@ -43,7 +45,9 @@ class Memory:
     """The first view for ever, and the last few that the tracker accepted. It is under 2 MB."""
 
     def __init__(self, first: View, pointer: Array) -> None:
-        self._first, self._first_pointer, self._count = first, pointer, 1
+        self._first = first
+        self._first_pointer = pointer
+        self._count = 1
         self._views: deque[View] = deque(maxlen=RECENT_VIEWS)
         self._pointers: deque[Array] = deque(maxlen=_POINTERS)
         self._offered: deque[tuple[int, View, Array]] = deque(maxlen=_OFFERED)
@@ -64,7 +68,8 @@ class Memory:
         self._count += 1
 
     def inputs(self) -> dict[str, Array]:
-        views, ages = [self._first, *self._views], range(1, len(self._pointers) + 1)
+        views = [self._first, *self._views]
+        ages = range(1, len(self._pointers) + 1)
         return {
             **{name: np.concatenate([getattr(v, name) for v in views]) for name in View._fields},
             "ages": np.arange(len(views)).repeat([len(view.cells) for view in views]),

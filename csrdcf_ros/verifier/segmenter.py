@@ -18,8 +18,12 @@ from csrdcf_ros.verifier.memory import Memory, View
 from csrdcf_ros.verifier.network import Masks, Network
 
 MAX_TARGETS = 64  # the one that was asked about longest ago is forgotten
-_CLICK, _TOP_LEFT, _BOTTOM_RIGHT = 1, 2, 3  # the labels of a prompt's points
-_MIN_IOU, _MIN_PRESENCE = 0.6, 0.0  # of an answer that may be remembered
+# The labels of a prompt's points
+_CLICK = 1
+_TOP_LEFT = 2
+_BOTTOM_RIGHT = 3
+_MIN_IOU = 0.6  # of an answer that may be remembered
+_MIN_PRESENCE = 0.0  # the same
 _BOX_WEIGHT = 0.25  # of a mask's IoU with the tracker's box, beside its predicted IoU
 
 

@@ -39,7 +39,8 @@ class Access:
     def __init__(
         self, host: str, names: Iterable[str] = (), token: str = "", origins: Iterable[str] = ()
     ) -> None:
-        address, own = _address(host), socket.gethostname()
+        address = _address(host)
+        own = socket.gethostname()
         is_local = address.is_loopback if address else host == "localhost"
         self.token = token or secrets.token_urlsafe(18)
         self._host = own if not host or (address and address.is_unspecified) else host

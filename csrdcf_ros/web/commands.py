@@ -68,7 +68,8 @@ def read_command(text: str) -> Command | Watch:
             box = Box(*(field(name, float) for name in Box._fields))
             return Start(field("picture", int), box, field("add", bool))
         case "click":
-            point, choice = (field("x", float), field("y", float)), field("choice", int)
+            point = (field("x", float), field("y", float))
+            choice = field("choice", int)
             return Click(field("picture", int), point, field("add", bool), min(max(choice, 0), 255))
         case "stop":
             return Stop(field("id", str))

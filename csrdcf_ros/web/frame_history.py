@@ -17,8 +17,10 @@ from csrdcf_ros.kernels.interface import Array
 from csrdcf_ros.media.drawing import render
 from csrdcf_ros.tracker import Tracker
 
-MAX_SECONDS, _MAX_BYTES = 30.0, 64 << 20
-_MAX_SIDE, _QUALITY = 960, 80
+MAX_SECONDS = 30.0
+_MAX_BYTES = 64 << 20
+_MAX_SIDE = 960
+_QUALITY = 80
 _MAX_STEPS = 2000
 
 
@@ -38,16 +40,19 @@ class FrameHistory:
 
     def __init__(self, levels: Normalisation | None = None) -> None:
         self._pictures: deque[Picture] = deque()
-        self._levels, self._bytes = levels or Normalisation(), 0
+        self._levels = levels or Normalisation()
+        self._bytes = 0
         self._number = secrets.randbelow(1 << 48)  # a page may hold one from before a restart
 
     def add(self, frame: Frame, stamp: int, now: float) -> Picture:
-        size, pictures = (frame.width, frame.height), self._pictures
+        size = (frame.width, frame.height)
+        pictures = self._pictures
         zoom = _MAX_SIDE / max(size)
         small = max(round(frame.width * zoom), 1), max(round(frame.height * zoom), 1)
         image = render(frame, self._levels, small if zoom < 1 else None)
         jpeg = cv2.imencode(".jpg", image, [cv2.IMWRITE_JPEG_QUALITY, _QUALITY])[1].tobytes()
-        self._number, self._bytes = self._number + 1, self._bytes + len(jpeg)
+        self._number += 1
+        self._bytes += len(jpeg)
         pictures.append(Picture(self._number, stamp, now, size, jpeg))
         while now - pictures[0].time > MAX_SECONDS or self._bytes > _MAX_BYTES:
             self._bytes -= len(pictures.popleft().jpeg)
@@ -61,7 +66,8 @@ class FrameHistory:
 
     def bring_forward(self, picture: Picture, box: Box) -> tuple[Picture, Box]:
         """Track a box from its picture into the newest one."""
-        tracker, pixels = Tracker(), picture.pixels()
+        tracker = Tracker()
+        pixels = picture.pixels()
         zoom = pixels.shape[1] / picture.size[0]
         result = tracker.init(pixels, box.scaled(zoom, zoom), time=picture.time)
         for _ in range(_MAX_STEPS):

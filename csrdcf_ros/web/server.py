@@ -16,8 +16,10 @@ from csrdcf_ros.web.commands import Command
 from csrdcf_ros.web.latest_messages import LatestMessages
 from csrdcf_ros.web.viewer import Viewer
 
-MAX_VIEWERS, MAX_MESSAGE_BYTES = 16, 4096
-_HEARTBEAT, _TRY_LATER = 20.0, 1013  # seconds, and a WebSocket's closing code
+MAX_VIEWERS = 16
+MAX_MESSAGE_BYTES = 4096
+_HEARTBEAT = 20.0  # seconds
+_TRY_LATER = 1013  # a WebSocket's closing code
 _TYPES = {
     ".html": "text/html",
     ".css": "text/css",
@@ -47,11 +49,15 @@ class Server:
         execute: Callable[[Command], str],
         warn: Callable[[str], None] = lambda _: None,
     ) -> None:
-        self._access, self._latest, self._execute, self._warn = access, latest, execute, warn
+        self._access = access
+        self._latest = latest
+        self._execute = execute
+        self._warn = warn
         static = (Path(__file__).parent / "static").iterdir()
         self._files = {path.name: path.read_bytes() for path in static if path.suffix in _TYPES}
         self._viewers: set[Viewer] = set()
-        self._loop, self._workers = asyncio.new_event_loop(), ThreadPoolExecutor(2, "csrdcf_order")
+        self._loop = asyncio.new_event_loop()
+        self._workers = ThreadPoolExecutor(2, "csrdcf_order")
         self._runner = self._loop.run_until_complete(self._listen(host, port))
         self.port: int = self._runner.addresses[0][1]
         latest.on_post = lambda: self._loop.call_soon_threadsafe(self._wake)
@@ -96,7 +102,8 @@ class Server:
 
     async def _on_request(self, request: web.Request) -> Any:
         # A reverse proxy may leave its sub-path in front.
-        name, headers = request.path.rpartition("/")[2] or "index.html", request.headers
+        name = request.path.rpartition("/")[2] or "index.html"
+        headers = request.headers
         if refusal := self._access.refusal(headers.get("Host", ""), headers.get("Origin")):
             self._warn(f"refused a request: {refusal}")
             raise web.HTTPForbidden(text=refusal)

@@ -11,7 +11,8 @@ from aiohttp import WSMsgType, web
 from csrdcf_ros.web.commands import Command, Watch, read_command
 from csrdcf_ros.web.latest_messages import DEBUG_VIEWS, LatestMessages, packet
 
-_UNCONFIRMED, _MAX_WAITING_COMMANDS = 4, 4
+_UNCONFIRMED = 4
+_MAX_WAITING_COMMANDS = 4
 _INTERVAL = 0.002  # seconds after each message, which bounds what a flood can cost
 
 
@@ -22,8 +23,12 @@ class Viewer:
         latest: LatestMessages,
         execute: Callable[[Command], Awaitable[str]],
     ) -> None:
-        self.socket, self.debug, self.wake = socket, False, asyncio.Event()
-        self._latest, self._execute, self._credit = latest, execute, _UNCONFIRMED
+        self.socket = socket
+        self.debug = False
+        self.wake = asyncio.Event()
+        self._latest = latest
+        self._execute = execute
+        self._credit = _UNCONFIRMED
         self._sent: dict[str, bytes] = {}  # the kind that has waited longest comes first
         self._commands: asyncio.Queue[Command] = asyncio.Queue(_MAX_WAITING_COMMANDS)
         self._reply = b""
@@ -69,9 +74,11 @@ class Viewer:
 
     def _next(self) -> bytes:
         if self._reply:
-            reply, self._reply = self._reply, b""
+            reply = self._reply
+            self._reply = b""
             return reply
-        packets, sent = self._latest.packets, self._sent
+        packets = self._latest.packets
+        sent = self._sent
         for kind in (*(packets.keys() - sent.keys()), *sent):
             newest = packets.get(kind)
             if newest and newest is not sent.get(kind) and (self.debug or kind not in DEBUG_VIEWS):

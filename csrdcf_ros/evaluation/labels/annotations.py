@@ -93,7 +93,8 @@ def between(left: float, top: float, right: float, bottom: float) -> list[float]
 
 
 def bounds(points: Sequence[float]) -> list[float]:
-    xs, ys = points[::2], points[1::2]
+    xs = points[::2]
+    ys = points[1::2]
     return between(min(xs), min(ys), max(xs), max(ys))
 
 

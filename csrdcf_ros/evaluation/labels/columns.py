@@ -82,7 +82,8 @@ class Columns:
                 for n, p in zip(_LAYOUTS[0], ("x0", "y0", "x1", "y1"), strict=True)
             }
         if set(_CORNERS) <= set(plain):
-            self._layout, self._box = _CORNERS, [plain.index(name) for name in _CORNERS]
+            self._layout = _CORNERS
+            self._box = [plain.index(name) for name in _CORNERS]
             return
         self._layout = next((each for each in _LAYOUTS if set(each) <= set(self._places)), [])
         if not self._layout:

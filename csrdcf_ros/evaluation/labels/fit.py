@@ -10,7 +10,8 @@ from csrdcf_ros.kernels.interface import Array
 
 _PARTS = 1.5  # no box of pixels stays below this
 _PAST = 0.25  # of a box's side; careful labels go less far past the image's edge
-_MOST, _MANY = 0.5, 0.25  # of the boxes
+_MOST = 0.5  # of the boxes
+_MANY = 0.25
 
 
 def _scale(regions: Array, labels: Labels, size: tuple[int, int]) -> Array:
@@ -35,7 +36,8 @@ def _scale(regions: Array, labels: Labels, size: tuple[int, int]) -> Array:
 def fitted(regions: Array, labels: Labels, size: tuple[int, int]) -> Array:
     regions = regions * np.tile(_scale(regions, labels, size), regions.shape[1] // 2)
     boxes = upright(regions[np.isfinite(regions[:, 0])])
-    corner, sides = boxes[:, :2], boxes[:, 2:]
+    corner = boxes[:, :2]
+    sides = boxes[:, 2:]
     past = np.maximum(-corner, corner + sides - size) / np.maximum(sides, 1e-9)
     sticks_out, is_outside = ((past > part).any(axis=1).mean() for part in (_PAST, 0.5))
     as_corners = regions.shape[1] == 4 and ((corner < sides) & (sides <= size)).all()

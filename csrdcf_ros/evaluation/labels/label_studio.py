@@ -59,7 +59,8 @@ def _key(shape: dict[str, Any], frame: int, size: tuple[int, int]) -> Key:
 def _track(
     region: dict[str, Any], id: str, footage: Footage, notes: list[str]
 ) -> Iterator[Annotation]:
-    length, stretch = footage.length, 1.0
+    length = footage.length
+    stretch = 1.0
     counted = coordinate(region.get("framescount") or length, "framesCount")
     if abs(counted - length) > _SLACK and counted >= 1:
         stretch = length / counted
@@ -87,7 +88,8 @@ def _read(tasks: list[dict[str, Any]], footage: Footage) -> Labels:
     labels = Labels([], first=0)
     regions = [(_file_of(task), _regions(task, labels.notes)) for task in tasks]
     if not any("sequence" in region for _, found in regions for region in found):
-        labels.first, labels.complete = None, False
+        labels.first = None
+        labels.complete = False
         for name, found in regions:
             labels.marks.append(Annotation(name, []))
             for region in found:

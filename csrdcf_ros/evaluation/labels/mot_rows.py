@@ -8,7 +8,12 @@ from csrdcf_ros.evaluation.labels.annotations import MAX_COORDINATE, Annotation,
 from csrdcf_ros.evaluation.labels.fields import is_number, split_fields
 from csrdcf_ros.kernels.interface import Array
 
-FRAME, ID, BOX, COUNTS, CLASS, VISIBLE = 0, 1, slice(2, 6), 6, 7, 8
+FRAME = 0
+ID = 1
+BOX = slice(2, 6)
+COUNTS = 6
+CLASS = 7
+VISIBLE = 8
 PEDESTRIAN = 1
 HIDDEN = 0.3  # the visible part of an object
 _EXPECTED = "expected frame,id,x,y,width,height and up to four more numbers"
@@ -43,7 +48,8 @@ def parse_mot(text: str) -> Array:
                 if len(fields) >= 6 and not ("frame" in fields[0] and "id" in fields[1]):
                     raise ValueError(f"the header names other columns; {_EXPECTED}")
                 continue
-            row, width = _row(fields), width or len(fields)
+            row = _row(fields)
+            width = width or len(fields)
             if len(fields) != width:
                 raise ValueError(f"{len(fields)} numbers, after rows of {width}")
             if rows.setdefault((row[FRAME], row[ID]), row)[:6] != row[:6]:

@@ -13,7 +13,8 @@ from csrdcf_ros.evaluation.labels.mot_rows import looks_like_mot, read_mot
 _SPREADSHEET_ERROR = re.compile(r"#(n/a|[a-z/0]+[!?])$")  # it only looks like a comment
 _COMMENTS = "#", "%", "//"
 _OPEN_CELL = re.compile(r'(^|[,;|\t])"[^"]*$')
-_SAMPLE, _MAX_CELL = 1000, 10_000  # rows, and characters
+_SAMPLE = 1000  # rows
+_MAX_CELL = 10_000  # characters
 
 Lines = list[tuple[int, str]]
 
@@ -61,7 +62,8 @@ def _unbroken(lines: Lines) -> Lines:
     is_open = False
     for number, line in lines:
         if is_open and len(joined[-1][1]) < _MAX_CELL:
-            number, line = joined[-1][0], f"{joined.pop()[1]} {line}"
+            number = joined[-1][0]
+            line = f"{joined.pop()[1]} {line}"
         joined.append((number, line))
         is_open = line.count('"') % 2 == 1 and _OPEN_CELL.search(line) is not None
     return joined
@@ -74,7 +76,8 @@ def _with_header(header: tuple[int, str], lines: Lines) -> Labels:
         raise ValueError(f"line {header[0]}: {error}") from None
     labels = Labels([], complete=False)
     marks = list(_rows([each for each in lines if each[1] != header[1]], columns, labels.notes))
-    frames, ids = {mark.frame for mark in marks}, {mark.id for mark in marks}
+    frames = {mark.frame for mark in marks}
+    ids = {mark.id for mark in marks}
     if len(frames) == 1 and not columns.has("frame"):  # the column names the video
         marks = [mark._replace(frame=row) for row, mark in enumerate(marks)]
     labels.in_rows = not columns.has("frame") and not any(isinstance(m.frame, str) for m in marks)

@@ -23,7 +23,8 @@ from csrdcf_ros.evaluation.labels.trees import parse_json, parse_xml
 from csrdcf_ros.evaluation.labels.yolo import read_yolo
 from csrdcf_ros.kernels.interface import Array
 
-_MAX_NOTES, _MAX_JSON_FILES = 5, 8
+_MAX_NOTES = 5
+_MAX_JSON_FILES = 8
 _FEW = 0.5  # of the frames; with fewer boxes, the labels may well be of a sample
 _WHOLE_FILES = "annotations.xml", "gt/gt.txt", "gt.txt"
 

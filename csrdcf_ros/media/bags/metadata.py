@@ -21,7 +21,8 @@ def metadata_faults(folder: Path, parts: list[Part]) -> list[str]:
         return []
     try:
         facts = load_yaml(read_text(folder / NAME, _MAX_BYTES))["rosbag2_bagfile_information"]
-        listed, count = set(map(_plain, facts["relative_file_paths"])), int(facts["message_count"])
+        listed = set(map(_plain, facts["relative_file_paths"]))
+        count = int(facts["message_count"])
     except (ValueError, TypeError, LookupError, OverflowError):
         return [f"{NAME} is empty or broken, so the bag's files are read without it"]
     found = sum(part.count for part in parts)

@@ -55,13 +55,15 @@ class Part:
     """
 
     def __init__(self, path: Path) -> None:
-        self.path, self._in_order = path, True
+        self.path = path
+        self._in_order = True
         self._spans: dict[int, Span] = {}
         walk = self._pass()
         for channel, time, _ in self._entries(walk):
             span = self._spans.setdefault(channel, Span(time, time))
             self._in_order &= time >= span.last
-            span.first, span.last = min(span.first, time), max(span.last, time)
+            span.first = min(span.first, time)
+            span.last = max(span.last, time)
             span.count += 1
         self.channels = {id: each for id, each in walk.channels.items() if id in self._spans}
         self.count = sum(span.count for span in self._spans.values())
@@ -80,7 +82,8 @@ class Part:
         spans = [self._spans[id] for id, each in self.channels.items() if each.topic == topic]
         if not spans:
             return None
-        first, last = min(each.first for each in spans), max(each.last for each in spans)
+        first = min(each.first for each in spans)
+        last = max(each.last for each in spans)
         return Span(first, last, sum(each.count for each in spans))
 
     def messages(self, topic: str) -> Iterator[tuple[Channel, int, bytes]]:

@@ -14,7 +14,8 @@ from csrdcf_ros.media.decoding.raw import decode_raw
 from csrdcf_ros.media.decoding.video_packets import Packets, codec_in
 from csrdcf_ros.media.sources.source import TimedFrame
 
-_RAW, _COMPRESSED = "sensor_msgs/msg/Image", "sensor_msgs/msg/CompressedImage"
+_RAW = "sensor_msgs/msg/Image"
+_COMPRESSED = "sensor_msgs/msg/CompressedImage"
 _FOXGLOVE = "builtin_interfaces/Time timestamp,string frame_id,uint8[] data,string format"
 _FIELDS = {
     "ffmpeg_image_transport_msgs/msg/FFMPEGPacket": "std_msgs/Header header,int32 width,"

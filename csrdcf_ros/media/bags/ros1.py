@@ -14,7 +14,10 @@ from csrdcf_ros.media.bags.storage import Channel, Entry, Pass, number, ros2_typ
 from csrdcf_ros.media.bags.unpacking import check_record
 
 MAGIC = b"#ROSBAG V2.0\n"
-_MESSAGE, _BAG_HEADER, _CHUNK, _CONNECTION = 2, 3, 5, 7
+_MESSAGE = 2
+_BAG_HEADER = 3
+_CHUNK = 5
+_CONNECTION = 7
 _MAX_FIELDS = 100
 
 
@@ -22,7 +25,8 @@ class _Fields:
     """A header: pairs of the form name=value, each after its length."""
 
     def __init__(self, data: bytes) -> None:
-        file, self._values = io.BytesIO(data), {}
+        file = io.BytesIO(data)
+        self._values = {}
         for _field in range(_MAX_FIELDS):
             if file.tell() >= len(data):
                 break
@@ -38,8 +42,11 @@ class _Fields:
 
 def _records(file: IO[bytes], end: int, walk: Pass, in_chunk: bool = False) -> Iterator[Entry]:
     while file.tell() < end:
-        header, length = _Fields(take(file, number(file, 4, end), end)), number(file, 4, end)
-        kind, stop, channel = header.number(b"op"), file.tell() + length, header.number(b"conn")
+        header = _Fields(take(file, number(file, 4, end), end))
+        length = number(file, 4, end)
+        kind = header.number(b"op")
+        stop = file.tell() + length
+        channel = header.number(b"conn")
         if kind == _CHUNK and not in_chunk:
             # The recorder fills in a chunk's length only when it closes it.
             stop = stop if length or header.number(b"size") or walk.is_whole else end + 1
@@ -62,7 +69,8 @@ def _records(file: IO[bytes], end: int, walk: Pass, in_chunk: bool = False) -> I
 
 
 def _chunk(file: IO[bytes], end: int, header: _Fields, walk: Pass) -> Iterator[Entry]:
-    method, size = header.text(b"compression"), header.number(b"size")
+    method = header.text(b"compression")
+    size = header.number(b"size")
     if method == "none":
         yield from _records(file, end, walk, in_chunk=True)
         return

@@ -13,7 +13,8 @@ from csrdcf_ros.media.bags.storage import Channel, Entry, Pass
 from csrdcf_ros.media.bags.unpacking import check_record
 
 MAGIC = b"SQLite format 3\0"
-_BATCH, _MAX_DAMAGED_RUN = 1000, 10_000  # rows
+_BATCH = 1000  # rows
+_MAX_DAMAGED_RUN = 10_000  # rows
 _ROWS = (
     "SELECT id, topic_id, timestamp, length(data) FROM messages WHERE id >= ? ORDER BY id LIMIT ?"
 )
@@ -35,19 +36,25 @@ def _opened(path: Path) -> Iterator[sqlite3.Connection]:
 
 
 def _rows(database: sqlite3.Connection, walk: Pass) -> Iterator[tuple[int, int, int, int]]:
-    first, batch, failed = 0, _BATCH, 0
+    first = 0
+    batch = _BATCH
+    failed = 0
     while failed < _MAX_DAMAGED_RUN:
         try:
             rows = database.execute(_ROWS, (first, batch)).fetchall()
         except sqlite3.DatabaseError:
-            first, failed, batch = first + (batch == 1), failed + (batch == 1), 1
+            first = first + (batch == 1)
+            failed = failed + (batch == 1)
+            batch = 1
             continue
         if not rows or rows[-1][0] < first:
             walk.is_whole = not failed
             return
         walk.damaged += failed
         yield from rows
-        first, batch, failed = rows[-1][0] + 1, min(2 * batch, _BATCH), 0
+        first = rows[-1][0] + 1
+        batch = min(2 * batch, _BATCH)
+        failed = 0
 
 
 def entries(path: Path, walk: Pass) -> Iterator[Entry]:

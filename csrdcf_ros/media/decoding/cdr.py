@@ -27,7 +27,9 @@ class _Reader:
     def __init__(self, message: bytes) -> None:
         if message[:2] not in _BYTE_ORDERS:
             raise ValueError(f"the message starts with {message[:2].hex()}, and is not plain CDR")
-        self._bytes, self._order, self._at = memoryview(message), _BYTE_ORDERS[message[:2]], _PREFIX
+        self._bytes = memoryview(message)
+        self._order = _BYTE_ORDERS[message[:2]]
+        self._at = _PREFIX
 
     def take(self, count: int) -> memoryview:
         self._at += count
@@ -45,10 +47,14 @@ class _Reader:
 
 def read_image(message: bytes, compressed: bool) -> ImageFields:
     reader = _Reader(message)
-    stamp, frame_id = reader.number("i") * 1_000_000_000 + reader.number(), reader.text()
+    stamp = reader.number("i") * 1_000_000_000 + reader.number()
+    frame_id = reader.text()
     if compressed:
         return ImageFields(stamp, frame_id, reader.text(), reader.take(reader.number()))
-    height, width, encoding = reader.number(), reader.number(), reader.text()
-    is_bigendian, step = reader.take(1)[0], reader.number()
+    height = reader.number()
+    width = reader.number()
+    encoding = reader.text()
+    is_bigendian = reader.take(1)[0]
+    step = reader.number()
     data = reader.take(reader.number())
     return ImageFields(stamp, frame_id, encoding, data, height, width, is_bigendian, step)

@@ -16,14 +16,16 @@ from csrdcf_ros.core.frame import MAX_PIXELS, Frame, ReducedFrame, check_size
 
 MAX_COMPRESSED_BYTES = 256 << 20
 _FORMATS = ("JPEG", "PNG", "TIFF", "BMP", "WEBP", "PPM")
-_ORIENTATION, _SIDEWAYS = 0x112, (5, 6, 7, 8)
+_ORIENTATION = 0x112
+_SIDEWAYS = (5, 6, 7, 8)
 _REDUCED = {
     1: 0,
     2: cv2.IMREAD_REDUCED_GRAYSCALE_2,
     4: cv2.IMREAD_REDUCED_GRAYSCALE_4,
     8: cv2.IMREAD_REDUCED_GRAYSCALE_8,
 }
-_EMPTY_SCAN, _MAX_KEPT_BYTES = b"\xff\xda\0\2", 1 << 17
+_EMPTY_SCAN = b"\xff\xda\0\2"
+_MAX_KEPT_BYTES = 1 << 17
 # compressed_image_transport names the order that it converted to. For TIFF it converts nothing.
 _RGB_LABEL = re.compile(r"compressed rgb|^\s*rgba?(8|16); tiff compressed\s*$", re.IGNORECASE)
 _MIN_SIDE = 240  # of a reduced image, in which the camera's motion must still show

@@ -14,13 +14,15 @@ from collections.abc import Iterable, Iterator
 
 MAX_JPEG_BYTES = 64 << 20
 START = b"\xff\xd8\xff"
-_START, _END = 0xD8, 0xD9
+_START = 0xD8
+_END = 0xD9
 _MARKER = re.compile(rb"\xff[^\x00\x01\xd0-\xd7\xff]")  # not stuffing, a restart or padding
 
 
 def split_jpegs(chunks: Iterable[bytes]) -> Iterator[bytes]:
     """A JPEG that the next one cuts off is left out."""
-    data, at = bytearray(), 0  # with `at` above 0, `data` begins with a JPEG that is read so far
+    data = bytearray()
+    at = 0  # above 0, `data` begins with a JPEG that is read so far
     for chunk in chunks:
         data += chunk
         while True:
@@ -33,7 +35,8 @@ def split_jpegs(chunks: Iterable[bytes]) -> Iterator[bytes]:
             if not (marker := _MARKER.search(data, at)):
                 at = max(at, len(data) - 1)
                 break
-            kind, after = data[marker.end() - 1], marker.end()
+            kind = data[marker.end() - 1]
+            after = marker.end()
             if kind == _END:
                 yield bytes(data[:after])
                 del data[:after]

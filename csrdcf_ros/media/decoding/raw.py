@@ -83,7 +83,9 @@ def _yuv_frame(luma: Array, u: Array, v: Array, x_step: int, y_step: int) -> Fra
 
 def decode_raw(image: RawImage, override: str = "") -> Frame:
     """Wrap an image message. `override` replaces the encoding that the message claims."""
-    width, height, step = int(image.width), int(image.height), int(image.step)
+    width = int(image.width)
+    height = int(image.height)
+    step = int(image.step)
     check_size(width, height)
     name = (override or image.encoding).strip().lower()
     if match := _COLOUR.fullmatch(name):
@@ -99,7 +101,8 @@ def decode_raw(image: RawImage, override: str = "") -> Frame:
     if name in _LUMA_AT:
         if width < 2:
             raise ValueError(f"a {name} image needs at least 2 columns")
-        pairs, at = _view(image, "u1", (height, width, 2), step), _LUMA_AT[name]
+        pairs = _view(image, "u1", (height, width, 2), step)
+        at = _LUMA_AT[name]
         return _yuv_frame(pairs[..., at], pairs[:, 0::2, 1 - at], pairs[:, 1::2, 1 - at], 2, 1)
     if name in _SEMI_PLANAR:
         block, at = _SEMI_PLANAR[name]

@@ -48,7 +48,8 @@ class Packets:
     """Gives one frame for each packet, with that packet's time, in the order of showing."""
 
     def __init__(self, label: str) -> None:
-        self._av, name = load_av(f"{label[:40]!r} video"), codec_in(label) or label.split(";")[0]
+        self._av = load_av(f"{label[:40]!r} video")
+        name = codec_in(label) or label.split(";")[0]
         name = next(
             (each for each in _SOFTWARE.get(name, ()) if each in self._av.codecs_available), name
         )
@@ -64,7 +65,8 @@ class Packets:
         self._count += 1
         packet = self._av.Packet(len(data))  # its own memory has the padding that FFmpeg needs
         packet.update(data)
-        packet.pts, self._waiting[self._count] = self._count, time
+        packet.pts = self._count
+        self._waiting[self._count] = time
         if not data or (pictures := self._pictures(packet)) is None:
             return self._give_up([self._count])
         return self._timed_frames(pictures)

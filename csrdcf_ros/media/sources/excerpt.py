@@ -36,7 +36,10 @@ def excerpt(
     timed_frames: Iterable[TimedFrame], start: Place | None, end: Place | None
 ) -> Iterator[tuple[int, TimedFrame]]:
     """The frames from `start` to `end`, both included, with their numbers in the whole."""
-    index, origin, seconds, begun = -1, None, 0.0, False
+    index = -1
+    origin = None
+    seconds = 0.0
+    begun = False
     for index, timed in enumerate(timed_frames):
         origin = timed.time if origin is None else origin
         seconds = timed.time - origin

@@ -46,20 +46,24 @@ class FfmpegStream:
 
     def __init__(self, address: str, timeout: float, verify: bool = True) -> None:
         self._av = load_av("a stream of this kind")
-        self._address, self._timeout, self._options = address, timeout, dict(_OPTIONS)
+        self._address = address
+        self._timeout = timeout
+        self._options = dict(_OPTIONS)
         if (parts := urlsplit(address)).scheme == "udp":
             self._options |= _UDP_OPTIONS | _local_address(parts.hostname)
         self._options["tls_verify"] = str(int(verify))
         if trusted := ssl.get_default_verify_paths().cafile:
             self._options["ca_file"] = trusted
         self._probe = self._connect()
-        self._probed, video = time.monotonic(), self._probe.streams.video[0]
+        self._probed = time.monotonic()
+        video = self._probe.streams.video[0]
         self.rate = plausible_rate(float(video.average_rate or video.guessed_rate or 0))
         self.length = length_of(self._probe.duration, self.rate)
 
     def pictures(self) -> Iterator[tuple[Frame, float | None]]:
         """Those of one connection, each with its time on some clock."""
-        container, self._probe = self._probe, None
+        container = self._probe
+        self._probe = None
         if container and time.monotonic() - self._probed > _FRESH:
             container = container.close()
         with container or self._connect() as container:

@@ -46,9 +46,11 @@ class HttpCamera:
     """A failure raises ValueError with its cause. Making one connects, to learn the `content`."""
 
     def __init__(self, address: str, timeout: float, verify: bool = True) -> None:
-        parts, passwords = urlsplit(address), request.HTTPPasswordMgrWithDefaultRealm()
+        parts = urlsplit(address)
+        passwords = request.HTTPPasswordMgrWithDefaultRealm()
         bare = parts._replace(netloc=parts.netloc.rpartition("@")[2]).geturl()
-        self._address, self._timeout = quote(bare, safe="%/:=&?~#+!$,;'@()*[]"), timeout
+        self._address = quote(bare, safe="%/:=&?~#+!$,;'@()*[]")
+        self._timeout = timeout
         self._passwords = passwords
         self._tls = ssl.create_default_context()
         if not verify:
@@ -94,7 +96,8 @@ class HttpCamera:
                 return Content("")
             raise ValueError(self._cause(error)) from None
         label = response.headers.get("Content-Type", "").lower()
-        is_jpeg, has_length = start.startswith(mjpeg.START), "Content-Length" in response.headers
+        is_jpeg = start.startswith(mjpeg.START)
+        has_length = "Content-Length" in response.headers
         if "multipart" in label or start.lstrip().startswith(b"--"):
             kind = "mjpeg"
         elif is_jpeg and "mjp" not in label and "motion" not in label:
@@ -111,7 +114,8 @@ class HttpCamera:
 
     def _chunks(self) -> Iterator[bytes]:
         """The body of the probe's response while that is fresh, or else of a new one."""
-        first, self._first = self._first, None
+        first = self._first
+        self._first = None
         if first and time.monotonic() - first[2] > 1:
             first = first[0].close()
         response, chunk, _ = first or self._request()
@@ -148,12 +152,16 @@ class HttpCamera:
         yield bytes(body)
 
     def _snapshots(self) -> Iterator[bytes]:
-        last, count, changed = b"", 0, time.monotonic()
+        last = b""
+        count = 0
+        changed = time.monotonic()
         while (asked := time.monotonic()) - changed < self._timeout:
             for body in self._bodies():
                 if body != last:
                     yield body
-                    last, count, changed = body, count + 1, time.monotonic()
+                    last = body
+                    count = count + 1
+                    changed = time.monotonic()
             time.sleep(max(asked + 1 / DEFAULT_RATE - time.monotonic(), 0))
         if count == 1:
             raise StillPictureError("gives a single picture, which does not change")

@@ -18,7 +18,8 @@ from csrdcf_ros.media.sources.folders import times_of
 from csrdcf_ros.media.sources.source import DEFAULT_RATE, Source, TimedFrame, plausible_rate
 
 _STACKS = {".tif", ".tiff"}
-_SUBFILE_TYPE, _THUMBNAIL = 254, 1  # a TIFF tag, and its bit
+_SUBFILE_TYPE = 254  # a TIFF tag
+_THUMBNAIL = 1  # its bit
 
 
 def read_image(path: Path) -> Frame:

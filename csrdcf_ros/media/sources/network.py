@@ -26,7 +26,9 @@ class _Stream:
 
     def __init__(self, address: str, timeout: float, verify: bool) -> None:
         self.name = without_secrets(address)
-        self._timeout, self.rate, self._lasting_fault = timeout, DEFAULT_RATE, ""
+        self._timeout = timeout
+        self.rate = DEFAULT_RATE
+        self._lasting_fault = ""
         self.length: int | None = None
         self._reader: HttpCamera | FfmpegStream
         try:
@@ -39,21 +41,24 @@ class _Stream:
             if camera and camera.content.cannot_seek_to_index:
                 self._lasting_fault = _INDEX_LAST
             self._reader = video = FfmpegStream(address, timeout / 2, verify)
-            self.rate, self.length = video.rate, video.length
+            self.rate = video.rate
+            self.length = video.length
         except ValueError as error:
             cause = self._lasting_fault or error
             raise ValueError(f"cannot open the stream {self.name}: {cause}") from None
 
     def _recording(self) -> Iterator[TimedFrame]:
         """A file on a server has an end. After a break it is read again up to where we were."""
-        given, heard = 0, time.monotonic()
+        given = 0
+        heard = time.monotonic()
         while True:
             fault = ""
             try:
                 for index, (frame, stamp) in enumerate(self._reader.pictures()):
                     if index == given:
                         yield TimedFrame(frame, stamp or index / self.rate)
-                        given, heard = given + 1, time.monotonic()
+                        given = given + 1
+                        heard = time.monotonic()
             except ValueError as error:
                 fault = f"the stream {self.name} broke off: {error}"
             if self._lasting_fault and not given:
@@ -64,9 +69,11 @@ class _Stream:
 
     def _live(self) -> Iterator[TimedFrame]:
         began = heard = time.monotonic()
-        last, opening = -1.0, None
+        last = -1.0
+        opening = None
         while True:
-            origin, fault = None, f"the stream {self.name} was closed"
+            origin = None
+            fault = f"the stream {self.name} was closed"
             checksums: list[int] = []  # of its first two different pictures
             try:
                 for frame, stamp in self._reader.pictures():

@@ -25,7 +25,9 @@ class TimedFrame:
     def __init__(
         self, frame: Frame | Callable[[], Frame] | None, time: float, fault: str = ""
     ) -> None:
-        self._frame, self.time, self._fault = frame, time, fault
+        self._frame = frame
+        self.time = time
+        self._fault = fault
 
     @property
     def frame(self) -> Frame | None:
@@ -33,7 +35,8 @@ class TimedFrame:
             try:
                 self._frame = self._frame()
             except ValueError as error:
-                self._frame, self._fault = None, str(error)
+                self._frame = None
+                self._fault = str(error)
         return self._frame
 
     @property

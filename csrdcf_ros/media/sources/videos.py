@@ -43,7 +43,10 @@ def _quarter_turns(capture: cv2.VideoCapture) -> int:
 
 def _timed_frames(name: str | int, rate: float, max_broken: int) -> Iterator[TimedFrame]:
     with _capture(name) as capture:
-        turns, origin, time, broken = _quarter_turns(capture), None, -1 / rate, 0
+        turns = _quarter_turns(capture)
+        origin = None
+        time = -1 / rate
+        broken = 0
         step = 1 / rate
         for index in itertools.count():
             # A failed read is either the end or a broken frame; only reading on tells which.
@@ -58,13 +61,15 @@ def _timed_frames(name: str | int, rate: float, max_broken: int) -> Iterator[Tim
                 step = (stamp - origin - time) / (broken + 1)
             for _ in range(broken):
                 yield TimedFrame(None, time := time + step, "the video frame cannot be decoded")
-            time, broken = time + step, 0
+            time = time + step
+            broken = 0
             yield TimedFrame(Frame(np.ascontiguousarray(np.rot90(pixels, turns))), max(time, 0.0))
 
 
 def _timed_frames_by_av(path: Path, rate: float) -> Iterator[TimedFrame]:
     """For a codec that OpenCV's build lacks, such as AV1."""
-    av, origin = load_av(f"{path.name}, of which OpenCV decodes no frame,"), None
+    av = load_av(f"{path.name}, of which OpenCV decodes no frame,")
+    origin = None
     with contextlib.suppress(av.error.FFmpegError, IndexError), av.open(str(path)) as container:
         container.streams.video[0].codec_context.options = dict(LIMITS)
         turns = quarter_turns(container.streams.video[0])
@@ -87,17 +92,17 @@ def video_source(path: Path) -> Source:
         length = max(int(probe.get(cv2.CAP_PROP_FRAME_COUNT)), 0)
 
     def read() -> Iterator[TimedFrame]:
-        timed_frames, count, time, gap = (
-            _timed_frames(str(path), rate, _MAX_BROKEN_RUN),
-            0,
-            0.0,
-            0.0,
-        )
+        timed_frames = _timed_frames(str(path), rate, _MAX_BROKEN_RUN)
+        count = 0
+        time = 0.0
+        gap = 0.0
         first = next(timed_frames, None)
         for timed in (
             itertools.chain([first], timed_frames) if first else _timed_frames_by_av(path, rate)
         ):
-            count, time, gap = count + 1, timed.time, timed.time - time
+            count += 1
+            gap = timed.time - time
+            time = timed.time
             yield timed
         if count < length and time + _SHORT_BY * max(gap, 1 / rate) < length / rate:
             warn(f"{path.name} ends at {time:.2f} of its {length / rate:.2f} s; it may be cut off")

@@ -30,14 +30,18 @@ class Ray(NamedTuple):
     @classmethod
     def upright(cls, optical: tuple[float, float, float], roll: float) -> Ray:
         """As a camera would see it that was not rolled by so many degrees."""
-        (x, y, z), cos, sin = optical, math.cos(math.radians(roll)), math.sin(math.radians(roll))
+        x, y, z = optical
+        cos = math.cos(math.radians(roll))
+        sin = math.sin(math.radians(roll))
         if not 1 / _FARTHEST < abs(x) + abs(y) + abs(z) < _FARTHEST:
             return cls(math.nan, math.nan, math.nan)
         return cls(x * cos - y * sin, x * sin + y * cos, z)
 
     def levelled(self, tilt: float) -> Ray:
         """The same for a camera that was not tilted down by so many radians."""
-        (right, down, ahead), cos, sin = self, math.cos(tilt), math.sin(tilt)
+        right, down, ahead = self
+        cos = math.cos(tilt)
+        sin = math.sin(tilt)
         return Ray(right, down * cos + ahead * sin, ahead * cos - down * sin)
 
     def centring(self, head: Angles) -> Angles:

@@ -11,7 +11,8 @@ from csrdcf_ros.robot.tracking.track import Report
 
 class TargetSelector:
     def __init__(self) -> None:
-        self._wanted, self._id = "", ""
+        self._wanted = ""
+        self._id = ""
         self._followed = False
         self._passed_over: set[tuple[str, int]] = set()
         self._ended = False
@@ -20,7 +21,9 @@ class TargetSelector:
     def pick(self, reports: list[Report], wanted: str) -> Report | Reason:
         """A target that starts after the last one ended is the user's new choice."""
         if wanted != self._wanted:
-            self._wanted, self._followed, self._ended = wanted, False, False
+            self._wanted = wanted
+            self._followed = False
+            self._ended = False
             self._passed_over = set()
             self._starts.clear()
         if wanted or self._followed:
@@ -33,7 +36,8 @@ class TargetSelector:
             self._followed = True
             return Reason.TWO_TRACKERS if self._alternates() else chosen[0]
         if self._followed:
-            self._followed, self._ended = False, True
+            self._followed = False
+            self._ended = True
             self._passed_over = {(each.id, each.started) for each in reports}
         return Reason.ENDED if self._ended else Reason.NO_TARGET
 

@@ -38,7 +38,8 @@ def locate(
     settings: FollowerSettings,
 ) -> TargetPosition:
     """`target_height` is the box's share of the image's height at the set distance."""
-    box, height = report.result.box, image_size[1]
+    box = report.result.box
+    height = image_size[1]
     angle = (
         math.radians(settings.camera_yaw)
         + bearing_of(report, image_size, settings).centring(head).pan

@@ -30,7 +30,8 @@ _CLEARANCE = (
     1.3  # metres, unless the user sets them: 1 m, and what someone walks in a reaction time
 )
 _MAX_STEP = 0.1  # seconds of acceleration between two commands
-_TREND, _BRAKING = 0.4, 0.5  # seconds: over which the gap's closing is measured, and looked ahead
+_TREND = 0.4  # seconds over which the gap's closing is measured
+_BRAKING = 0.5  # seconds for which it is looked ahead
 _ASIDE = 0.25  # radians from which a target counts as leaving to one side
 
 
@@ -65,11 +66,13 @@ class Follower(Controller[FollowerSettings]):
         interruption = self._interruption(now)
         goal, self.reason = (STOP, interruption) if interruption else self._plan
         seconds = min(max(now - self._sent_at, 0), _MAX_STEP)
-        self._sent, self._sent_at = approach(self._sent, goal, seconds, self.settings), now
+        self._sent = approach(self._sent, goal, seconds, self.settings)
+        self._sent_at = now
         return self._sent
 
     def _stop(self, reason: Reason) -> None:
-        self._plan, self._side = (STOP, reason), 0.0
+        self._plan = (STOP, reason)
+        self._side = 0.0
 
     def _on_resume(self) -> None:
         """To resume is also to accept the lack of depth."""

@@ -40,7 +40,8 @@ class PointingSettings(ControlSettings):
     def limits(self) -> tuple[Limits, Limits]:
         """Of the pan and of the tilt."""
         rates = self.max_speed, self.max_acceleration
-        pan, tilt = self._pan_range(), (self.min_tilt, self.max_tilt)
+        pan = self._pan_range()
+        tilt = (self.min_tilt, self.max_tilt)
         return Limits(*map(math.radians, pan + rates)), Limits(*map(math.radians, tilt + rates))
 
     def _pan_range(self) -> tuple[float, float]:

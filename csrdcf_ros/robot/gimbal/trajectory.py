@@ -80,7 +80,8 @@ def _pursuit(now: Motion, goal: Motion, limits: Limits) -> float:
 
 def _step(now: Motion, wanted: float, limits: Limits) -> Motion:
     """As near to a speed as the limits allow."""
-    change, coasted = limits.acceleration * STEP, now.angle + now.speed * STEP / 2
+    change = limits.acceleration * STEP
+    coasted = now.angle + now.speed * STEP / 2
     up, down = (
         min(_fastest(room, limits.acceleration), limits.speed)
         for room in (limits.highest - coasted, coasted - limits.lowest)

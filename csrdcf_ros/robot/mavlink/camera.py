@@ -196,7 +196,8 @@ class Camera:
 
     def _send_status(self) -> None:
         """QGroundControl draws a box for any status but idle, so a LOST target is reported idle."""
-        unknown, (width, height) = [math.nan] * 7, self.image_size
+        unknown = [math.nan] * 7
+        width, height = self.image_size
         if self.box is None or not (width and height):
             self._out.camera_tracking_image_status_send(0, 0, 0, *unknown)
             return

@@ -14,7 +14,8 @@ from csrdcf_ros.kernels.interface import Array
 
 Vector = tuple[float, float, float]
 UNKNOWN: Vector = (math.nan, math.nan, math.nan)
-_ODD_CENTRE, _WRONG_CENTRE = 0.15, 0.24  # from the middle, in parts of the image
+_ODD_CENTRE = 0.15  # from the middle, in parts of the image
+_WRONG_CENTRE = 0.24
 _NO_TURN = np.zeros(3)
 _PINHOLE_MODELS = ("", "plumb_bob", "rational_polynomial")
 _FISHEYE_MODELS = ("equidistant", "fisheye")
@@ -42,7 +43,8 @@ class Camera:
         whole: bool = True,
     ) -> Camera:
         """Check the fields of a `CameraInfo`."""
-        k, d = np.array(matrix, float).reshape(3, 3), np.array(distortion, float)
+        k = np.array(matrix, float).reshape(3, 3)
+        d = np.array(distortion, float)
         if not (np.isfinite(k).all() and np.isfinite(d).all() and k[0, 0] > 0 and k[1, 1] > 0):
             raise ValueError("the camera is not calibrated")
         fisheye = model in _FISHEYE_MODELS
@@ -58,7 +60,8 @@ class Camera:
 
     def misfit(self, width: int, height: int) -> str:
         """Say how the calibration does not fit an image of this size, if so."""
-        (x, y), (x_zoom, y_zoom) = self.matrix[:2, 2], self.binning
+        x, y = self.matrix[:2, 2]
+        x_zoom, y_zoom = self.binning
         ours = round(self.view.width) // x_zoom, round(self.view.height) // y_zoom
         sizes = f"the camera_info is for {ours[0]}x{ours[1]} and the image is {width}x{height}"
         if max(self._off_centre()) > _ODD_CENTRE:
@@ -77,14 +80,16 @@ class Camera:
 
         The image may be a resized one; of any other shape the calibration says nothing.
         """
-        view, (x_zoom, y_zoom) = self.view, self.binning
+        view = self.view
+        x_zoom, y_zoom = self.binning
         if min(self._off_centre()) > _WRONG_CENTRE:
             return UNKNOWN
         if view.area and (view.width // x_zoom, view.height // y_zoom) != (width, height):
             resize = view.width / x_zoom / width
             if abs(view.height / y_zoom / resize - height) > 1.5:
                 return UNKNOWN
-            x, y = x * resize, y * resize
+            x = x * resize
+            y = y * resize
         # A calibration puts the centre of the first pixel at 0, where a box puts its corner.
         pixel = np.array([view.x + x * x_zoom - 0.5, view.y + y * y_zoom - 0.5])
         point = (pixel - self.matrix[:2, 2]) / self.matrix.diagonal()[:2]
@@ -102,7 +107,8 @@ class Camera:
                 np.array([[*point, 1.0]]), _NO_TURN, _NO_TURN, self.matrix, self.distortion
             )
             (a, b), (c, d) = slopes[:, 3:5].tolist()
-            (u, v), determinant = (pixel - seen.ravel()).tolist(), a * d - b * c
+            u, v = (pixel - seen.ravel()).tolist()
+            determinant = a * d - b * c
             if not (determinant > 0 and a > 0):  # past where the model folds back on itself
                 break
             if math.hypot(u, v) < 1e-3:

@@ -15,10 +15,13 @@ import numpy as np
 from csrdcf_ros.kernels.interface import Array
 from csrdcf_ros.robot.tracking.frame_buffer import SECOND, Stamped
 
-_KEPT, _KEPT_FRAMES = 16, 256
-_USUAL_AGE, _OLDEST = 0.1, 0.5  # seconds
+_KEPT = 16
+_KEPT_FRAMES = 256
+_USUAL_AGE = 0.1  # seconds
+_OLDEST = 0.5  # seconds
 _MAX_WAIT = 0.1
-_FARTHEST, _NEAREST = 150.0, 0.03  # metres, for nine tenths of an image
+_FARTHEST = 150.0  # metres, for nine tenths of an image
+_NEAREST = 0.03  # the same
 
 
 class DepthImage(NamedTuple):
@@ -39,7 +42,8 @@ def checked(pixels: Array) -> Array:
     if pixels.ndim != 2 or pixels.dtype.char not in "Hfd":
         raise ValueError("expected the encoding 16UC1 (millimetres) or 32FC1 (metres)")
     some = pixels[:: len(pixels) // 16 + 1, :: pixels.shape[1] // 16 + 1]
-    some, is_float = some[np.isfinite(some) & (some > 0)], pixels.dtype.kind == "f"
+    some = some[np.isfinite(some) & (some > 0)]
+    is_float = pixels.dtype.kind == "f"
     if len(some) > 20:
         near, far = np.sort(some)[[len(some) // 10, -len(some) // 10]] * (1 if is_float else 0.001)
         if far < _NEAREST or near > _FARTHEST:
@@ -61,7 +65,8 @@ class DepthBuffer:
         self.expected_on = ""
         self._images: deque[DepthImage] = deque(maxlen=_KEPT)
         self._frames: deque[int] = deque(maxlen=_KEPT_FRAMES)
-        self._period, self._changed = 0.0, threading.Condition()
+        self._period = 0.0
+        self._changed = threading.Condition()
 
     @property
     def in_use(self) -> bool:
@@ -95,15 +100,20 @@ class DepthBuffer:
 
     def pair(self, frame: Stamped, max_age: float) -> Pair:
         """The depth for a frame. A ValueError says why there is none."""
-        stamp, arrival, frame_id = frame.stamp, frame.arrival, frame.frame_id
+        stamp = frame.stamp
+        arrival = frame.arrival
+        frame_id = frame.frame_id
         with self._changed:
-            images, frames = list(self._images)[::-1], set(self._frames)
+            images = list(self._images)[::-1]
+            frames = set(self._frames)
         if not images:
             raise ValueError(f"none has come on {self.expected_on}; check that name and the driver")
         # A caller that asks for less than the usual gets just that.
         limit = max_age if max_age < _USUAL_AGE else max(max_age, _OLDEST)
-        image, newest = min(images, key=lambda each: abs(each.stamp - stamp)), images[0]
-        age, warning = (stamp - image.stamp) / SECOND, ""
+        image = min(images, key=lambda each: abs(each.stamp - stamp))
+        newest = images[0]
+        age = (stamp - image.stamp) / SECOND
+        warning = ""
         timeout = max(2.5 * self._period, max_age) if len(images) > 1 else limit
         if abs(age) > max_age and arrival - newest.arrival > timeout:
             raise ValueError(f"the depth stopped {arrival - newest.arrival:.1f} s ago")

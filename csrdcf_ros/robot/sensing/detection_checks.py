@@ -11,7 +11,8 @@ from csrdcf_ros.core.detections import read_hints
 from csrdcf_ros.robot.sensing.detection_buffer import Detection
 
 # A fault is reported once it has lasted so long, since a detector may miss the target for a while.
-_MIN_SECONDS, _MIN_MESSAGES = 3.0, 5
+_MIN_SECONDS = 3.0
+_MIN_MESSAGES = 5
 _MIN_IOU = 0.1  # with a target; a face or a whole person still overlaps a box on the torso
 _NETWORK_SIZE = "if they are in a network's input size, set hint_width, hint_height and hint_fit"
 
@@ -20,7 +21,8 @@ class _Streak:
     """Messages in a row that have one fault."""
 
     def __init__(self) -> None:
-        self._began, self._count = math.inf, 0
+        self._began = math.inf
+        self._count = 0
 
     def lasts(self, has_fault: bool) -> bool:
         now = time.monotonic()
@@ -36,7 +38,9 @@ class DetectionChecks:
         self._warn = warn
         kinds = "messages", "dropped messages", "boxes", "filtered", "unreadable", "near a target"
         self.counts = dict.fromkeys(kinds, 0)
-        self._filtered, self._unreadable, self._far = _Streak(), _Streak(), _Streak()
+        self._filtered = _Streak()
+        self._unreadable = _Streak()
+        self._far = _Streak()
 
     def dropped(self, error: ValueError) -> None:
         self.counts["dropped messages"] += 1

@@ -13,10 +13,14 @@ from csrdcf_ros.core.outline import Outline
 from csrdcf_ros.kernels.interface import Array, Kernels
 from csrdcf_ros.robot.sensing.camera_model import Camera, Vector
 
-_POINTS, _RIM = 20, 5  # along the side of the box, and beyond each of its sides
-_BIN, _MIN_DEPTH, _BINS = 0.06, 0.02, 170  # a surface is three bins of the logarithm of depth
+_POINTS = 20  # along the side of the box
+_RIM = 5  # further points beyond each of its sides
+_BIN = 0.06  # of the logarithm of depth; a surface is three bins
+_MIN_DEPTH = 0.02  # metres
+_BINS = 170
 _MIN_SHARE = 0.12  # of the box, for a surface: two thin legs have more, and specks less
-_MAX_HOLES, _MORE_HOLES = 0.6, 0.15  # of the box, and beyond those of its surroundings
+_MAX_HOLES = 0.6  # of the box
+_MORE_HOLES = 0.15  # the same, beyond those of its surroundings
 _BEHIND = 0.3  # of the surroundings, for a surface to count as background
 _RING = np.pad(np.zeros((_POINTS + 4,) * 2, bool), _RIM - 2, constant_values=True)
 
@@ -55,17 +59,21 @@ def depth_of(
     `last` depth stays while it stands out and is the larger, so a pole in front does not count.
     With the verifier's `outline`, only the points on the target count.
     """
-    seen, side = box.intersection(Box(0, 0, *size)), _POINTS + 2 * _RIM
+    seen = box.intersection(Box(0, 0, *size))
+    side = _POINTS + 2 * _RIM
     area = Pose.of(seen).scaled(side / _POINTS, side / _POINTS)
     values = without_specks(depth.over(kernels, area, side))
     steps = (np.arange(side) + 0.5) / side - 0.5
-    across, down = area.x + steps * area.width, area.y + steps[:, None] * area.height
+    across = area.x + steps * area.width
+    down = area.y + steps[:, None] * area.height
     ring = _RING & (across >= 0) & (across < size[0]) & (down >= 0) & (down < size[1])
-    inside, around = values[_RIM:-_RIM, _RIM:-_RIM], values[ring]
+    inside = values[_RIM:-_RIM, _RIM:-_RIM]
+    around = values[ring]
     if outline is not None:
         on_target = outline.over(Pose.of(seen), (_POINTS, _POINTS)) > 127
         inside = inside[on_target] if on_target.mean() > _MIN_SHARE else inside
-    known, others = inside[inside > 0], around[around > 0]
+    known = inside[inside > 0]
+    others = around[around > 0]
     holes = 1 - len(known) / inside.size
     bins, shares = _surfaces(known, inside.size)
     if not seen.area or holes > _MAX_HOLES or shares.max() < _MIN_SHARE:

@@ -30,9 +30,11 @@ _KEPT_CAMERAS = 64
 class Synchroniser:
     def __init__(self, health: Health) -> None:
         self._cameras: deque[tuple[int, Camera | None]] = deque(maxlen=_KEPT_CAMERAS)
-        self.depth, self._hints = DepthBuffer(), DetectionBuffer()
+        self.depth = DepthBuffer()
+        self._hints = DetectionBuffer()
         self.hint_checks = DetectionChecks(lambda text: health.notice("hints", text))
-        self._notice, self._checks = health.notice, CameraFaults()
+        self._notice = health.notice
+        self._checks = CameraFaults()
 
     def add_camera(self, camera: Camera | None, stamp: int = 0) -> None:
         """None stands for a `camera_info` that cannot be used."""
@@ -52,7 +54,8 @@ class Synchroniser:
         camera = self._camera_at(stamped.stamp)
         has_depth = self.depth.in_use
         pair, depth = self._depth(stamped, size, settings) if has_depth else (None, None)
-        age, real_size = pair.age if pair else 0.0, (settings.real_width, settings.real_height)
+        age = pair.age if pair else 0.0
+        real_size = (settings.real_width, settings.real_height)
         caution = self.watch(stamped, frame, size, settings)
         if not camera and (pair or any(real_size)):
             self._notice("camera_info", "there is no position without a camera_info; remap it")

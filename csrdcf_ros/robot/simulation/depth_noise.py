@@ -26,13 +26,16 @@ class DepthFaults(Settings):
 
 class DepthCamera:
     def __init__(self, faults: DepthFaults, seed: int = 0) -> None:
-        self._faults, self._random = faults, np.random.default_rng([seed, 3])
+        self._faults = faults
+        self._random = np.random.default_rng([seed, 3])
         self._under_way: deque[tuple[float, Array]] = deque()
         self._taken = -math.inf
 
     def step(self, now: float, truth: Array) -> list[tuple[float, Array]]:
         """Give the images that arrive now, in millimetres, with the times they were taken at."""
-        faults, queue, slack = self._faults, self._under_way, 1e-6
+        faults = self._faults
+        queue = self._under_way
+        slack = 1e-6
         if not faults.depth_rate or now - self._taken > 1 / faults.depth_rate - slack:
             self._taken = now
             queue.append((now, self._spoilt(truth)))
@@ -40,7 +43,9 @@ class DepthCamera:
         return [queue.popleft() for _ in range(due)]
 
     def _spoilt(self, truth: Array) -> Array:
-        faults, random, (rows, columns) = self._faults, self._random, truth.shape
+        faults = self._faults
+        random = self._random
+        rows, columns = truth.shape
         holes = random.random((rows // _HOLE, columns // _HOLE)) < faults.depth_holes
         holes = cv2.resize(holes.astype(np.uint8), (columns, rows), interpolation=cv2.INTER_NEAREST)
         depth = truth * ((truth >= 1000 * faults.depth_least_range) & (holes == 0))

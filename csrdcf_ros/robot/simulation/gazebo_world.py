@@ -11,10 +11,14 @@ import numpy as np
 from csrdcf_ros.robot.simulation.walks import TIMES, Walk
 
 _SHIRTS = "0.1 0.3 0.08", "0.5 0.06 0.05", "0.65 0.5 0.08", "0.12 0.12 0.14"
-_TROUSERS, _SKIN = "0.06 0.09 0.35", "0.8 0.55 0.4"
+_TROUSERS = "0.06 0.09 0.35"
+_SKIN = "0.8 0.55 0.4"
 _HIPS = 1.0  # metres above the floor; the walker's mesh has its origin there
 _WALKER_SHIRT = re.compile(r'(id="sweater[^"]*effect".*?sid="diffuse">)[^<]*', re.DOTALL)
-_LEFT, _RIGHT, _SIDE = -6, 11, 11  # the walls
+# Where the walls are, in metres
+_LEFT = -6
+_RIGHT = 11
+_SIDE = 11
 _PILLARS = (2.5, 3.3), (2.5, -3.3), (8.2, 0), (8, 6), (8, -6), (-3, 3), (-3, -3)
 
 _Part = tuple[tuple[float, float, float], str, str]  # its centre, shape and colour
@@ -74,7 +78,9 @@ def _capsule(radius: float, length: float) -> str:
 
 
 def _room() -> list[str]:
-    random, length, middle = np.random.default_rng(0), _RIGHT - _LEFT, (_LEFT + _RIGHT) / 2
+    random = np.random.default_rng(0)
+    length = _RIGHT - _LEFT
+    middle = (_LEFT + _RIGHT) / 2
     solids: list[_Part] = [((middle, 0, -0.05), _box(length, 2 * _SIDE, 0.1), "0.42 0.36 0.3")]
     solids += [((x, 0, 1.5), _box(0.1, 2 * _SIDE, 3), "0.7 0.7 0.62") for x in (_LEFT, _RIGHT)]
     solids += [((middle, y, 1.5), _box(length, 0.1, 3), "0.6 0.66 0.7") for y in (-_SIDE, _SIDE)]
@@ -84,7 +90,8 @@ def _room() -> list[str]:
     ]
     along += [(x, y) for y in (0.6 - _SIDE, _SIDE - 0.6) for x in range(-3, 10, 3)]
     for x, y in along:  # cupboards and crates
-        height, colour = random.uniform(0.6, 2.2), " ".join(map(str, random.uniform(0.05, 0.6, 3)))
+        height = random.uniform(0.6, 2.2)
+        colour = " ".join(map(str, random.uniform(0.05, 0.6, 3)))
         solids.append(((x, y, height / 2), _box(*random.uniform(0.6, 1.4, 2), height), colour))
     return [_part(f"part{n}", *each, is_solid=True) for n, each in enumerate(solids)]
 

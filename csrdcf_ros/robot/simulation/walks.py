@@ -10,9 +10,11 @@ import numpy as np
 
 from csrdcf_ros.kernels.interface import Array
 
-SECONDS, STANDING = 26.0, 3.0  # of a walk, and at each of its ends
+SECONDS = 26.0  # of a walk
+STANDING = 3.0  # seconds at each of its ends
 TIMES = np.arange(0, SECONDS + 0.1, 0.25)
-_START, _CROSSING = 2.5, 4.0  # metres: to the target, and that a passer-by walks to each side
+_START = 2.5  # metres to the target
+_CROSSING = 4.0  # metres that a passer-by walks to each side
 
 
 class Walk(NamedTuple):
@@ -44,7 +46,8 @@ def walks(seed: int) -> list[Walk]:
     if seed % 4 == 3:
         back = random.uniform(10, 15)
         speeds *= np.where((back < TIMES) & (back + 3 > TIMES), -1, 1)
-    radius, side = random.uniform(3.0, 3.6), random.choice([-1, 1])
+    radius = random.uniform(3.0, 3.6)
+    side = random.choice([-1, 1])
     angles = np.cumsum(speeds) * TIMES[1] / radius
     target = _START + radius * (np.sin(angles) + 1j * side * (1 - np.cos(angles)))
     found = [Walk(target, int(random.integers(4)))]

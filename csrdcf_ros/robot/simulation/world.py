@@ -14,10 +14,14 @@ from csrdcf_ros.kernels.interface import Array
 from csrdcf_ros.media.synthetic import backdrop, paste, sprite
 from csrdcf_ros.robot.follower.control_law import STOP, Command
 
-WIDTH, HEIGHT, FOCAL_LENGTH = 320, 240, 280.0
+WIDTH = 320
+HEIGHT = 240
+FOCAL_LENGTH = 280.0
 _TARGET_SIDE = 0.35  # metres
-_TARGET_SPEED, _TARGET_RADIUS = 0.35, 3.0
-_WALK_UP_TIME, _NEAREST = 3.0, 0.35  # seconds and metres
+_TARGET_SPEED = 0.35
+_TARGET_RADIUS = 3.0
+_WALK_UP_TIME = 3.0  # seconds
+_NEAREST = 0.35  # metres
 
 
 class Crossing(NamedTuple):
@@ -45,7 +49,9 @@ class World:
     def __init__(
         self, crossing: Crossing | None = None, base_lag: float = 0.0, walk_up: float = 0.0
     ) -> None:
-        self._crossing, self._lag, self._walk_up = crossing, base_lag, walk_up
+        self._crossing = crossing
+        self._lag = base_lag
+        self._walk_up = walk_up
         self.time = self.x = self.y = self.heading = 0.0
         self.command = self.speeds = STOP
         self._place = complex(_TARGET_RADIUS - 1)
@@ -86,9 +92,12 @@ class World:
         return self._seen(place + complex(behind, speed * (self.time - time)) * sight / abs(sight))
 
     def _seen(self, place: complex) -> tuple[Box, float] | None:
-        dx, dy = place.real - self.x, place.imag - self.y
-        cos, sin = math.cos(self.heading), math.sin(self.heading)
-        ahead, left = dx * cos + dy * sin, dy * cos - dx * sin
+        dx = place.real - self.x
+        dy = place.imag - self.y
+        cos = math.cos(self.heading)
+        sin = math.sin(self.heading)
+        ahead = dx * cos + dy * sin
+        left = dy * cos - dx * sin
         if ahead < 0.2:
             return None
         side = FOCAL_LENGTH * _TARGET_SIDE / ahead

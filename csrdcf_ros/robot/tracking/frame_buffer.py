@@ -55,8 +55,18 @@ class FrameBuffer:
                 frames.clear()
                 self._bytes = 0
             correction = self._correction(frames[-1], stamp, now) if frames else 0
-            frames.append(Stamped(self.count + 1, stamp, frame_id, size, decode, correction, now))
             self.count += 1
+            frames.append(
+                Stamped(
+                    number=self.count,
+                    stamp=stamp,
+                    frame_id=frame_id,
+                    size=size,
+                    decode=decode,
+                    correction=correction,
+                    arrival=now,
+                )
+            )
             self._bytes += size
             while len(frames) > 1 and (
                 len(frames) > self._max_frames

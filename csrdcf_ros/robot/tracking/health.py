@@ -8,7 +8,8 @@ from collections import deque
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-RAW, COMPRESSED = "sensor_msgs/msg/Image", "sensor_msgs/msg/CompressedImage"
+RAW = "sensor_msgs/msg/Image"
+COMPRESSED = "sensor_msgs/msg/CompressedImage"
 _REPEAT_SECONDS = 5.0
 _RATE_SECONDS = 2.0
 
@@ -21,7 +22,8 @@ class Throttle:
         self._recent: deque[tuple[float, str]] = deque()
 
     def warning(self, message: str) -> None:
-        now, kind = time.monotonic(), "".join(c for c in message if not c.isdigit())
+        now = time.monotonic()
+        kind = "".join(c for c in message if not c.isdigit())
         recent = [entry for entry in self._recent if now - entry[0] < _REPEAT_SECONDS]
         if len(recent) < 10 and all(kind != known for _, known in recent):
             self._recent = deque([*recent, (now, kind)])
@@ -32,7 +34,8 @@ class Health:
     """Rates and counts. `skipped` frames were overtaken by newer ones; dropped ones were bad."""
 
     def __init__(self, log: Any) -> None:
-        self.skipped = self.drops = 0
+        self.skipped = 0
+        self.drops = 0
         self.last_fault = ""
         self.processing_seconds = 0.0
         self.throttle = Throttle(log)
@@ -50,7 +53,9 @@ class Health:
         self.processing_seconds = seconds
 
     def dropped(self, reason: str) -> None:
-        self.drops, self.last_fault, self._last_drop = self.drops + 1, reason, time.monotonic()
+        self.drops += 1
+        self.last_fault = reason
+        self._last_drop = time.monotonic()
         self.throttle.warning(f"dropped a frame: {reason}")
 
     def notice(self, topic: str, message: str) -> None:
@@ -62,7 +67,8 @@ class Health:
     def notices(self) -> dict[str, str]:
         """By input, the recent fault; empty for one that has passed."""
         since = time.monotonic() - _RATE_SECONDS
-        return {name: text * (when > since) for name, (when, text) in self._notices.copy().items()}
+        notices = self._notices.copy()
+        return {name: text if when > since else "" for name, (when, text) in notices.items()}
 
     def is_dropping(self) -> bool:
         return time.monotonic() - self._last_drop < _RATE_SECONDS

@@ -15,9 +15,7 @@ _MAX_WAITING = 1024  # four requests for each of the most targets
 
 
 class RequestQueue:
-    """Args:
-    wake: is set whenever there is something to serve.
-    """
+    """It sets `wake` whenever there is something to serve."""
 
     def __init__(self, wake: threading.Event) -> None:
         self._wake = wake

@@ -92,9 +92,11 @@ class Target:
         link: Link | None = None,
         mask: Array | None = None,
     ) -> None:
-        frame, config = stamped.decode(), dataclasses.replace(config, verifier_wait=False)
+        frame = stamped.decode()
+        config = dataclasses.replace(config, verifier_wait=False)
         self.id = id
-        self.tracker, self._kernels = Tracker(config, link=link), load_kernels(config.backend)
+        self.tracker = Tracker(config, link=link)
+        self._kernels = load_kernels(config.backend)
         self.result = self.tracker.init(frame, box, mask, time=stamped.time / SECOND)
         view = View(frame, self._kernels, *Normalisation(config).follow(frame, box))
         if not has_contrast(view, Pose.of(box)):
@@ -102,9 +104,11 @@ class Target:
         self.number = stamped.number
         self._last = stamped
         self._stalled = 0.0  # seconds that have passed without showing in the stamps
-        self._started = self._last_seen = stamped.stamp
+        self._started = stamped.stamp
+        self._last_seen = stamped.stamp
         self.size = frame.width, frame.height
-        self._boxes, self._metres = deque([(stamped.time, box)], 64), math.nan
+        self._boxes = deque([(stamped.time, box)], maxlen=64)
+        self._metres = math.nan  # the last depth
         self._velocity = Velocity()
         self._velocity.update(stamped.time, box, 0)
 
@@ -125,11 +129,13 @@ class Target:
             time=stamped.stamp / SECOND + offset,
             hints_time=hints.stamp / SECOND + offset if hints else None,
         )
-        size, lost = (frame.width, frame.height), self.result.state == TrackState.LOST
-        if lost or size != self.size:  # the next box may jump, and that is no motion
-            self._velocity, self.size = Velocity(), size
+        size = frame.width, frame.height
+        is_lost = self.result.state == TrackState.LOST
+        if is_lost or size != self.size:  # the next box may jump, and that is no motion
+            self._velocity = Velocity()
+            self.size = size
         self._boxes.append((stamped.time, self.result.box))
-        if not lost:
+        if not is_lost:
             self._last_seen = stamped.stamp
             self._velocity.update(stamped.time, self.result.box, smoothing)
 
@@ -165,13 +171,15 @@ class Target:
         self._last = stamped
 
     def _range(self, ranging: Ranging, bearing: Vector) -> tuple[float, Reason | None]:
-        """Metres along the bearing, or NaN.
+        """Give the metres along the bearing or NaN, and a reason not to trust them.
 
         The real size never stands in for depth: it could put the target farther away.
         """
         if ranging.depth is not None:
             metres, warning = self._depth(ranging.depth, ranging)
-            return metres / bearing[2] if bearing[2] > 0 else math.nan, warning
+            if not bearing[2] > 0:
+                return math.nan, warning
+            return metres / bearing[2], warning
         if ranging.has_depth or not any(ranging.real_size):
             return math.nan, None
         if ranging.camera is None or math.isnan(bearing[2]):
@@ -184,11 +192,15 @@ class Target:
         when = now - ranging.age * SECOND
         then = min(reversed(self._boxes), key=lambda each: abs(each[0] - when))[1]
         outline = self.tracker.outline()
-        outline = outline and outline.carried(Pose.of(box), Pose.of(then))
+        if outline:
+            outline = outline.carried(Pose.of(box), Pose.of(then))
         self._metres, stands_out = depth_of(
             self._kernels, depth, then, self.size, self._metres, outline
         )
         # A box that has grown since then shows a target that has come nearer.
         metres = self._metres * min(math.sqrt(then.area / box.area), 1)
-        warning = None if ranging.is_aligned or stands_out else Reason.NOT_ALIGNED
-        return metres, warning if metres > 0 else Reason.TOO_NEAR
+        if not metres > 0:
+            return metres, Reason.TOO_NEAR
+        if not (ranging.is_aligned or stands_out):
+            return metres, Reason.NOT_ALIGNED
+        return metres, None

@@ -20,7 +20,8 @@ class Velocity:
     def update(self, stamp: int, box: Box, smoothing: float) -> None:
         """Take in a box. A stamp that does not advance leaves the velocity as it was."""
         here = (*box.centre, math.sqrt(box.area))
-        last, self._last = self._last, (stamp, here)
+        last = self._last
+        self._last = stamp, here
         if last is None or stamp <= last[0]:
             return
         seconds = (stamp - last[0]) / SECOND

@@ -43,9 +43,13 @@ def explain_no_hints(node: Any) -> str:
 def from_detection(detection: Any) -> Box:
     """The upright box around one that may be turned."""
     bbox = detection.bbox
-    centre, turn = bbox.center.position, bbox.center.theta
+    centre = bbox.center.position
+    turn = bbox.center.theta
     turn = turn if math.isfinite(turn) else 0
-    cos, sin, width, height = abs(math.cos(turn)), abs(math.sin(turn)), bbox.size_x, bbox.size_y
+    cos = abs(math.cos(turn))
+    sin = abs(math.sin(turn))
+    width = bbox.size_x
+    height = bbox.size_y
     if min(width, height) > 0 and turn:
         width, height = cos * width + sin * height, sin * width + cos * height
     return Box.around(centre.x, centre.y, width, height)
@@ -68,11 +72,14 @@ def to_detections(vision: Any, reports: list[Report], header: Any) -> Any:
         if not report.may_aim:
             continue
         detection = vision.Detection2D(header=header, id=report.id)
-        bbox, box = detection.bbox, report.result.box
+        bbox = detection.bbox
+        box = report.result.box
         bbox.center.position.x, bbox.center.position.y = map(float, box.centre)
-        bbox.size_x, bbox.size_y = float(box.width), float(box.height)
+        bbox.size_x = float(box.width)
+        bbox.size_y = float(box.height)
         result = vision.ObjectHypothesisWithPose()
-        result.hypothesis.class_id, result.hypothesis.score = report.id, report.result.confidence
+        result.hypothesis.class_id = report.id
+        result.hypothesis.score = report.result.confidence
         place = result.pose.pose.position
         place.x, place.y, place.z = report.position if report.may_approach else UNKNOWN
         detection.results = [result]

@@ -64,12 +64,15 @@ def track_markers(canvas: Canvas, reports: list[Report]) -> list[Marker]:
     """For each target a box, and a label on a dark plate, coloured by its state."""
     markers = []
     for number, report in enumerate(reports):
-        box, colour = report.result.box, STATE_COLOURS[report.result.state]
+        box = report.result.box
+        colour = STATE_COLOURS[report.result.state]
         label = _marker(Marker.TEXT_VIEW_FACING, "labels", number, colour)
-        label.text, label.scale.z = f"{report.id}:{report.result.state.name}", 0.12
+        label.text = f"{report.id}:{report.result.state.name}"
+        label.scale.z = 0.12
         label.pose.position = _point(canvas, box.centre[0], box.y)
         label.pose.position.y += 0.1
-        plate, place = _marker(Marker.CUBE, "plates", number, (0, 0, 0)), label.pose.position
+        plate = _marker(Marker.CUBE, "plates", number, (0, 0, 0))
+        place = label.pose.position
         plate.pose.position = Point(x=place.x, y=place.y, z=_HEIGHT / 2)
         plate.scale = Vector3(x=_LETTER * len(label.text), y=0.15, z=0.001)
         markers += [outline(canvas, box, "tracks", number, colour), label, plate]

@@ -44,7 +44,8 @@ def to_bytes(values: Array) -> array.array[int]:
 
 def to_image(pixels: Array, header: Header) -> Image:
     """From a grey or BGR array; integers other than 8-bit and 16-bit are not expected."""
-    bits, colour = pixels.dtype.itemsize * 8, pixels.ndim == 3
+    bits = pixels.dtype.itemsize * 8
+    colour = pixels.ndim == 3
     encoding = f"{'bgr' if colour else 'mono'}{bits}"
     if pixels.dtype.kind != "u":
         encoding = f"{bits}{'F' if pixels.dtype.kind == 'f' else 'S'}C{3 if colour else 1}"
@@ -75,8 +76,10 @@ def from_roi(roi: RegionOfInterest) -> Box:
 def to_roi(box: Box, size: tuple[int, int]) -> RegionOfInterest:
     """The part inside the image, since the fields have no sign."""
     seen = box.intersection(Box(0, 0, *size))
-    x, y = round(seen.x), round(seen.y)
-    width, height = round(seen.x + seen.width) - x, round(seen.y + seen.height) - y
+    x = round(seen.x)
+    y = round(seen.y)
+    width = round(seen.x + seen.width) - x
+    height = round(seen.y + seen.height) - y
     return RegionOfInterest(x_offset=x, y_offset=y, width=width, height=height)
 
 
@@ -105,7 +108,8 @@ def from_track(track: msg.Track) -> Report:
     result = TrackResult(from_box(track.box), state, track.confidence, track.detection_reliability)
     vectors = track.velocity, track.bearing, track.position
     velocity, bearing, position = ((v.x, v.y, v.z) for v in vectors)
-    started, last_seen = nanoseconds(track.started), nanoseconds(track.last_seen)
+    started = nanoseconds(track.started)
+    last_seen = nanoseconds(track.last_seen)
     return Report(track.id, result, started, last_seen, velocity, bearing, position)
 
 

@@ -44,6 +44,7 @@ def to_transforms(node: str, reports: list[Report], header: Any) -> list[Transfo
         if report.may_approach:
             x, y, z = report.position
             each = TransformStamped(header=header, child_frame_id=frame_name(node, report.id))
-            each.transform.translation, each.transform.rotation = Vector3(x=x, y=y, z=z), _upright()
+            each.transform.translation = Vector3(x=x, y=y, z=z)
+            each.transform.rotation = _upright()
             transforms.append(each)
     return transforms

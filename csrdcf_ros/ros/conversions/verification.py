@@ -14,7 +14,8 @@ from csrdcf_ros.core.verification import CROP_SIDE, MASK_SIDE, Answer, Kind, Que
 from csrdcf_ros.msg import VerifierAnswer, VerifierQuestion
 from csrdcf_ros.ros.conversions.messages import from_box, to_box, to_bytes
 
-QUESTIONS, ANSWERS = "csrdcf_verifier/questions", "csrdcf_verifier/answers"
+QUESTIONS = "csrdcf_verifier/questions"
+ANSWERS = "csrdcf_verifier/answers"
 _QUALITY = 95
 
 
@@ -60,7 +61,8 @@ def to_answer(id: int, answer: Answer) -> VerifierAnswer:
 
 def from_answer(message: VerifierAnswer) -> Answer:
     """One that makes no sense counts as failed."""
-    count, scores = len(message.ious), (*message.ious, message.presence)
+    count = len(message.ious)
+    scores = (*message.ious, message.presence)
     is_whole = count and len(message.masks) == count * MASK_SIDE**2
     if message.fault or not (is_whole and all(map(math.isfinite, scores))):
         return Answer.failed(message.fault[:200] or "the verifier's answer cannot be read")

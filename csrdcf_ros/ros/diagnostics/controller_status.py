@@ -14,7 +14,8 @@ from csrdcf_ros.robot.tracking.health import Throttle
 from csrdcf_ros.ros.diagnostics.tracker_status import OK, WARN, status, status_array
 from csrdcf_ros.ros.transport.qos import publisher
 
-_PERIOD, _MIN_INTERVAL = 1.0, 0.2
+_PERIOD = 1.0
+_MIN_INTERVAL = 0.2
 # Their topics trail the tracks, so each new target has these reasons for a moment.
 _TRAILING = Reason.NOT_VERIFIED, Reason.NO_CLEARANCE
 _TRAILING_SECONDS = 0.5
@@ -49,16 +50,21 @@ class ControllerStatus:
         device: str,
         device_fault: Callable[[], str],
     ) -> None:
-        self._node, self._controller, self._output = node, controller, output
-        self._device, self._device_fault = device, device_fault
+        self._node = node
+        self._controller = controller
+        self._output = output
+        self._device = device
+        self._device_fault = device_fault
         self._out = publisher(node, DiagnosticArray, "/diagnostics")
-        self._log, self._reported = Throttle(node.get_logger()), -math.inf
+        self._log = Throttle(node.get_logger())
+        self._reported = -math.inf
         self._shown: Reason | None = None
         self._reason: Reason | None = None
         self._log_at = math.inf
 
     def report(self, now: float, is_in_use: bool = True) -> None:
-        controller, reason = self._controller, self._controller.reason if is_in_use else None
+        controller = self._controller
+        reason = self._controller.reason if is_in_use else None
         task, verb = ("driving", "advancing") if self._device == "base" else ("pointing",) * 2
         doing = f"not {verb}: {reason.value}" if reason else "following" if is_in_use else "off"
         if reason != self._reason:
@@ -69,8 +75,10 @@ class ControllerStatus:
             self._log.warning(doing)
         if now - self._reported < (_PERIOD if reason == self._shown else _MIN_INTERVAL):
             return
-        self._reported, self._shown = now, reason
-        latency, max_age = controller.latency, controller.settings.max_age
+        self._reported = now
+        self._shown = reason
+        latency = controller.latency
+        max_age = controller.settings.max_age
         stamps = "" if reason == Reason.NO_TRACKS else latency.warning(max_age)
         fault = self._device_fault()
         for warning in filter(None, (stamps, fault)):
@@ -79,7 +87,8 @@ class ControllerStatus:
             "frame time (s)": f"{latency.period:.3f}",
             "delay (s)": f"{latency.delay():.3f}",
         }
-        node, output = self._node, self._output
+        node = self._node
+        output = self._output
         statuses = [
             status(node, task, WARN if reason else OK, doing, output),
             status(node, "stamps", WARN if stamps else OK, stamps or "sound", output, values),

@@ -12,7 +12,9 @@ from csrdcf_ros.robot.tracking.pipeline import Pipeline
 from csrdcf_ros.ros.tracker.verifier_link import VerifierLink
 from csrdcf_ros.ros.transport.image_input import ImageInput
 
-OK, WARN, ERROR = DiagnosticStatus.OK, DiagnosticStatus.WARN, DiagnosticStatus.ERROR
+OK = DiagnosticStatus.OK
+WARN = DiagnosticStatus.WARN
+ERROR = DiagnosticStatus.ERROR
 
 
 def status(
@@ -40,15 +42,20 @@ def status_array(node: Any, statuses: list[DiagnosticStatus]) -> DiagnosticArray
 
 def diagnose(node: Any, pipeline: Pipeline, images: ImageInput, timeout: float) -> DiagnosticArray:
     """One status for the images and one for each target. A silent camera is also logged."""
-    health, last, now = pipeline.health, pipeline.last, node.get_clock().now()
+    health = pipeline.health
+    last = pipeline.last
+    now = node.get_clock().now()
     topic = images.subscription.topic
     health.notice("publishers", images.explain_other_publishers())
     silent = health.since_processed() > health.timeout(timeout)
-    level, message = OK, "waiting for the first image" if last is None else "receiving images"
+    level = OK
+    message = "waiting for the first image" if last is None else "receiving images"
     if health.is_dropping():
-        level, message = ERROR if silent else WARN, f"dropping frames: {health.last_fault}"
+        level = ERROR if silent else WARN
+        message = f"dropping frames: {health.last_fault}"
     elif silent:
-        level, message = ERROR, images.explain_silence()
+        level = ERROR
+        message = images.explain_silence()
         health.throttle.warning(message)
     rate_in, rate_out = health.rates()
     values: dict[str, object] = {

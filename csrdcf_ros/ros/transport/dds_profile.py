@@ -7,10 +7,12 @@ import shutil
 from pathlib import Path
 
 PROFILE = Path(__file__).parents[2] / "fastdds.xml"  # the build copies it from config
-OLD_VARIABLE, NEW_VARIABLE = "FASTRTPS_DEFAULT_PROFILES_FILE", "FASTDDS_DEFAULT_PROFILES_FILE"
+OLD_VARIABLE = "FASTRTPS_DEFAULT_PROFILES_FILE"
+NEW_VARIABLE = "FASTDDS_DEFAULT_PROFILES_FILE"
 _DEFAULT_FILES = "DEFAULT_FASTRTPS_PROFILES.xml", "DEFAULT_FASTDDS_PROFILES.xml"
 _SHARED_MEMORY = "/dev/shm"
-_PROCESS_BYTES, _SPARE_BYTES = 18 << 20, 14 << 20  # with the profile; and for those without it
+_PROCESS_BYTES = 18 << 20  # for each process with the profile
+_SPARE_BYTES = 14 << 20  # for those without it
 _MAX_PROCESSES = 12  # that start together, and so all see the same free space
 
 

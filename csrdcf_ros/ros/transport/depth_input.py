@@ -27,7 +27,8 @@ class DepthInput:
     """
 
     def __init__(self, node: Any, settings: NodeSettings, images: DepthBuffer) -> None:
-        self._node, self._images = node, images
+        self._node = node
+        self._images = images
         name: str = node.resolve_topic_name("depth")
         self._raw = name.removesuffix(_SUFFIX)
         transport = "compressedDepth" if name != self._raw else settings.depth_transport
@@ -37,7 +38,8 @@ class DepthInput:
         elif settings.image_transport == "compressed":
             topics.reverse()
         images.expected_on = name if is_remapped(node, "depth") else ""
-        self._preferred, self._other_topic = self._subscribe(topics[0]), "".join(topics[1:])
+        self._preferred = self._subscribe(topics[0])
+        self._other_topic = "".join(topics[1:])
         self._fallback: MatchedSubscription | None = None
 
     def match(self) -> None:

@@ -39,7 +39,10 @@ class ImageInput:
         warn: Callable[[str], None] = lambda _: None,
     ) -> None:
         self._warn = warn
-        self._node, self._settings, self._submit, self._drop = node, settings, submit, drop
+        self._node = node
+        self._settings = settings
+        self._submit = submit
+        self._drop = drop
         self._compressed = settings().image_transport == "compressed"
         self.base_topic: str = node.resolve_topic_name("image")  # remapped before it is extended
         topic = self.base_topic
@@ -77,6 +80,8 @@ class ImageInput:
             for name, _ in node.get_topic_names_and_types()
             if (offers := node.get_publishers_info_by_topic(name))
         }
-        kind, subscription = COMPRESSED if self._compressed else RAW, self.subscription
-        topic, best_effort = subscription.topic, subscription.best_effort
+        kind = COMPRESSED if self._compressed else RAW
+        subscription = self.subscription
+        topic = subscription.topic
+        best_effort = subscription.best_effort
         return explain_silence(topic, published, kind, best_effort, sees_all_topics())

@@ -30,13 +30,16 @@ class JointInput:
     """The two may come in separate messages, and among those of other joints."""
 
     def __init__(self, node: Any, joints: tuple[Joint, Joint], history: JointHistory) -> None:
-        self._node, self._joints, self._history = node, joints, history
+        self._node = node
+        self._joints = joints
+        self._history = history
         self._readings: dict[str, tuple[float, float]] = {}  # each angle, with its stamp
         node.create_subscription(JointState, "joint_states", self._take, qos_profile_sensor_data)
 
     def _take(self, message: JointState) -> None:
         stamp = nanoseconds(message.header.stamp) or self._node.get_clock().now().nanoseconds
-        stamp, names = stamp / SECOND, [joint.name for joint in self._joints if joint.name]
+        stamp = stamp / SECOND
+        names = [joint.name for joint in self._joints if joint.name]
         given = zip(message.name, message.position, strict=False)
         self._readings |= {name: (angle, stamp) for name, angle in given if name in names}
         fresh = {n: a for n, (a, at) in self._readings.items() if abs(stamp - at) <= MAX_SILENCE}

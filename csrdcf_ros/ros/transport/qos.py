@@ -45,9 +45,14 @@ class MatchedSubscription:
         latched: bool = False,
         raw: bool = False,
     ) -> None:
-        self.topic, self.best_effort = topic, False
-        self._node, self._kind, self._callback = node, kind, callback
-        self._depth, self._latched, self._raw = depth, latched, raw
+        self.topic = topic
+        self.best_effort = False
+        self._node = node
+        self._kind = kind
+        self._callback = callback
+        self._depth = depth
+        self._latched = latched
+        self._raw = raw
         self._subscription: Any = None
         self._policies: tuple[Any, Any] | None = None
         self.match()

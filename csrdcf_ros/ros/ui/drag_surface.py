@@ -25,12 +25,15 @@ _BURST = 100  # RViz sends feedback in bursts
 
 def _surface() -> InteractiveMarker:
     cube = Marker(type=Marker.CUBE)  # its alpha of 0 hides it, but it still takes the mouse
-    cube.scale.x, cube.scale.y, cube.scale.z = 100.0, 100.0, 0.001
+    cube.scale.x = 100.0
+    cube.scale.y = 100.0
+    cube.scale.z = 0.001
     control = InteractiveMarkerControl(name="drag", always_visible=True, markers=[cube])
     control.interaction_mode = InteractiveMarkerControl.MOVE_PLANE
     control.orientation.w = control.orientation.y = math.sqrt(0.5)  # the plane of x and y
     surface = InteractiveMarker(name="canvas", scale=1.0, controls=[control])
-    surface.header.frame_id, surface.pose.position.z = FRAME, 0.1
+    surface.header.frame_id = FRAME
+    surface.pose.position.z = 0.1
     return surface
 
 
@@ -38,7 +41,9 @@ class DragSurface:
     """Calls `dragged` with two corners in metres, and whether the mouse has been let go."""
 
     def __init__(self, node: Any, dragged: Callable[[Point, Point, bool], None]) -> None:
-        self._dragged, self._surface, self._sequence = dragged, _surface(), 0
+        self._dragged = dragged
+        self._surface = _surface()
+        self._sequence = 0
         self._drag: Drag | None = None
         self._server = node.get_fully_qualified_name()
         self._updates = publisher(node, InteractiveMarkerUpdate, "~/update", _BURST)
@@ -46,11 +51,13 @@ class DragSurface:
         node.create_service(GetInteractiveMarkers, "~/get_interactive_markers", self._on_request)
 
     def _on_request(self, request: Any, response: Any) -> Any:
-        response.sequence_number, response.markers = self._sequence, [self._surface]
+        response.sequence_number = self._sequence
+        response.markers = [self._surface]
         return response
 
     def _on_feedback(self, feedback: InteractiveMarkerFeedback) -> None:
-        marker, event = (feedback.pose.position.x, feedback.pose.position.y), feedback.event_type
+        marker = (feedback.pose.position.x, feedback.pose.position.y)
+        event = feedback.event_type
         if event == feedback.MOUSE_DOWN:
             mouse = feedback.mouse_point.x, feedback.mouse_point.y
             self._drag = Drag(mouse, marker) if feedback.mouse_point_valid else None

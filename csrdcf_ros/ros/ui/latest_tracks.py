@@ -15,7 +15,8 @@ STALE_SECONDS = 2.0
 
 class LatestTracks:
     def __init__(self, node: Any, tracker: str) -> None:
-        self._tracks, self._arrival = TrackArray(), 0.0
+        self._tracks = TrackArray()
+        self._arrival = 0.0
         self._numbers = itertools.count(1)
         node.create_subscription(TrackArray, f"{tracker}/tracks", self._on_tracks, 1)
 
@@ -34,4 +35,5 @@ class LatestTracks:
         return next(name for n in self._numbers if (name := f"target_{n}") not in taken)
 
     def _on_tracks(self, tracks: TrackArray) -> None:
-        self._tracks, self._arrival = tracks, time.monotonic()
+        self._tracks = tracks
+        self._arrival = time.monotonic()

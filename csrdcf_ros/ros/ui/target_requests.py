@@ -24,7 +24,8 @@ class TargetRequests:
 
     def __init__(self, node: Any, tracker: str) -> None:
         self._clients = {k: node.create_client(k, f"{tracker}/{n}") for k, n in _SERVICES.items()}
-        self._name, self._log = node.resolve_topic_name(tracker), Throttle(node.get_logger())
+        self._name = node.resolve_topic_name(tracker)
+        self._log = Throttle(node.get_logger())
         self._out: dict[Any, tuple[Any, float, Done]] = {}
         self._stamps: deque[int] = deque(maxlen=1024)
         self.id = ""
@@ -67,7 +68,8 @@ class TargetRequests:
 
     def _on_reply(self, future: Any) -> None:
         if future in self._out:
-            (kind, _, done), reply = self._out.pop(future), future.result()
+            kind, _, done = self._out.pop(future)
+            reply = future.result()
             if kind is Start and not reply.success:
                 self._log.warning(f"the tracker refuses the box: {reply.message}")
             done(reply.success or kind is Stop)  # a target that is not there is stopped

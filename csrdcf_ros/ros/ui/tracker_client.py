@@ -43,7 +43,8 @@ class TrackerClient:
         return self._said(self._call(Start, header=to_header(stamp, ""), id=id, box=to_box(box)))
 
     def click(self, id: str, point: tuple[float, float], stamp: int, choice: int) -> str:
-        header, (x, y) = to_header(stamp, ""), point
+        header = to_header(stamp, "")
+        x, y = point
         return self._said(self._call(StartPoint, header=header, id=id, x=x, y=y, choice=choice))
 
     def stop(self, id: str) -> str:
@@ -80,7 +81,8 @@ class TrackerClient:
         return str(reply.message)
 
     def _call(self, kind: Any, **fields: Any) -> Any:
-        client, done = self._clients[kind], threading.Event()
+        client = self._clients[kind]
+        done = threading.Event()
         if not client.wait_for_service(_TIMEOUT):
             raise ValueError(f"the tracker {self._name} is not running")
         future = client.call_async(kind.Request(**fields))

@@ -16,7 +16,9 @@ from sensor_msgs.msg import Image
 from csrdcf_ros.media.decoding.raw import decode_raw
 from csrdcf_ros.web.latest_messages import DEBUG_VIEWS, LatestMessages
 
-_FORGOTTEN, _MAX_STATUSES, _LONGEST = 3.0, 100, 500  # seconds, and counts
+_FORGOTTEN = 3.0  # seconds
+_MAX_STATUSES = 100
+_LONGEST = 500
 _DEBUG_INTERVAL = 0.1
 _MAX_POINTS = 1000
 
@@ -59,15 +61,19 @@ class DebugFeeds:
     """The tracker draws them only while they have a subscriber."""
 
     def __init__(self, node: Any, tracker: str, latest: LatestMessages) -> None:
-        self._node, self._tracker, self._latest = node, tracker, latest
+        self._node = node
+        self._tracker = tracker
+        self._latest = latest
         self._subscriptions: list[Any] = []
         self._posted = dict.fromkeys(DEBUG_VIEWS, 0.0)
 
     def match(self) -> None:
-        node, wanted = self._node, self._latest.debug_viewers
+        node = self._node
+        wanted = self._latest.debug_viewers
         if wanted and not self._subscriptions:
             for view in DEBUG_VIEWS:
-                topic, post = f"{self._tracker}/debug/{view}", functools.partial(self._post, view)
+                topic = f"{self._tracker}/debug/{view}"
+                post = functools.partial(self._post, view)
                 self._subscriptions.append(node.create_subscription(Image, topic, post, 1))
         while self._subscriptions and not wanted:
             node.destroy_subscription(self._subscriptions.pop())
@@ -84,7 +90,8 @@ class OutlineFeed:
     """The verifier's outline of the newest target, while there are viewers."""
 
     def __init__(self, node: Any, tracker: str) -> None:
-        self._node, self._topic = node, f"{tracker}/outline"
+        self._node = node
+        self._topic = f"{tracker}/outline"
         self._subscription: Any = None
         self._points: list[Any] = []
         self._time = 0.0
@@ -104,4 +111,5 @@ class OutlineFeed:
         return [[round(p.x, 1), round(p.y, 1)] for p in points if math.isfinite(p.x + p.y)]
 
     def _take(self, message: PolygonStamped) -> None:
-        self._points, self._time = message.polygon.points[:_MAX_POINTS], time.monotonic()
+        self._points = message.polygon.points[:_MAX_POINTS]
+        self._time = time.monotonic()

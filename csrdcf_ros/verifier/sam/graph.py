@@ -32,7 +32,8 @@ class Graph:
     """With `quantise`, the large linear layers multiply 8-bit integers."""
 
     def __init__(self, weights: Mapping[str, Array], quantise: bool) -> None:
-        self.weights, self._quantise = weights, quantise
+        self.weights = weights
+        self._quantise = quantise
         self._nodes: list[onnx.NodeProto] = []
         self._constants: list[onnx.TensorProto] = []
         self._inputs: list[onnx.ValueInfoProto] = []
@@ -52,7 +53,8 @@ class Graph:
     def op(self, kind: str, *inputs: Any, **attributes: Any) -> Value:
         """Add an operator. An input that is not a `Value` becomes a constant."""
         names = [each if isinstance(each, str) else self._constant(each) for each in inputs]
-        output, domain = f"{kind}{len(self._nodes)}", _RUNTIME if kind in _FUSED else ""
+        output = f"{kind}{len(self._nodes)}"
+        domain = _RUNTIME if kind in _FUSED else ""
         self._nodes.append(helper.make_node(kind, names, [output], domain=domain, **attributes))
         return output
 
@@ -85,7 +87,8 @@ class Graph:
         return self.op("DynamicQuantizeMatMul", x, integers, scales, "", bias)
 
     def norm(self, x: Value, name: str, epsilon: float = 1e-5) -> Value:
-        scale, bias = self.weights[f"{name}.weight"], self.weights[f"{name}.bias"]
+        scale = self.weights[f"{name}.weight"]
+        bias = self.weights[f"{name}.bias"]
         return self.op("LayerNormalization", x, scale, bias, epsilon=epsilon)
 
     def mlp(self, x: Value, name: str, activation: str = "Relu", exact: bool = False) -> Value:
@@ -96,7 +99,8 @@ class Graph:
 
     def convolve(self, image: Value, name: str, stride: int = 1, groups: int = 1) -> Value:
         """Of a (1, channels, height, width) image."""
-        kernel, bias = self.weights[f"{name}.weight"], self.weights[f"{name}.bias"]
+        kernel = self.weights[f"{name}.weight"]
+        bias = self.weights[f"{name}.bias"]
         pads = [kernel.shape[-1] // 2] * 4
         return self.op("Conv", image, kernel, bias, strides=[stride] * 2, pads=pads, group=groups)
 

@@ -11,7 +11,8 @@ from csrdcf_ros.kernels.interface import Array
 from csrdcf_ros.verifier.sam.graph import Graph, Value, chain
 from csrdcf_ros.verifier.sam.layout import MASK, SIZE, WIDTH, WINDOWS, token_order
 
-_BACKBONE, _NECK = "vision_encoder.backbone", "vision_encoder.neck.convs"
+_BACKBONE = "vision_encoder.backbone"
+_NECK = "vision_encoder.neck.convs"
 _MEAN, _DEVIATION = np.array([[0.485, 0.456, 0.406], [0.229, 0.224, 0.225]])[..., None, None] * 255
 _EPSILON = 1e-6
 
@@ -25,14 +26,16 @@ def image_encoder(graph: Graph, config: dict[str, Any]) -> bytes:
     x = graph.take(graph.tokens(patches, config["hidden_size"]), order)
     x = graph.add(x, _positions(graph)[order])
 
-    stages, block = [], 0
+    stages = []
+    block = 0
     for stage, count in enumerate(config["blocks_per_stage"]):
         for index in range(count):
             pools = stage > 0 and index == 0
             windows = ((MASK >> (stage - pools)) // WINDOWS[stage - pools]) ** 2
             windows = 1 if block in config["global_attention_blocks"] else windows
             heads = config["num_attention_heads_per_stage"][stage]
-            x, block = _block(graph, x, f"{_BACKBONE}.blocks.{block}", heads, windows), block + 1
+            x = _block(graph, x, f"{_BACKBONE}.blocks.{block}", heads, windows)
+            block = block + 1
         stages.append(x)
 
     coarse = graph.reshape(graph.linear(stages[3], f"{_NECK}.0", exact=True), -1, 1, WIDTH)
@@ -58,7 +61,8 @@ def _positions(graph: Graph) -> Array:
 def _block(graph: Graph, x: Value, name: str, heads: int, windows: int) -> Value:
     """The first block of a later stage doubles the channels, and pools four tokens into one."""
     matrix, bias = graph.layer(f"{name}.attn.qkv")
-    width, normed = len(bias) // 3, graph.norm(x, f"{name}.layer_norm1", _EPSILON)
+    width = len(bias) // 3
+    normed = graph.norm(x, f"{name}.layer_norm1", _EPSILON)
     layers = zip(np.split(matrix, 3), np.split(bias, 3), strict=True)
     parts = [graph.linear(normed, layer) for layer in layers]
     if f"{name}.proj.weight" in graph.weights:

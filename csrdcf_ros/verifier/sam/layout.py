@@ -10,7 +10,8 @@ from csrdcf_ros.kernels.interface import Array
 SIZE = CROP_SIDE  # at a multiple of 224 pixels, the backbone's windows need no padding
 GRID = SIZE // 16  # cells along the side of the features and of a memory
 MASK = MASK_SIDE
-WIDTH, MEMORY_WIDTH = 256, 64  # channels
+WIDTH = 256  # channels
+MEMORY_WIDTH = 64
 WINDOWS = [8, 4, 14, 7]  # cells along the side of a window, in each stage of the backbone
 
 
@@ -20,7 +21,8 @@ def token_order(side: int) -> Array:
     The tokens of each window follow each other, and so do those that are pooled into one. Windows,
     pooling and upsampling are then reshapes, which move no data.
     """
-    window, coarsest = WINDOWS[-1], GRID // 2
+    window = WINDOWS[-1]
+    coarsest = GRID // 2
     halvings = (side // coarsest).bit_length() - 1
     digits = [coarsest // window, window] + [2] * halvings
     axes = [axis for digit in range(len(digits)) for axis in (digit, len(digits) + digit)]

@@ -7,7 +7,9 @@ import numpy as np
 from csrdcf_ros.verifier.sam.graph import Graph, Value
 from csrdcf_ros.verifier.sam.layout import GRID, MASK, SIZE, WIDTH, token_cells, token_order
 
-_DECODER, _HEADS, _MASKS = "mask_decoder", 8, 4
+_DECODER = "mask_decoder"
+_HEADS = 8
+_MASKS = 4
 
 
 def mask_decoder(graph: Graph) -> bytes:
@@ -16,7 +18,8 @@ def mask_decoder(graph: Graph) -> bytes:
     Mask 0 is for a prompt that leaves no doubt. A point's label is -1 for none, 1 for a click, and
     2 and 3 for a box's corners. `no_memory` is 1 for features that no memory has conditioned.
     """
-    weights, image = graph.weights, graph.input("features", GRID**2, WIDTH)
+    weights = graph.weights
+    image = graph.input("features", GRID**2, WIDTH)
     fine = graph.input("fine", 4 * GRID**2, WIDTH // 4)
     finest = graph.input("finest", 16 * GRID**2, WIDTH // 8)
     shift = graph.op("Mul", graph.input("no_memory", 1), weights["no_memory_embedding"][0])
@@ -51,7 +54,8 @@ def _positions(graph: Graph, points: Value | np.ndarray, name: str) -> Value:
 
 
 def _prompt(graph: Graph) -> Value:
-    points, labels = graph.input("points", "n", 2), graph.input("labels", "n", dtype=np.int64)
+    points = graph.input("points", "n", 2)
+    labels = graph.input("labels", "n", dtype=np.int64)
     kinds = [graph.weights[f"prompt_encoder.{n}_embed.weight"] for n in ("point", "not_a_point")]
     points = graph.op("Div", points, float(SIZE))
     placed = _positions(graph, points, "prompt_encoder.shared_embedding")
@@ -62,7 +66,8 @@ def _prompt(graph: Graph) -> Value:
 def _transformer(graph: Graph, prompt: Value, image: Value) -> tuple[Value, Value]:
     """The tokens and the image attend to each other in turn."""
     centres = (np.stack(token_cells()[::-1], axis=1) + 0.5) / GRID
-    places, tokens = _positions(graph, centres, "shared_image_embedding"), prompt
+    places = _positions(graph, centres, "shared_image_embedding")
+    tokens = prompt
 
     def attend(name: str, *inputs: Value) -> Value:
         layers = [graph.layer(f"{name}.{part}_proj") for part in "qkv"]

@@ -22,7 +22,8 @@ def memory_attention(graph: Graph) -> bytes:
     logarithm of the number of tokens that it stands for. The object pointers have ages too.
     """
     features = graph.input("features", GRID**2, WIDTH)
-    tokens, counts = graph.input("tokens", "n", MEMORY_WIDTH), graph.input("log_counts", "n")
+    tokens = graph.input("tokens", "n", MEMORY_WIDTH)
+    counts = graph.input("log_counts", "n")
     cells, ages = (graph.input(name, "n", dtype=np.int64) for name in ("cells", "ages"))
     pointers = graph.reshape(graph.input("pointers", "p", WIDTH), -1, MEMORY_WIDTH)
     pointer_ages = graph.input("pointer_ages", "p")
@@ -40,7 +41,8 @@ def memory_attention(graph: Graph) -> bytes:
     x = graph.add(features, 0.1 * _sines(WIDTH))
     for index in range(4):
         name = f"memory_attention.layers.{index}"
-        own, cross = f"{name}.self_attn", f"{name}.cross_attn_image"
+        own = f"{name}.self_attn"
+        cross = f"{name}.cross_attn_image"
         normed = graph.norm(x, f"{name}.layer_norm1")
         parts = [
             _rotated(graph, graph.linear(normed, _in_halves(graph, f"{own}.{part}")), turns)
@@ -49,7 +51,8 @@ def memory_attention(graph: Graph) -> bytes:
         attended = graph.attend([*parts, graph.linear(normed, f"{own}.v_proj")], WIDTH, 1)
         x = graph.add(x, graph.linear(attended, f"{own}.o_proj"))
 
-        normed, to_key = graph.norm(x, f"{name}.layer_norm2"), _in_halves(graph, f"{cross}.k_proj")
+        normed = graph.norm(x, f"{name}.layer_norm2")
+        to_key = _in_halves(graph, f"{cross}.k_proj")
         queries = _rotated(graph, graph.linear(normed, _in_halves(graph, f"{cross}.q_proj")), turns)
         keys = _rotated(graph, graph.linear(placed, to_key, exact=True), memory_turns)
         keys = graph.op("Concat", keys, graph.linear(timed, to_key, exact=True), axis=0)
@@ -92,7 +95,8 @@ def _rotations() -> list[Array]:
 
 def _in_halves(graph: Graph, name: str) -> Layer:
     """A layer with its even outputs before its odd ones, so that a rotation swaps two blocks."""
-    (matrix, bias), order = graph.layer(name), np.r_[0:WIDTH:2, 1:WIDTH:2]
+    matrix, bias = graph.layer(name)
+    order = np.r_[0:WIDTH:2, 1:WIDTH:2]
     return matrix[order], bias[order]
 
 

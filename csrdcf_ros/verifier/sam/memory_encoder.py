@@ -7,12 +7,14 @@ import numpy as np
 from csrdcf_ros.verifier.sam.graph import Graph
 from csrdcf_ros.verifier.sam.layout import GRID, SIZE, WIDTH, token_order
 
-_ENCODER, _EPSILON = "memory_encoder", 1e-6
+_ENCODER = "memory_encoder"
+_EPSILON = 1e-6
 
 
 def memory_encoder(graph: Graph) -> bytes:
     """The mask is a probability for each pixel of the crop."""
-    features, order = graph.input("features", GRID**2, WIDTH), token_order(GRID)
+    features = graph.input("features", GRID**2, WIDTH)
+    order = token_order(GRID)
     image = graph.op("Sub", graph.op("Mul", graph.input("mask", 1, 1, SIZE, SIZE), 20.0), 10.0)
     for index in range(4):
         name = f"{_ENCODER}.mask_downsampler.layers.{index}"
