@@ -28,7 +28,7 @@ from csrdcf_ros.evaluation.sequence import Sequence
 from csrdcf_ros.identity.confidence import weights
 from csrdcf_ros.identity.confidence.features import Clues, Weights
 
-FITTED = Clues._fields.index("verified")  # the features before it have fitted weights
+FITTED_FEATURES = Clues._fields.index("verified")  # the features before it have fitted weights
 CAUTIOUS = Weights(
     visible_bias=1.0,
     visible_slope=1.0,
@@ -46,7 +46,7 @@ CAUTIOUS = Weights(
         stayed=1.6,
     ),
 )
-CREDULOUS = CAUTIOUS._replace(identity=Clues(3.5, *[0.0] * (FITTED - 1)))
+CREDULOUS = CAUTIOUS._replace(identity=Clues(3.5, *[0.0] * (FITTED_FEATURES - 1)))
 # The sets hold only a few dozen independent failures, so the fit is drawn toward CAUTIOUS.
 IDENTITY_RIDGE = 0.3
 VISIBLE_RIDGE = 0.001
@@ -84,7 +84,7 @@ def observe_absences(trial: Sequence) -> np.ndarray:
 
 
 def as_vector(given: Weights) -> np.ndarray:
-    return np.array([given.visible_bias, given.visible_slope, *given.identity[:FITTED]])
+    return np.array([given.visible_bias, given.visible_slope, *given.identity[:FITTED_FEATURES]])
 
 
 def predict(vector: np.ndarray, features: np.ndarray) -> np.ndarray:
@@ -96,13 +96,17 @@ def predict_with_slopes(vector: np.ndarray, features: np.ndarray) -> tuple[np.nd
     """Also give how the log odds of each row change with each weight."""
     clues = Clues(*features.T)
     against_visible = np.exp(-vector[0] - vector[1] * clues.visibility)
-    against_identity = np.exp(-features[:, :FITTED] @ vector[2:] - clues.verified)
+    against_identity = np.exp(-features[:, :FITTED_FEATURES] @ vector[2:] - clues.verified)
     against_both = against_visible * against_identity
     against = against_visible + against_identity + against_both
     by_visible = (against_visible + against_both) / against
     by_identity = (against_identity + against_both) / against
     slopes = np.column_stack(
-        [by_visible, by_visible * clues.visibility, by_identity[:, None] * features[:, :FITTED]]
+        [
+            by_visible,
+            by_visible * clues.visibility,
+            by_identity[:, None] * features[:, :FITTED_FEATURES],
+        ]
     )
     return clues.view + clues.hints + clues.cues + clues.alone - np.log(against), slopes
 
@@ -112,7 +116,7 @@ def fit(rows: Rows) -> np.ndarray:
     start = as_vector(CAUTIOUS)
     variances = Clues(*rows.features.var(axis=0))
     visible_ridge = VISIBLE_RIDGE * np.array([1, variances.visibility])
-    ridge = np.r_[visible_ridge, IDENTITY_RIDGE * np.array(variances[:FITTED])]
+    ridge = np.r_[visible_ridge, IDENTITY_RIDGE * np.array(variances[:FITTED_FEATURES])]
     rows = rows._replace(shares=rows.shares * np.where(rows.is_right, 1, WRONG_COST))
     shares = rows.shares / rows.shares.sum()
 
@@ -122,13 +126,13 @@ def fit(rows: Rows) -> np.ndarray:
         change = vector - start
         return rows.log_loss(log_odds) + ridge @ change**2, errors @ slopes + 2 * ridge * change
 
-    bounds = [(-9, 9), (0, 9), (-9, 9)] + [(0, 9)] * (FITTED - 1)
+    bounds = [(-9, 9), (0, 9), (-9, 9)] + [(0, 9)] * (FITTED_FEATURES - 1)
     return minimize(cost, start, jac=True, bounds=bounds).x
 
 
 def as_module(vector: np.ndarray) -> str:
     bias, slope, *identity = vector.round(2).tolist()
-    names = Clues._fields[:FITTED]
+    names = Clues._fields[:FITTED_FEATURES]
     lines = [
         '"""The scorer\'s weights. `benchmarks/calibrate.py` writes this file."""',
         "",

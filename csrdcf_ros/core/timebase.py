@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Sequence
 from numbers import Real
 
 NOMINAL_RATE = 30.0
@@ -19,6 +20,11 @@ def check_time(time: float | None) -> None:
 def over(rate: float, periods: float) -> float:
     """The part of the way that a moving average with this rate goes in so many periods."""
     return rate * periods if periods <= 1 else 1 - (1 - rate) ** periods
+
+
+def blend(old: Sequence[float], new: Sequence[float], rate: float) -> list[float]:
+    """Give one step of a moving average, for each of several values."""
+    return [before + rate * (now - before) for before, now in zip(old, new, strict=True)]
 
 
 def seconds_between(last: float | None, time: float | None) -> float:

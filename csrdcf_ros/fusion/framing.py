@@ -5,6 +5,7 @@ from __future__ import annotations
 from typing import NamedTuple
 
 from csrdcf_ros.core.box import Pose
+from csrdcf_ros.core.timebase import blend
 from csrdcf_ros.fusion.parameters import FUSION
 
 
@@ -60,7 +61,7 @@ class Extent(NamedTuple):
         rate = 1.0 if self.visible_share(seen) > FUSION.whole_share else FUSION.partial_rate
         if seen.area < self.area:
             rate = min(rate, FUSION.whole_rate)
-        return Extent(*(old + rate * (new - old) for old, new in zip(self, seen, strict=True)))
+        return Extent(*blend(self, seen, rate))
 
 
 def completed(

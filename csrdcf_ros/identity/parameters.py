@@ -88,7 +88,7 @@ class Tuning:
 
     # Re-detection
     min_response_share: float = 0.5  # of the expected response, for a peak to be of any interest
-    search_turns: int = 4  # of so many single tiles, the distractors get all but one
+    search_turns: int = 4  # with one tile a frame, the search gets one turn in so many
     near_tiles: int = 9  # scanned first whenever the confidence falls
     scanned_tiles: int = 25  # scanned in turn for distractors
     blobs: int = 6  # of the target's colours, that are tried in turn

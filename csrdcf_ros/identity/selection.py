@@ -17,7 +17,13 @@ from csrdcf_ros.identity.hypotheses.distractors import Distractor, Distractors, 
 from csrdcf_ros.identity.hypotheses.motion import inside
 from csrdcf_ros.identity.hypotheses.table import Rival
 from csrdcf_ros.identity.parameters import TUNING
-from csrdcf_ros.identity.redetection.policy import Look, Search, Urgency, find_again, look_around
+from csrdcf_ros.identity.redetection.policy import (
+    Search,
+    SearchContext,
+    Urgency,
+    find_again,
+    look_around,
+)
 from csrdcf_ros.identity.scheduler import Schedule
 from csrdcf_ros.identity.state import State
 
@@ -158,7 +164,7 @@ def _with_proposals(
     local = selection.chosen
     search = selection.search
     distractors = selection.distractors
-    look = Look(
+    around = SearchContext(
         inputs=context.inputs,
         present=local.pose,
         anchor=_anchor(state, search.urgency, local.pose),
@@ -167,14 +173,14 @@ def _with_proposals(
     peaks = []
     if _is_time_to_look(selection):
         search, distractors, peak = look_around(
-            candidates.scanner, look, search, distractors, max_tiles
+            candidates.scanner, around, search, distractors, max_tiles
         )
         if peak and (
             state.status.is_lost or peak.value > TUNING.min_proposal_share * local.response
         ):
             peaks.append(peak)
     if rival := state.hypotheses.rival:
-        peak = find_again(candidates.scanner, look, rival.pose, distractors)
+        peak = find_again(candidates.scanner, around, rival.pose, distractors)
         if peak and not (peaks and peaks[0].pose.box.overlap(peak.pose.box) > TUNING.duplicate_iou):
             peaks.append(peak)
     proposals = [candidates.elsewhere(context, peak.pose, peak.value) for peak in peaks]

@@ -28,7 +28,7 @@ class State(NamedTuple):
     chosen: Candidate  # in the last frame
     clues: Clues  # a moving average of the chosen candidates'
     cue_memories: Memories
-    is_corrected: bool = False  # by a measurement since then, so that neither holds any more
+    is_corrected: bool = False  # by the verifier, which outdates `chosen` and `clues`
     time: float = 0.0  # of the frame, in seconds since the first
     pan: complex = 0j  # the background's usual speed past the target, in pixels a second
     search: Search = Search()

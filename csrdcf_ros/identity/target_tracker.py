@@ -22,7 +22,7 @@ from csrdcf_ros.identity.confidence.candidate import Candidate
 from csrdcf_ros.identity.confidence.looks import look_at
 from csrdcf_ros.identity.confidence.position_prior import Prior
 from csrdcf_ros.identity.confidence.scorer import clues_of, log_odds_of
-from csrdcf_ros.identity.cues.cue import Cues, both, read_cues
+from csrdcf_ros.identity.cues.cue import Cues, intersect_cells, read_cues
 from csrdcf_ros.identity.decision import Decision, decide
 from csrdcf_ros.identity.frame_input import FrameInput
 from csrdcf_ros.identity.hypotheses.motion import inside
@@ -142,7 +142,7 @@ class TargetTracker:
         possible = self._appearance.refinement.state.shown.cells_within(region.grid, region.cells)
         if cues:
             area = region.area(self._state.pose)
-            possible = both(possible, cues.possible_cells(area, region.grid))
+            possible = intersect_cells(possible, cues.possible_cells(area, region.grid))
         limits = MaskLimits(known=self._state.verification.mask, possible=possible)
         training = Training(self._candidates.sample, self._candidates.training.sizes)
         model.update(training, rates, limits, config.update_period)

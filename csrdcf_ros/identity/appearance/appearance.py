@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from csrdcf_ros.core.box import Pose
 from csrdcf_ros.core.frame import View
+from csrdcf_ros.core.timebase import blend
 from csrdcf_ros.dcf.model import Model
 from csrdcf_ros.dcf.region import Sample
 from csrdcf_ros.identity.appearance.colour_gallery import ColourGallery, ColourMatch
@@ -24,7 +25,7 @@ class Responses(NamedTuple):
     contrast: float  # of the colour likelihood, between the box and its surroundings
 
     def toward(self, other: Responses, rate: float) -> Responses:
-        return Responses(*[old + rate * (new - old) for old, new in zip(self, other, strict=True)])
+        return Responses(*blend(self, other, rate))
 
 
 class _State(NamedTuple):

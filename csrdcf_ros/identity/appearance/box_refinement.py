@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from csrdcf_ros.core.box import Pose
-from csrdcf_ros.core.timebase import over
+from csrdcf_ros.core.timebase import blend, over
 from csrdcf_ros.dcf.colour_names import hsv_bins
 from csrdcf_ros.identity.frame_input import FrameInput
 from csrdcf_ros.identity.parameters import TUNING
@@ -83,7 +83,7 @@ class Margins(NamedTuple):
         return pose.scaled(1 - left - right, 1 - top - bottom)
 
     def toward(self, other: Margins, rate: float) -> Margins:
-        return Margins(*[old + rate * (new - old) for old, new in zip(self, other, strict=True)])
+        return Margins(*blend(self, other, rate))
 
     def cells_within(self, grid: int, cells: tuple[float, float]) -> Array | None:
         """Give the cells of a grid around a box that no margin cuts off, or None if none does."""

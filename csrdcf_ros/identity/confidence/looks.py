@@ -26,9 +26,10 @@ _VISIBILITY = Evidence(
 
 
 class Looks(NamedTuple):
-    """The visibility adapts, so it notices at once that something went, but not what came.
+    """A candidate's appearance features.
 
-    The last four are measured against what a drift cannot change. `Clues` describes them.
+    The first three compare it with the adapting model, so they show an occlusion but not a drift.
+    The others compare it with the first frame and with confident frames; see `Clues`.
     """
 
     responses: Responses

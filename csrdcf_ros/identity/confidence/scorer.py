@@ -9,6 +9,7 @@ from __future__ import annotations
 
 import math
 
+from csrdcf_ros.core.timebase import blend
 from csrdcf_ros.identity.confidence import weights
 from csrdcf_ros.identity.confidence.features import Clues, weighted_sum
 from csrdcf_ros.identity.confidence.looks import Looks
@@ -47,8 +48,8 @@ def with_rival(clues: Clues, rival: Rival | None) -> Clues:
 
 
 def averaged(last: Clues, new: Clues, rate: float) -> Clues:
-    """Give one step of the features' moving average, which keeps one odd frame from a loss."""
-    return Clues(*[old + rate * (now - old) for old, now in zip(last, new, strict=True)])
+    """Give one step of the features' moving average, so that one bad frame is no loss."""
+    return Clues(*blend(last, new, rate))
 
 
 def identity_of(clues: Clues) -> float:

@@ -52,7 +52,7 @@ class Cues(Cue):
     def possible_cells(self, area: Pose, side: int) -> Array | None:
         possible = None
         for each in self._parts.values():
-            possible = both(possible, each.possible_cells(area, side))
+            possible = intersect_cells(possible, each.possible_cells(area, side))
         return possible
 
     def is_occluded(self, pose: Pose) -> bool:
@@ -62,7 +62,7 @@ class Cues(Cue):
         return {name: each.remember(pose, is_trusted) for name, each in self._parts.items()}
 
 
-def both(one: Array | None, other: Array | None) -> Array | None:
+def intersect_cells(one: Array | None, other: Array | None) -> Array | None:
     """Give the cells that are possible by two maps, either of which may be missing."""
     if one is None:
         return other

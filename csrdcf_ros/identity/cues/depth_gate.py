@@ -9,6 +9,7 @@ import numpy as np
 
 from csrdcf_ros.core.box import Pose
 from csrdcf_ros.core.depth import Depth
+from csrdcf_ros.core.timebase import blend
 from csrdcf_ros.identity.cues.cue import Cue
 from csrdcf_ros.identity.frame_input import FrameInput
 from csrdcf_ros.identity.parameters import TUNING
@@ -36,7 +37,7 @@ class Reading(NamedTuple):
     nearer: float = 0.0
 
     def toward(self, other: Reading, rate: float) -> Reading:
-        return Reading(*[old + rate * (new - old) for old, new in zip(self, other, strict=True)])
+        return Reading(*blend(self, other, rate))
 
 
 class _Measured(NamedTuple):

@@ -40,7 +40,7 @@ class Search(NamedTuple):
         return self._replace(urgency=urgency)
 
 
-class Look(NamedTuple):
+class SearchContext(NamedTuple):
     """What one frame's search goes by."""
 
     inputs: FrameInput
@@ -50,7 +50,11 @@ class Look(NamedTuple):
 
 
 def look_around(
-    scanner: TileScanner, look: Look, search: Search, distractors: Distractors, max_tiles: int
+    scanner: TileScanner,
+    around: SearchContext,
+    search: Search,
+    distractors: Distractors,
+    max_tiles: int,
 ) -> tuple[Search, Distractors, Peak | None]:
     """Share a frame's tiles between the distractors and the search for the target.
 
@@ -59,26 +63,26 @@ def look_around(
     """
     is_lost = search.urgency == Urgency.LOST
     budget = max_tiles if is_lost else 1
-    if distractors and not look.inputs.scene.away:
+    if distractors and not around.inputs.scene.away:
         share = budget // 2
-        if budget == 1 and look.turn % TUNING.search_turns:
+        if budget == 1 and around.turn % TUNING.search_turns:
             share = 1
-        target = None if is_lost else look.present
+        target = None if is_lost else around.present
         for _ in range(min(share, len(distractors))):
-            distractors = _follow_first(scanner, look.inputs, distractors, target)
+            distractors = _follow_first(scanner, around.inputs, distractors, target)
             budget -= 1
     has_seen_nearby = search.urgency == Urgency.CONFIDENT and search.tiles >= TUNING.near_tiles
-    if not budget or (has_seen_nearby and look.turn % 2):
+    if not budget or (has_seen_nearby and around.turn % 2):
         return search, distractors, None
-    search, peak = _scan(scanner, look, search, distractors, budget)
+    search, peak = _scan(scanner, around, search, distractors, budget)
     return search, distractors, peak
 
 
 def find_again(
-    scanner: TileScanner, look: Look, pose: Pose, distractors: Distractors
+    scanner: TileScanner, around: SearchContext, pose: Pose, distractors: Distractors
 ) -> Peak | None:
     """Give the free peak at a pose, if there is one."""
-    for peak in _free_peaks(scanner, look, pose, distractors):
+    for peak in _free_peaks(scanner, around, pose, distractors):
         if pose.distance(peak.pose) < TUNING.same_place:
             return peak
     return None
@@ -95,13 +99,13 @@ def remeasured(scanner: TileScanner, view: View, distractors: Distractors) -> Di
 
 
 def _free_peaks(
-    scanner: TileScanner, look: Look, tile: Pose, distractors: Distractors
+    scanner: TileScanner, around: SearchContext, tile: Pose, distractors: Distractors
 ) -> list[Peak]:
     """Give a tile's peaks that are neither the present box's nor a distractor's."""
     return [
         peak
-        for peak in scanner.peaks(look.inputs.view, tile)
-        if peak.pose.box.overlap(look.present.box) < TUNING.same_box_iou
+        for peak in scanner.peaks(around.inputs.view, tile)
+        if peak.pose.box.overlap(around.present.box) < TUNING.same_box_iou
         and not is_distractor(distractors, peak.pose)
     ]
 
@@ -130,24 +134,28 @@ def _may_be_the_target(seen: Distractor, distractor: Distractor, target: Pose | 
 
 
 def _scan(
-    scanner: TileScanner, look: Look, search: Search, distractors: Distractors, budget: int
+    scanner: TileScanner,
+    around: SearchContext,
+    search: Search,
+    distractors: Distractors,
+    budget: int,
 ) -> tuple[Search, Peak | None]:
     """Scan so many tiles. Those that have no place of their own go on with the sliding window."""
-    view = look.inputs.view
-    window = scanner.window(view, look.anchor)
-    blobs = _blobs(scanner, look, search, distractors)
+    view = around.inputs.view
+    window = scanner.window(view, around.anchor)
+    blobs = _blobs(scanner, around, search, distractors)
     index = search.window_index
     length = search.window_length
     peaks: list[Peak] = []
     for number in range(search.tiles, search.tiles + budget):
-        tile = _special_tile(look, search, number, blobs)
+        tile = _special_tile(around, search, number, blobs)
         if tile is None:
             if index >= min(length, len(window)):
                 index = 0
                 length = _pass_length(search)
             tile = window[index]
             index += 1
-        peaks += _free_peaks(scanner, look, tile, distractors)
+        peaks += _free_peaks(scanner, around, tile, distractors)
     search = Search(
         urgency=search.urgency,
         frames=search.frames + 1,
@@ -167,7 +175,9 @@ def _pass_length(search: Search) -> int:
     return TUNING.scanned_tiles
 
 
-def _special_tile(look: Look, search: Search, number: int, blobs: Iterator[Pose]) -> Pose | None:
+def _special_tile(
+    around: SearchContext, search: Search, number: int, blobs: Iterator[Pose]
+) -> Pose | None:
     """Unless the confidence is high, every third tile is at a blob of the target's colours.
 
     Once the target has been LOST for a while, every other one of those is of another size.
@@ -181,21 +191,22 @@ def _special_tile(look: Look, search: Search, number: int, blobs: Iterator[Pose]
     blob = next(blobs, None)
     if search.frames < TUNING.same_size_frames or number % 6 == 0:
         return blob
-    place = blob if blob and search.frames % 3 else look.present
+    place = blob if blob and search.frames % 3 else around.present
     zoom = TUNING.other_sizes[number // 6 % len(TUNING.other_sizes)]
-    return look.anchor.at(place.x, place.y).scaled(zoom, zoom)
+    return around.anchor.at(place.x, place.y).scaled(zoom, zoom)
 
 
 def _blobs(
-    scanner: TileScanner, look: Look, search: Search, distractors: Distractors
+    scanner: TileScanner, around: SearchContext, search: Search, distractors: Distractors
 ) -> Iterator[Pose]:
     """Give the best one, and then the others in turn, within a radius that widens each frame."""
     frames = search.frames + 1
     radius = 3 + frames * (1 + frames / 8)
     free = [
         blob
-        for blob in scanner.colour_blobs(look.inputs.view, look.anchor, radius, TUNING.blobs)
-        if blob.distance(look.present) > TUNING.same_place and not is_distractor(distractors, blob)
+        for blob in scanner.colour_blobs(around.inputs.view, around.anchor, radius, TUNING.blobs)
+        if blob.distance(around.present) > TUNING.same_place
+        and not is_distractor(distractors, blob)
     ]
     yield from free[:1]
     yield from free[1 + frames % (TUNING.blobs - 2) :]
