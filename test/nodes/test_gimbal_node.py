@@ -34,6 +34,8 @@ class Rig:
         head = self.head
         for message in self.sent[self.taken :]:
             self.taken += 1
+            if not message.points:  # another program's stop
+                continue
             used = [message.joint_names.index(n) if n else 0 for n in self.names]
             scale = self.signs * [bool(name) for name in self.names]
             head.take(
@@ -88,16 +90,14 @@ def test_it_leaves_the_head_to_another_program_until_it_is_resumed(ros, way):
     rig = Rig(ros)
     rig.until(lambda: off_axis(TARGET, rig.head.angles) < 1)
     if way == "topic":
-        ros.publisher(JointTrajectory, "joint_trajectory").publish(JointTrajectory())
-        ros.until(lambda: any(not each.points for each in rig.sent))
-        rig.taken = len(rig.sent)
+        other = ros.publisher(JointTrajectory, "joint_trajectory")
+        command = JointTrajectory()
     else:
         topic = "follow_joint_trajectory/_action/status"
-        statuses = ros.publisher(GoalStatusArray, topic, qos_profile_action_status_default)
-        statuses.publish(
-            GoalStatusArray(status_list=[GoalStatus(status=GoalStatus.STATUS_EXECUTING)])
-        )
-    rig.until(lambda: Reason.TAKEN_OVER.value in rig.process.log)
+        other = ros.publisher(GoalStatusArray, topic, qos_profile_action_status_default)
+        command = GoalStatusArray(status_list=[GoalStatus(status=GoalStatus.STATUS_EXECUTING)])
+    # The node hears nothing of a publisher until it has discovered it, so the command repeats.
+    rig.until(lambda: other.publish(command) or Reason.TAKEN_OVER.value in rig.process.log)
     ros.spin(0.3)
     count = len(rig.sent)
     for _ in range(20):
