@@ -151,8 +151,10 @@ class Pipeline:
 
     def is_camera_silent(self) -> bool:
         """Whether usable frames have come, and have stopped."""
-        timeout = self.health.timeout(self._settings.camera_timeout)
-        return self.last is not None and self.health.since_processed() >= timeout
+        silence = self.health.since_processed()
+        if self.last is None or silence < self._settings.camera_timeout:
+            return False
+        return silence >= self.health.timeout(self._settings.camera_timeout)
 
     def unverifiable(self) -> list[str]:
         """Give the targets whose first mask showed something else than their box."""
