@@ -28,6 +28,7 @@ if(CSRDCF_MESSAGES)
   rosidl_generate_interfaces(${PROJECT_NAME}
     msg/Box.msg msg/TargetBox.msg msg/Track.msg msg/TrackArray.msg srv/Start.srv srv/Stop.srv
     msg/VerifiedAges.msg msg/VerifierAnswer.msg msg/VerifierQuestion.msg srv/StartPoint.srv
+    srv/Confirm.srv
     DEPENDENCIES ${dependencies})
   ament_get_python_install_dir(python_dir)
   set(PACKAGE_DIR ${python_dir}/csrdcf_ros)

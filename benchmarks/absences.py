@@ -31,8 +31,8 @@ def with_absences(
 ) -> Iterator[tuple[np.ndarray, Box]]:
     """Give each image and its true box, which has no area while the target is absent.
 
-    In each absence the target is covered. In every other one, the picture is also turned over, as
-    if the camera had swung away.
+    In each absence the target is covered. In every other one, the picture is also turned over
+    and its quarters are swapped, as if the camera had swung away.
     """
     for index, (image, row) in enumerate(zip(images, np.nan_to_num(boxes), strict=False)):
         absence, place = divmod(index, PERIOD)
@@ -41,5 +41,6 @@ def with_absences(
             continue
         image = covered(image, Box(*row), np.random.default_rng([seed, absence]))
         if (seed + absence) % 2:
-            image = cv2.rotate(image, cv2.ROTATE_180)
+            halves = image.shape[0] // 2, image.shape[1] // 2
+            image = np.roll(cv2.rotate(image, cv2.ROTATE_180), halves, axis=(0, 1))
         yield image, Box(0, 0, 0, 0)

@@ -20,7 +20,7 @@ from scipy.optimize import minimize
 from scipy.special import expit
 from tqdm import tqdm
 
-from csrdcf_ros import Box, Tracker
+from csrdcf_ros import Box, Cause, Tracker
 from csrdcf_ros.core.frame import Frame
 from csrdcf_ros.evaluation.datasets import find_trials
 from csrdcf_ros.evaluation.measures import ON_TARGET
@@ -65,8 +65,9 @@ def observe(frames: Iterable[tuple[np.ndarray, Box]]) -> np.ndarray:
         for steering, tracker in trackers.items():
             with mock.patch.object(weights, "FITTED", steering):
                 if is_started:
-                    is_right = tracker.update(frame).box.overlap(truth) > ON_TARGET
-                    rows.append([*tracker.clues(), is_right])
+                    result = tracker.update(frame)
+                    if result.cause is not Cause.NO_SIGNAL:  # such a frame is not scored
+                        rows.append([*tracker.clues(), result.box.overlap(truth) > ON_TARGET])
                 elif truth.area:
                     tracker.init(frame, truth)
         is_started = is_started or truth.area > 0

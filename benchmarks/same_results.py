@@ -38,7 +38,8 @@ class ScriptedVerifier:
 
     def ask(self, question: Question) -> Future[Answer]:
         box = question.box if question.box.area else Box(180, 180, 90, 90)
-        x, y, width, height = (round(each / 4) for each in box)
+        zoom = MASK_SIDE / question.planes.shape[-1]
+        x, y, width, height = map(round, box.scaled(zoom, zoom))
         kind = self._random.choice(KINDS) if question.number else "same"
         if kind == "aside":
             x += width

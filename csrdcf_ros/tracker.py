@@ -14,16 +14,17 @@ from csrdcf_ros.core.box import Pose
 from csrdcf_ros.core.config import TrackerConfig
 from csrdcf_ros.core.depth import Depth
 from csrdcf_ros.core.frame import Frame, View, as_frame
+from csrdcf_ros.core.ignore_mask import IgnoreMask, as_ignore_mask
 from csrdcf_ros.core.init_region import read_start
 from csrdcf_ros.core.normalisation import Normalisation
 from csrdcf_ros.core.outline import Outline
-from csrdcf_ros.core.result import TrackResult, TrackState
-from csrdcf_ros.core.verification import CROP_SIDE, Link
+from csrdcf_ros.core.result import Cause, TrackResult, TrackState
+from csrdcf_ros.core.verification import FULL_SIDE, Link
 from csrdcf_ros.dcf.colour_names import loaded_names
 from csrdcf_ros.fusion.click import mask_at
 from csrdcf_ros.fusion.loop import SlowLoop
 from csrdcf_ros.identity.confidence.features import Clues, Evidence
-from csrdcf_ros.identity.frame_input import FrameInput, Preprocessor
+from csrdcf_ros.identity.frame_input import FrameInput, Preprocessor, SideInputs
 from csrdcf_ros.identity.target_tracker import TargetTracker
 from csrdcf_ros.kernels import load_kernels
 from csrdcf_ros.kernels.interface import CELL, Array
@@ -68,6 +69,7 @@ class Tracker:
         self._kernels = load_kernels(self.config.backend)
         if self.config.colour_names_file:
             loaded_names(self.config.colour_names_file)
+        self._ignored = IgnoreMask.load(config.ignore_mask) if config.ignore_mask else None
         self._link = link
         if self.config.verifier_model and not link:
             find_graphs(self.config.verifier_model)
@@ -82,6 +84,7 @@ class Tracker:
         time: float | None = None,
         point: Any = None,
         choice: int = 0,
+        ignore_mask: Any = None,
     ) -> TrackResult:
         """Start over on a target. If that raises ValueError, a running track goes on.
 
@@ -91,6 +94,8 @@ class Tracker:
             time: the frame's, in seconds; see `update`.
             point: x and y of a click, in place of a box or a mask. It needs the verifier.
             choice: 0 takes the best of the click's three masks, and 1 and 2 the others.
+            ignore_mask: a frame-sized array, whose non-zero pixels never count. It takes the place
+                of the setting's file.
         """
         link = self._new_link()
         image = as_frame(_copied(frame) if link else frame)
@@ -101,7 +106,11 @@ class Tracker:
             mask = mask_at(link, self.config, image, point, choice)
         start, outline = read_start(image, box, mask)
         view = View(image, self._kernels, *levels.follow(image, start))
-        preprocessor = Preprocessor(view, levels, time, self.config.use_scene)
+        ignored = self._ignored if ignore_mask is None else as_ignore_mask(ignore_mask)
+        if ignored is not None:
+            ignored.check_start(self._kernels, (image.width, image.height), start)
+            view = view._replace(ignored=ignored or None)
+        preprocessor = Preprocessor(view, start, levels, time, self.config.use_scene)
         first = FrameInput(view, time=0.0, periods=1.0)
         target = TargetTracker(self.config, first, Pose.of(start), outline)
         slow_loop = None
@@ -121,6 +130,7 @@ class Tracker:
         time: float | None = None,
         hints_time: float | None = None,
         extras: Mapping[str, Any] | None = None,
+        ignore_mask: Any = None,
     ) -> TrackResult:
         """Track into the next frame.
 
@@ -130,6 +140,7 @@ class Tracker:
             time: the frame's, in seconds. Without it, frames count as 1/30 s apart.
             hints_time: the time of the frame that the hints were found on, if it is an earlier one.
             extras: inputs for [cues that you have added](contributing.md#add-a-cue), by name.
+            ignore_mask: as for `init`. It holds from this frame on, until another is given.
         """
         preprocessor, target, slow_loop = self._running()
         if slow_loop and slow_loop.is_usable and not self._result.ended:
@@ -139,20 +150,43 @@ class Tracker:
         image = as_frame(frame)
         if self._result.ended:
             return self._result
-        inputs = preprocessor.take(
-            image,
-            self._result,
+        given = SideInputs(
             stamp=time,
             hints=hints,
             hints_stamp=hints_time,
             depth=depth,
+            ignore_mask=ignore_mask,
             extras=extras,
         )
+        is_held = target.state.status.state == TrackState.TRACKING
+        inputs = preprocessor.take(image, self._result.box, is_held, given)
+        if inputs is None:
+            self._result = dataclasses.replace(
+                self._result, state=TrackState.LOST, confidence=0.0, cause=Cause.NO_SIGNAL
+            )
+            return self._result
         if slow_loop:
-            slow_loop.take_answers(inputs.time, self.config)
+            slow_loop.take_answer(inputs.time, self.config)
         self._result = target.step(inputs, self.config)
         if slow_loop:
             slow_loop.ask(inputs, target.state, self.config)
+        return self._result
+
+    def confirm(self) -> TrackResult:
+        """Say that the last box is on the target. This settles any doubt, and ends a loss.
+
+        Returns:
+            The last result, as TRACKING. A track that has ended raises ValueError.
+        """
+        _, target, slow_loop = self._running()
+        if self._result.ended:
+            raise ValueError("the track has ended; start the target again")
+        target.confirm()
+        if slow_loop:
+            slow_loop.drop_question()
+        self._result = dataclasses.replace(
+            self._result, state=TrackState.TRACKING, confidence=1.0, cause=None
+        )
         return self._result
 
     def __copy__(self) -> Tracker:
@@ -226,11 +260,13 @@ class Tracker:
 
     def spacing(self) -> float:
         """The step in pixels at which the next frame is sampled. Finer detail is not used."""
-        target = self._running().target
+        _, target, slow_loop = self._running()
         area = target.model.region.area(target.state.pose)
-        samples = CROP_SIDE if self.is_verifiable() else self.config.grid_size * CELL
+        has_verifier = slow_loop and slow_loop.is_usable and slow_loop.is_introduced
+        samples = FULL_SIDE if has_verifier else self.config.grid_size * CELL
         spacing = min(area.width, area.height) / samples
-        return spacing if self._result.state == TrackState.TRACKING else spacing / 2  # it searches
+        is_searching = target.state.status.state != TrackState.TRACKING
+        return spacing / 2 if is_searching else spacing
 
     def _new_link(self) -> Link | None:
         if not self.config.verifier_model:

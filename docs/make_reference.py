@@ -10,6 +10,7 @@ from typing import Any
 import csrdcf_ros
 from csrdcf_ros.cli.main import build_parser
 from csrdcf_ros.core.config import PRESETS, TrackerConfig
+from csrdcf_ros.core.result import Cause
 from csrdcf_ros.core.settings import Settings
 from csrdcf_ros.identity.confidence.features import Clues, Evidence
 from csrdcf_ros.robot.follower.settings import FollowerSettings
@@ -83,6 +84,8 @@ def prose(docstring: str | None) -> str:
 
 def members(kind: type) -> Iterator[str]:
     source = inspect.getsource(kind)
+    if kind is Cause:
+        yield table(["Name", "Value"], [[f"`{each.name}`", each.value] for each in Cause])
     fields = re.findall(r"^    ([a-zA-Z]\w*)(?:: | = \d)(?:.*  # (.*))?", source, re.M)
     if described := [[f"`{name}`", text] for name, text in fields if text]:
         yield table(["Field", "Meaning"], described)
@@ -110,7 +113,7 @@ def members(kind: type) -> Iterator[str]:
 
 def api() -> Iterator[str]:
     yield API
-    ours = csrdcf_ros.Tracker, csrdcf_ros.TrackResult, csrdcf_ros.TrackState, csrdcf_ros.Box
+    ours = csrdcf_ros.Tracker, csrdcf_ros.TrackResult, csrdcf_ros.TrackState, Cause, csrdcf_ros.Box
     legacy = csrdcf_ros.legacy
     opencv = csrdcf_ros.TrackerCSRT, csrdcf_ros.TrackerCSRT_Params, csrdcf_ros.MultiTracker
     for kind in (*ours, TrackerConfig, Inspection, Evidence, Clues, *opencv):
@@ -145,8 +148,9 @@ def argument(action: argparse.Action) -> list[str]:
     value = "" if action.nargs == 0 else action.metavar or action.dest.upper()
     choices = f" One of {', '.join(action.choices)}." if action.choices else ""
     meaning = f"{action.help[0].upper()}{action.help[1:].replace('%%', '%')}.{choices}"
+    flag = [each for each in action.option_strings if not each.startswith("--no-")][-1:]
     default = f"`{action.default}`" if action.default else ""
-    return [f"`{' '.join([*action.option_strings[-1:], value]).strip()}`", default, meaning]
+    return [f"`{' '.join([*flag, value]).strip()}`", default, meaning]
 
 
 def messages() -> Iterator[str]:

@@ -235,14 +235,15 @@ struct Backend {
     return run.match(f, f[0], x, y, t[0], t[1], t, d);
   }
 
-  py::tuple shrink(H patch, H fine, H coarse, H blocks, H pattern) const {
+  py::tuple shrink(H patch, H fine, H coarse, H blocks, H pattern, H bytes) const {
     const In in(patch, "patch", {3, kAny, kAny});
     const Patch pixels = as_patch(in, kBlock);
     const Out f(fine, "fine", {1, in[1], in[2]}), c(coarse, "coarse", {1, in[1] / 2, in[2] / 2});
     const Out b(blocks, "blocks", {in[1] / kBlock, in[2] / kBlock, 3});
     const Out p(pattern, "pattern", {1, Py_ssize_t(b.size())});
-    const Colouring found = unlocked([&] { return run.shrink(pixels, f, c, b, p); });
-    return py::make_tuple(found.blue, found.green, found.red, found.spread);
+    const Array<uint8_t> rounded(bytes, "bytes", {3, in[1], in[2]});
+    const Colouring found = unlocked([&] { return run.shrink(pixels, f, c, b, p, rounded); });
+    return py::make_tuple(found.blue, found.green, found.red, found.spread, found.deviation);
   }
 
   void flow(H old, H now, float x_step, float y_step, H matches) const {

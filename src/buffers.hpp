@@ -41,7 +41,7 @@ class Array : public View {
  public:
   Array(py::handle object, const char* name, Shape shape)
       : View(object, PyBUF_C_CONTIGUOUS | (std::is_const_v<T> ? 0 : PyBUF_WRITABLE)) {
-    bool fits = std::string_view(view_.format) == (sizeof(T) == 4 ? "f" : "H") &&
+    bool fits = std::string_view(view_.format) == (sizeof(T) == 4 ? "f" : sizeof(T) == 2 ? "H" : "B") &&
                 reinterpret_cast<uintptr_t>(view_.buf) % sizeof(T) == 0 && view_.len > 0 &&
                 view_.len < 1 << 30 && (shape.size() == 0 || size_t(view_.ndim) == shape.size());
     int axis = 0;
@@ -49,8 +49,8 @@ class Array : public View {
     if (fits) return;
     std::string sides;
     for (Py_ssize_t side : shape) sides += (side == kAny ? "n" : std::to_string(side)) + ",";
-    throw py::value_error(std::string(name) + " must be an aligned " +
-                          (sizeof(T) == 4 ? "float32" : "uint16") + " array of shape (" + sides + ")");
+    const char* type = sizeof(T) == 4 ? "float32" : sizeof(T) == 2 ? "uint16" : "uint8";
+    throw py::value_error(std::string(name) + " must be an aligned " + type + " array of shape (" + sides + ")");
   }
   T* data() const { return static_cast<T*>(view_.buf); }
   operator T*() const { return data(); }

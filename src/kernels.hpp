@@ -78,7 +78,7 @@ struct Series {
 };
 
 struct Colouring {
-  float blue, green, red, spread;
+  float blue, green, red, spread, deviation;
 };
 
 struct Match {
@@ -135,7 +135,8 @@ struct Kernels {
                       float* model);
   float (*match)(const float* features, int grid, float x, float y, int rows, int columns,
                  const float* reference, float* descriptor);
-  Colouring (*shrink)(const Patch&, float* fine, float* coarse, float* blocks, float* pattern);
+  Colouring (*shrink)(const Patch&, float* fine, float* coarse, float* blocks, float* pattern,
+                      uint8_t* bytes);
   void (*flow)(const Patch& old, const Patch& now, float x_step, float y_step, int count, Match*);
   Consensus (*consensus)(const Match*, int count, float least_texture, float tolerance);
   void (*depths)(const Image&, const double* warp, int side, float* out);

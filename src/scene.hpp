@@ -22,9 +22,11 @@ void block_means(const Patch& patch, float* __restrict blocks) {
 }
 
 Colouring shrink(const Patch& patch, float* __restrict fine, float* __restrict coarse,
-                 float* __restrict blocks, float* __restrict pattern) {
+                 float* __restrict blocks, float* __restrict pattern, uint8_t* __restrict bytes) {
   const int rows = patch.rows, columns = patch.columns, count = rows * columns / (kBlock * kBlock);
   block_means(patch, blocks);
+  for (int i = 0; i < 3 * rows * columns; ++i)
+    bytes[i] = uint8_t(int(patch.data[i] > 0 ? smaller(patch.data[i], 255.f) + 0.5f : 0.f));
   float means[3] = {}, blue = 0, red = 0;
   for (const float* at = blocks; at < blocks + 3 * count; at += 3) {
     for (int plane = 0; plane < 3; ++plane) means[plane] += at[plane] / count;
@@ -47,7 +49,7 @@ Colouring shrink(const Patch& patch, float* __restrict fine, float* __restrict c
   for (int row = 0; row < rows / 2; ++row, fine += 2 * columns, coarse += columns / 2)
     for (int i = 0; i < columns / 2; ++i)
       coarse[i] = (fine[2 * i] + fine[2 * i + 1] + fine[columns + 2 * i] + fine[columns + 2 * i + 1]) / 4;
-  return {means[0], means[1], means[2], larger(blue, red) / count};
+  return {means[0], means[1], means[2], larger(blue, red) / count, __builtin_sqrtf(contrast / (3 * count))};
 }
 
 // A window of the flow with a rim of one pixel. The image's edge is repeated.

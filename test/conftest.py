@@ -34,6 +34,20 @@ def sequences():
     return folder
 
 
+@pytest.fixture(autouse=True)
+def no_prepared_model(request, monkeypatch, tmp_path_factory):
+    """Commands use the verifier if they find its model, which only the tests that need it may."""
+    if request.path.parent.name not in ("model", "external"):
+        monkeypatch.setenv("XDG_CACHE_HOME", str(tmp_path_factory.getbasetemp() / "cache"))
+
+
+@pytest.fixture(autouse=True)
+def usual_priority():
+    """As root, the AV1 encoder makes its caller a real-time thread, which starves other nodes."""
+    yield
+    os.sched_setscheduler(0, os.SCHED_OTHER, os.sched_param(0))
+
+
 @pytest.fixture
 def ros(tmp_path):
     from rig import Ros

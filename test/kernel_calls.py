@@ -113,8 +113,15 @@ def calls(kernels, grid=24):
             [4],
         ),
         "shrink": (
-            [some(3, 16, 24), some(1, 16, 24), some(1, 8, 12), some(2, 3, 3), some(1, 18)],
-            [1, 2, 3, 4],
+            [
+                some(3, 16, 24),
+                some(1, 16, 24),
+                some(1, 8, 12),
+                some(2, 3, 3),
+                some(1, 18),
+                np.zeros((3, 16, 24), np.uint8),
+            ],
+            [1, 2, 3, 4, 5],
         ),
         "flow": ([smooth, np.roll(smooth, 1, axis=2), 2.0, 3.0, matches.copy()], [4]),
         "consensus": ([matches, 0.2, 0.4], []),

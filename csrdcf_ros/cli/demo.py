@@ -10,7 +10,7 @@ from pathlib import Path
 import cv2
 from tqdm import tqdm
 
-from csrdcf_ros.cli.options import parse_box
+from csrdcf_ros.cli.options import add_verify_argument, choose_verifier, parse_box
 from csrdcf_ros.core.box import Box
 from csrdcf_ros.core.init_region import check_box
 from csrdcf_ros.core.normalisation import Normalisation
@@ -32,6 +32,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--output", type=Path, default=Path("out"), metavar="DIR", help="the folder for the videos"
     )
+    add_verify_argument(parser)
 
 
 def write_scene(path: Path) -> list[Box | None]:
@@ -86,8 +87,9 @@ def run(arguments: argparse.Namespace) -> None:
     if source.length is None or first is None or first.frame is None:
         raise ValueError(f"{name} is not a recording with a readable first frame")
     check_box(box, first.frame.width, first.frame.height)
+    verify = choose_verifier(arguments.verify)
     with tqdm(total=source.length, unit="frame", disable=None) as progress:
-        stamped = track_over_ros(name, box, progress.update)
+        stamped = track_over_ros(name, box, progress.update, verify)
     if not stamped:
         raise ValueError("no track arrived; see the nodes' messages above")
     results = _annotate(source, stamped, video, picture)

@@ -4,11 +4,13 @@ from __future__ import annotations
 
 import argparse
 import re
+import sys
 from pathlib import Path
 
 from csrdcf_ros.core.box import Box
-from csrdcf_ros.core.config import PRESETS, TrackerConfig
+from csrdcf_ros.core.config import DEFAULT_MODEL, PRESETS, TrackerConfig
 from csrdcf_ros.robot.tracking.parameter_files import config_from, load_config
+from csrdcf_ros.verifier.store import find_graphs, is_prepared
 
 
 def _numbers(text: str) -> list[float]:
@@ -36,6 +38,28 @@ def join_box(argv: list[str]) -> list[str]:
     for word in argv:
         joined.append(f"{joined.pop()}={word}" if joined[-1:] in (["--box"], ["--point"]) else word)
     return joined
+
+
+def add_verify_argument(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--verify",
+        action=argparse.BooleanOptionalAction,
+        help="use the verifier; by default, if `csrdcf model` has prepared it",
+    )
+
+
+def choose_verifier(wanted: bool | None, model: str = DEFAULT_MODEL) -> bool:
+    """Tell whether to use the verifier, and say so. None means: if its model is prepared."""
+    if wanted:
+        find_graphs(model)
+    if not is_prepared(model):
+        print("the verifier is off; for it, run: csrdcf model", file=sys.stderr)
+        return False
+    if wanted is False:
+        print("the verifier is off; --verify turns it on", file=sys.stderr)
+        return False
+    print("the verifier is on; --no-verify turns it off", file=sys.stderr)
+    return True
 
 
 def add_config_arguments(parser: argparse.ArgumentParser) -> None:

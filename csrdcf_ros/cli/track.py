@@ -7,6 +7,7 @@ import itertools
 import sys
 from collections.abc import Iterator
 from contextlib import ExitStack, closing
+from dataclasses import replace
 from pathlib import Path
 
 from tqdm import tqdm
@@ -14,10 +15,13 @@ from tqdm import tqdm
 from csrdcf_ros.cli.drag import drag_box
 from csrdcf_ros.cli.options import (
     add_config_arguments,
+    add_verify_argument,
+    choose_verifier,
     config_from_arguments,
     parse_box,
     parse_point,
 )
+from csrdcf_ros.core.config import DEFAULT_MODEL, TrackerConfig
 from csrdcf_ros.core.frame import Frame
 from csrdcf_ros.core.init_region import corner_warning
 from csrdcf_ros.core.normalisation import Normalisation
@@ -64,7 +68,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         action="append",
         default=[],
         metavar="X,Y",
-        help="a click on a target, in place of its box; it needs --preset verified",
+        help="a click on a target, in place of its box; it needs the verifier",
     )
     add(
         "--output",
@@ -92,7 +96,19 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     add("--insecure", action="store_true", help="take a stream whose certificate is not trusted")
     add("--force", action="store_true", help="replace the table, whatever that file holds now")
+    add_verify_argument(parser)
     add_config_arguments(parser)
+
+
+def _config(arguments: argparse.Namespace) -> TrackerConfig:
+    """Whoever names a preset, or asks for the paper's tracker, gets just that."""
+    config = config_from_arguments(arguments)
+    wanted = arguments.verify
+    if wanted is None and (config.verifier_model or arguments.preset or not config.recovery):
+        wanted = bool(config.verifier_model)
+    model = config.verifier_model or DEFAULT_MODEL
+    config = replace(config, verifier_model=model if choose_verifier(wanted, model) else "")
+    return Tracker(config).config
 
 
 def _opening(
@@ -110,7 +126,7 @@ def _opening(
 
 
 def run(arguments: argparse.Namespace) -> None:
-    config = Tracker(config_from_arguments(arguments)).config
+    config = _config(arguments)
     is_mot = arguments.format == "mot"
     if (wanted := len(arguments.box or ()) + len(arguments.point)) > _MAX_TARGETS:
         raise ValueError(f"{wanted} boxes are past the limit of {_MAX_TARGETS}")
@@ -118,7 +134,12 @@ def run(arguments: argparse.Namespace) -> None:
     source = open_source(
         arguments.source, arguments.topic, arguments.timeout, not arguments.insecure
     )
-    inputs = [*source.files, arguments.params, Path(config.colour_names_file)]
+    inputs = [
+        *source.files,
+        arguments.params,
+        Path(config.colour_names_file),
+        Path(config.ignore_mask),
+    ]
     check_outputs(filter(None, (output, arguments.video)), filter(None, inputs))
     if not arguments.force:
         check_replaceable(output, is_named=arguments.output is not None)

@@ -7,9 +7,8 @@ import tempfile
 from pathlib import Path
 
 from csrdcf_ros.cli.demo import write_scene
-from csrdcf_ros.core.config import DEFAULT_MODEL
+from csrdcf_ros.cli.options import add_verify_argument, choose_verifier
 from csrdcf_ros.media.sources.opening import open_source
-from csrdcf_ros.verifier.store import find_graphs
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -17,7 +16,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--port", type=int, default=8080, help="the page's port; 0 takes a free one"
     )
-    parser.add_argument("--verify", action="store_true", help="also run the verifier, for clicks")
+    add_verify_argument(parser)
 
 
 def run(arguments: argparse.Namespace) -> None:
@@ -25,11 +24,10 @@ def run(arguments: argparse.Namespace) -> None:
         from csrdcf_ros.ros.runtime.demo import serve_page
     except ImportError as error:
         raise ValueError(f"the page needs ROS 2; install the ros extra ({error})") from error
-    if arguments.verify:
-        find_graphs(DEFAULT_MODEL)
+    verify = choose_verifier(arguments.verify)
     with tempfile.TemporaryDirectory() as folder:
         video = arguments.video or str(Path(folder) / "scene.mp4")
         if not arguments.video:
             write_scene(Path(video))
         open_source(video)
-        serve_page(video, arguments.port, arguments.verify)
+        serve_page(video, arguments.port, verify)

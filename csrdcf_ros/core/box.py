@@ -114,6 +114,25 @@ class Pose(NamedTuple):
         x, y, width, height, angle = self
         return Pose(x, y, width * width_factor, height * height_factor, angle)
 
+    def toward(self, other: Pose, share: float) -> Pose:
+        """Go a share of the way to another pose, in position and size."""
+        return Pose(
+            x=self.x + share * (other.x - self.x),
+            y=self.y + share * (other.y - self.y),
+            width=self.width * (other.width / self.width) ** share,
+            height=self.height * (other.height / self.height) ** share,
+            angle=other.angle,
+        )
+
+    def carried(self, before: Pose, after: Pose) -> Pose:
+        """Give the pose moved, resized and turned with another one."""
+        across = after.width / before.width
+        down = after.height / before.height
+        right, below = before.offset_of(self)
+        centre = after.moved(right * across, below * down)
+        angle = self.angle + after.angle - before.angle
+        return Pose(centre.x, centre.y, self.width * across, self.height * down, angle)
+
     def distance(self, other: Pose) -> float:
         """The distance between the centres, in units of this pose's size."""
         return math.hypot(other.x - self.x, other.y - self.y) / self.size

@@ -101,6 +101,9 @@ class TrackerConfig(Settings):
 
     # The camera
     use_scene: bool = setting(True, "Allow for the camera's own motion, and for changes of light.")
+    ignore_mask: str = setting(
+        "", "An image file of the frame's size, whose non-zero pixels never count."
+    )
 
     # Loss and recovery
     recovery: bool = setting(True, "Stop learning when the target is lost, and search for it.")
@@ -138,16 +141,20 @@ class TrackerConfig(Settings):
         "", "The verifier's model, by its Hugging Face name or a folder; empty means no verifier."
     )
     verifier_period: float = setting(
-        0.5,
-        "Seconds between two crops for the verifier, with `verifier_wait`.",
+        0.1,
+        "The least seconds between two crops for the verifier, with `verifier_wait`. A crop also "
+        "waits for the answer to the last.",
         (0.01, 2),
         live=True,
     )
     verifier_delay: float = setting(
-        0.5,
+        0.1,
         "Seconds after its frame at which the verifier's answer is used, with `verifier_wait`.",
         (0, 2),
         live=True,
+    )
+    verifier_full_delay: float = setting(
+        0.3, "The least such delay for a crop of the full size.", (0, 2), live=True
     )
     verifier_wait: bool = setting(
         True, "Wait for the verifier's answers, so that runs repeat. The node never does."

@@ -9,6 +9,7 @@ from typing import Any, NamedTuple, TypeVar
 import numpy as np
 
 from csrdcf_ros.core.box import Pose
+from csrdcf_ros.core.ignore_mask import IgnoreMask
 from csrdcf_ros.kernels.interface import Array, Kernels, Warp
 
 MAX_SIDE = 32_000
@@ -131,10 +132,15 @@ class View(NamedTuple):
     gain: float
     offset: float
     tint: Array | None = None  # (3, 1, 1) further gains for blue, green and red
+    ignored: IgnoreMask | None = None
 
     def fill(self, patch: Array, area: Pose) -> None:
-        warp = area.warp(patch.shape[2], patch.shape[1])
+        self.sample(area.warp(patch.shape[2], patch.shape[1]), patch)
+
+    def sample(self, warp: Warp, patch: Array) -> None:
         self.frame.sample(self.kernels, warp, self.gain, self.offset, patch)
+        if self.ignored:
+            self.ignored.erase(self.kernels, warp, patch)
         if self.tint is not None:
             patch *= self.tint if len(patch) == 3 else self.tint[1]
             np.minimum(patch, 255, out=patch)

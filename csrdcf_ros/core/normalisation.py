@@ -87,13 +87,17 @@ def _range_for(low: float, high: float) -> tuple[float, float]:
 
 
 class Normalisation:
-    """The range of values that is shown as black to white."""
+    """The range of values that is shown as black to white.
+
+    Attributes:
+        levels: its two ends, once they are known.
+    """
 
     def __init__(self, settings: FixedRange | None = None) -> None:
-        self._range: tuple[float, float] | None = None
+        self.levels: tuple[float, float] | None = None
         if settings and (settings.black_level or settings.white_level):
-            self._range = settings.black_level, settings.white_level
-        self._is_fixed = self._range is not None
+            self.levels = settings.black_level, settings.white_level
+        self._is_fixed = self.levels is not None
 
     def follow(self, frame: Frame, target: Box | None = None) -> tuple[float, float]:
         """Give this frame's gain and offset. A small hot `target` counts however small it is."""
@@ -105,19 +109,19 @@ class Normalisation:
             own = frame.pixels[y : y + height, x : x + width] if width and height else None
             used = _used_range(frame.pixels, own)
             if used and used[1] - used[0] > 1e-20:
-                self._range = self._toward(*used)
-        black, white = self._range or (0.0, 65535.0)
+                self.levels = self._toward(*used)
+        black, white = self.levels or (0.0, 65535.0)
         gain = 255 / (white - black)
         return gain, -black * gain
 
     def _toward(self, low: float, high: float) -> tuple[float, float]:
         wanted = _range_for(low, high)
-        if self._range is None:
+        if self.levels is None:
             return wanted
-        black, white = self._range
+        black, white = self.levels
         shown = min(high, white) - max(low, black)
         if shown < 0.1 * max(high - low, white - black):  # another encoding, or a recalibration
             return wanted
         if black <= low and high <= white and shown >= _MIN_USE * (white - black):
-            return self._range
+            return self.levels
         return black + _GLIDE * (wanted[0] - black), white + _GLIDE * (wanted[1] - white)

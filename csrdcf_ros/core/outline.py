@@ -37,12 +37,7 @@ class Outline(NamedTuple):
 
     def carried(self, before: Pose, after: Pose) -> Outline:
         """Moved, resized and turned with a box."""
-        across = after.width / before.width
-        down = after.height / before.height
-        x, y = before.offset_of(self.area)
-        centre = after.moved(x * across, y * down)
-        area = self.area.scaled(across, down).turned(after.angle - before.angle)
-        return Outline(self.pixels, area.at(centre.x, centre.y))
+        return Outline(self.pixels, self.area.carried(before, after))
 
     def polygon(self) -> Array:
         """(n, 2) x and y in the image, around the largest part."""

@@ -16,6 +16,25 @@ class TrackState(enum.IntEnum):
     LOST = 2  # the box is only a guess, and the tracker is searching
 
 
+class Cause(enum.Enum):
+    """Why a target is UNCERTAIN or LOST. The values are the words that users are shown."""
+
+    # The box may be on something else. These last until evidence settles them, or `confirm`.
+    LOOK_ALIKE = "something that looks like the target has crossed it"
+    CHANGED = "the box has looked different since an occlusion or a crossing"
+    LEFT_BEHIND = "what was in the first box may have moved away without it"
+    # The confidence is low.
+    NO_SIGNAL = "the camera gives no picture"
+    HIDDEN = "the target is hidden or blurred"
+    UNLIKE = "what is in the box does not look like the target"
+    LEFT_IMAGE = "the target has left the picture"
+    OTHER_VIEW = "the camera shows another view"
+    RIVAL = "something else looks just as much like the target"
+    DETECTOR = "the detector has the target elsewhere"
+    DEPTH = "the depth or another sensor speaks against the box"
+    VERIFIER = "the verifier does not find the target in the box"
+
+
 @dataclass(frozen=True)
 class TrackResult:
     """The target in one frame.
@@ -26,6 +45,7 @@ class TrackResult:
         confidence: the probability that the box is on the target.
         detection_reliability: the paper's measure, from 0.5 to 1, weighted over the channels.
         ended: the target has been LOST for `end_after_lost_frames`, and is no longer sought.
+        cause: why the state is not TRACKING, or None.
     """
 
     box: Box
@@ -33,3 +53,4 @@ class TrackResult:
     confidence: float
     detection_reliability: float
     ended: bool = False
+    cause: Cause | None = None

@@ -12,12 +12,16 @@ import numpy as np
 from csrdcf_ros.core.box import Box
 from csrdcf_ros.kernels.interface import Array
 
-CROP_SIDE = 448  # pixels
+FULL_SIDE = 448  # pixels of a crop that tells neighbours apart
+SMALL_SIDE = 224  # the same to FOLLOW a lone target; an answer costs a quarter
+CROP_SIDES = FULL_SIDE, SMALL_SIDE
+SMALL_SPAN = 0.7  # the part of a full crop's side that a small crop of the same target shows
 MASK_SIDE = 112
 LOGIT_STEPS = 8  # a mask's bytes for one unit of log odds
 TIMEOUT = 3.0  # seconds after its frame, from which an answer is of no use
 NO_BOX = Box(0, 0, 0, 0)
 UNKNOWN_TARGET = "the verifier does not know this target"
+_OUTLINE_SIDE = 2 * MASK_SIDE
 _MIN_PART = 0.1  # of a mask's largest part; a smaller one is a speck
 
 
@@ -26,14 +30,14 @@ class Kind(enum.IntEnum):
 
     CLICK = 0  # which objects hold the middle of the box? Nothing is remembered.
     FIRST = 1  # the box is a new target
-    FOLLOW = 2  # where is the target? The box is where the tracker has it, if anywhere.
-    SEARCH = 3  # the same on a wide view, which is too coarse to be remembered
+    FOLLOW = 2  # where is the target? The box is where it is expected, if anywhere.
+    SEARCH = 3  # the same, and it is not remembered
 
 
 class Question(NamedTuple):
     target: int  # a random number, new for each start
     kind: Kind
-    planes: Array  # (3, CROP_SIDE, CROP_SIDE) bytes of red, green and blue
+    planes: Array  # (3, side, side) bytes of red, green and blue, with a side from CROP_SIDES
     box: Box  # in the crop's pixels
     number: int = 0  # counts the target's questions
     remember: int = 0  # the number of an earlier question whose mask the tracker has accepted
@@ -68,9 +72,11 @@ def answer_of(asked: Future[Answer], timeout: float | None = None) -> Answer:
 
 
 def outline_of(logits: Array) -> tuple[Array, Box]:
-    """A mask as 0 and 255 in the crop's pixels, without its specks, and the box around it."""
-    fine = cv2.resize(logits.astype(np.float32), (CROP_SIDE, CROP_SIDE)) > 0
-    count, labels, parts, _ = cv2.connectedComponentsWithStats(fine.view(np.uint8))
-    areas = parts[:, cv2.CC_STAT_AREA] * (np.arange(count) > 0)
-    outline = ((areas > _MIN_PART * areas.max()) * np.uint8(255))[labels]
-    return outline, Box(*map(float, cv2.boundingRect(outline)))
+    """Give a mask as 0 and 255 without its specks, and its box in parts of the crop's sides."""
+    fine = cv2.resize(logits.astype(np.float32), (_OUTLINE_SIDE, _OUTLINE_SIDE)) > 0
+    outline = fine.view(np.uint8) * np.uint8(255)
+    count, labels = cv2.connectedComponents(outline)
+    if count > 2:
+        areas = np.bincount(labels[fine])
+        outline = ((areas > _MIN_PART * areas.max()) * np.uint8(255))[labels]
+    return outline, Box(*cv2.boundingRect(outline)).scaled(1 / _OUTLINE_SIDE, 1 / _OUTLINE_SIDE)

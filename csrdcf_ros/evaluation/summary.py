@@ -38,6 +38,7 @@ def sequence_scores(sequence: Sequence, runs: Runs) -> dict[str, float]:
     run = runs[ONE_PASS]
     overlaps = box_overlaps(run.boxes, sequence.boxes)
     lost = run.states == TrackState.LOST
+    tracking = run.states == TrackState.TRACKING
     success, precision = _curves(sequence, run)
     scores = {
         "auc": float(success.mean()),
@@ -46,6 +47,8 @@ def sequence_scores(sequence: Sequence, runs: Runs) -> dict[str, float]:
         "false_lost": measures.mean((lost & (overlaps > 0.5))[sequence.scored]),
         "milliseconds": measures.mean(run.seconds[run.events == Event.TRACKED]) * 1000,
         "held": measures.mean((~lost & (overlaps > measures.HELD))[sequence.visible]),
+        "right_tracking": measures.mean((tracking & (overlaps > measures.HELD))[sequence.visible]),
+        "wrong_tracking": measures.mean(tracking & (overlaps == 0)),
     }
     if jittered := [_auc(sequence, each) for protocol, each in runs.items() if protocol.jitter]:
         scores["jittered_auc"] = measures.mean(jittered)

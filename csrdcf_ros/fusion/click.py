@@ -12,19 +12,18 @@ from csrdcf_ros.core.config import TrackerConfig
 from csrdcf_ros.core.frame import Frame, View
 from csrdcf_ros.core.normalisation import Normalisation
 from csrdcf_ros.core.outline import Outline
-from csrdcf_ros.core.verification import CROP_SIDE, Kind, Link, Question, answer_of, outline_of
+from csrdcf_ros.core.verification import Kind, Link, Question, answer_of, outline_of
 from csrdcf_ros.fusion.crops import Crop
 from csrdcf_ros.fusion.parameters import FUSION
 from csrdcf_ros.kernels import load_kernels
 from csrdcf_ros.kernels.interface import Array
 
 NEEDS_VERIFIER = (
-    "a click needs the verifier: use the preset verified (verify:=true in a launch file, or "
-    "make web VERIFY=1), or drag a box"
+    "a click needs the verifier: use the preset verified, after `csrdcf model`; or drag a box"
 )
 _NO_OBJECT = "there is no object at that point; click on one, or drag a box"
-_INNER = Box(1, 1, CROP_SIDE - 2, CROP_SIDE - 2)
-_ACROSS = 0.95 * CROP_SIDE
+_INNER = Box(0.002, 0.002, 0.996, 0.996)  # in parts of the crop: all but its edge
+_ACROSS = 0.95
 _TIMEOUT = 60.0  # seconds
 
 
@@ -32,7 +31,7 @@ class _Found(NamedTuple):
     outline: Outline
     pose: Pose
     iou: float  # predicted
-    is_object: bool  # and not the background, which fills much of the crop or reaches its edge
+    is_object: bool  # and not the background
     is_backdrop: bool  # it runs across the whole crop, as the sky, water or a floor does
 
 
@@ -65,7 +64,8 @@ def mask_at(
         closer = _ask(link, view, click, FUSION.closer_look * min(size))
         found = max(found, closer, key=lambda masks: max(map(_merit, masks)))
     is_on_backdrop = max(found, key=lambda each: each.iou).is_backdrop
-    if is_on_backdrop and not any(_is_good(each) and not each.is_backdrop for each in found):
+    has_object = any(each.iou > FUSION.min_object_iou and not each.is_backdrop for each in found)
+    if is_on_backdrop and not has_object:
         raise ValueError(_NO_OBJECT)
     found.sort(key=lambda each: each.pose.size)
     best = max(range(len(found)), key=lambda index: _merit(found[index]))
@@ -73,13 +73,16 @@ def mask_at(
     return chosen.outline.on_image(size)
 
 
-def _is_good(found: _Found) -> bool:
-    return found.iou > FUSION.min_click_iou
+def _is_object(box: Box, iou: float) -> bool:
+    """The background fills much of the crop, or reaches its edge. `box` is in parts of the crop."""
+    if iou > FUSION.sure_click_iou and box.width <= _ACROSS:
+        return box.area < 0.5
+    return box.intersection(_INNER).area > 0.999 * box.area and box.area < 0.25
 
 
 def _merit(found: _Found) -> tuple[bool, bool, float]:
     """The model is surest of a part, such as a shirt, while users mean the whole object."""
-    is_good = _is_good(found)
+    is_good = found.iou > FUSION.min_click_iou
     return found.is_object, is_good, found.pose.size if is_good else found.iou
 
 
@@ -94,13 +97,12 @@ def _ask(link: Link, view: View, click: Pose, side: float) -> list[_Found]:
     for mask, iou in zip(answer.masks, answer.ious, strict=True):
         pixels, box = outline_of(mask)
         if box.area:
-            is_inside = box.intersection(_INNER).area == box.area
             found.append(
                 _Found(
                     outline=Outline(pixels, crop.area),
                     pose=crop.pose_of(box),
                     iou=iou,
-                    is_object=is_inside and box.area < _INNER.area / 4,
+                    is_object=_is_object(box, iou),
                     is_backdrop=box.width > _ACROSS,
                 )
             )

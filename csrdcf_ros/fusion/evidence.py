@@ -13,6 +13,7 @@ from csrdcf_ros.fusion.crops import Crop
 from csrdcf_ros.fusion.framing import Extent, Framing, completed
 from csrdcf_ros.fusion.parameters import FUSION
 from csrdcf_ros.identity.state import State
+from csrdcf_ros.scene.remap import Remap
 
 
 class Mask(NamedTuple):
@@ -47,8 +48,10 @@ class Usual(NamedTuple):
     framing: Framing
     first: Extent
     whole: Extent  # lately, in full view
+    time: float = 0.0  # of the last of them
+    is_unsure: bool = False  # that one did not show who it was
     is_occluded: bool = False  # an answer showed it mostly hidden, and none has found it since
-    was_absent: bool = False  # an answer called it clearly absent, and none has found it since
+    was_absent: bool = False  # the same for one that called it clearly absent
 
     def sighting(self, mask: Mask, state: State) -> Sighting:
         """A target that goes back to its first shape is not hidden, however much it shrinks."""
@@ -63,6 +66,18 @@ class Usual(NamedTuple):
             pose = completed(pose, sides, tracked, state.image_size)
         return Sighting(self.framing.apply(pose), share)
 
-    def updated(self, mask: Mask) -> Usual:
+    def remapped(self, remap: Remap) -> Usual:
+        """Give it for a picture of another zoom or orientation."""
+        turn = remap.turn_only((0, 0))
+        drawn = turn.apply(self.framing.apply(Pose(0, 0, 1, 1)))
+        framing = Framing(right=drawn.x, down=drawn.y, wider=drawn.width, taller=drawn.height)
+        return self._replace(
+            framing=framing, first=self.first.remapped(remap), whole=self.whole.remapped(remap)
+        )
+
+    def updated(self, mask: Mask, time: float, is_sure: bool) -> Usual:
         """Give it after an answer that has found the target."""
-        return Usual(framing=self.framing, first=self.first, whole=self.whole.updated(mask.extent))
+        whole = self.whole.updated(mask.extent, time - self.time)
+        return Usual(
+            framing=self.framing, first=self.first, whole=whole, time=time, is_unsure=not is_sure
+        )

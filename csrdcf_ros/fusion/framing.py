@@ -7,6 +7,9 @@ from typing import NamedTuple
 from csrdcf_ros.core.box import Pose
 from csrdcf_ros.core.timebase import blend
 from csrdcf_ros.fusion.parameters import FUSION
+from csrdcf_ros.scene.remap import Remap
+
+_MAX_SECONDS = 0.5  # that one mask stands for
 
 
 class Framing(NamedTuple):
@@ -56,12 +59,16 @@ class Extent(NamedTuple):
         zoom = min(other.width / self.width, other.height / self.height)
         return Extent(self.width * zoom, self.height * zoom, self.area * zoom**2)
 
-    def updated(self, seen: Extent) -> Extent:
+    def remapped(self, remap: Remap) -> Extent:
+        pose = remap.apply(Pose(0, 0, self.width, self.height))
+        return Extent(pose.width, pose.height, self.area * remap.x_zoom * remap.y_zoom)
+
+    def updated(self, seen: Extent, seconds: float) -> Extent:
         """A partial view counts a little, since the target may have changed its shape for good."""
         rate = 1.0 if self.visible_share(seen) > FUSION.whole_share else FUSION.partial_rate
         if seen.area < self.area:
             rate = min(rate, FUSION.whole_rate)
-        return Extent(*blend(self, seen, rate))
+        return Extent(*blend(self, seen, 1 - (1 - rate) ** min(seconds, _MAX_SECONDS)))
 
 
 def completed(

@@ -6,11 +6,12 @@ import enum
 from typing import NamedTuple
 
 from csrdcf_ros.core.box import Box, Pose
-from csrdcf_ros.core.verification import Answer, Kind
+from csrdcf_ros.core.verification import Answer
 from csrdcf_ros.fusion.evidence import Sighting, Usual
 from csrdcf_ros.fusion.parameters import FUSION
 from csrdcf_ros.identity.confidence.features import weighted_sum
 from csrdcf_ros.identity.state import State
+from csrdcf_ros.identity.verification import weight_at
 
 
 class Features(NamedTuple):
@@ -34,16 +35,15 @@ class Finding(enum.Enum):
     CONFIRMED = enum.auto()  # the box is on the target
     ELSEWHERE = enum.auto()  # it is not, and the target is at another position
     OCCLUDED = enum.auto()  # too little of it is visible
-    ABSENT = enum.auto()
-    UNCLEAR = enum.auto()
+    NOT_FOUND = enum.auto()
 
 
 class Verdict(NamedTuple):
     finding: Finding
     log_odds: float  # see `Verification`
-    pose: Pose | None = None  # the target's, if it was found
-    lead: Pose | None = None  # else where to look next
-    is_remembered: bool = False  # by the model
+    pose: Pose | None = None  # the target's by its mask, if it was found
+    gain: float = 1.0  # the share of the way that a confirmed box moves to it
+    is_sure: bool = False  # of the identity: it settles a doubt, and the model remembers the mask
 
 
 def describe(answer: Answer, seen: Sighting, usual: Usual, state: State) -> Features:
@@ -57,34 +57,45 @@ def describe(answer: Answer, seen: Sighting, usual: Usual, state: State) -> Feat
     )
 
 
-def judge(answer: Answer, kind: Kind, seen: Sighting | None, usual: Usual, state: State) -> Verdict:
-    """Compare the two loops on one frame. `seen` is None if the mask is empty."""
+def judge(answer: Answer, seen: Sighting | None, usual: Usual, state: State, age: float) -> Verdict:
+    """Compare the two loops on one frame.
+
+    Args:
+        seen: None if the mask is empty.
+        state: the tracker's, after that frame.
+        age: seconds since that frame.
+    """
     if seen is None:
-        return Verdict(Finding.ABSENT, -FUSION.objection)
+        return Verdict(Finding.NOT_FOUND, -FUSION.objection)
     features = describe(answer, seen, usual, state)
     is_lost = state.status.is_lost
-    tracked = state.pose
     log_odds = weighted_sum(WEIGHTS, features)
-    agrees = _is_same_object(seen.pose.box, tracked.box)
-    is_absent = answer.presence < FUSION.absent
+    agrees = _is_same_object(seen.pose.box, state.pose.box)
+    # After a break, a mask must show who is in the box, and not only that the box has kept to it.
+    is_continuous = agrees and not (is_lost or (usual.is_unsure and state.doubt.cause))
+    if answer.presence < (FUSION.likely_absent if is_continuous else FUSION.min_presence):
+        return Verdict(Finding.NOT_FOUND, -_objection(answer.presence))
     if seen.visible_share < (FUSION.return_share if is_lost else FUSION.hidden_share):
-        if not is_absent and (log_odds > 0 or usual.is_occluded):
-            return Verdict(
-                Finding.OCCLUDED, -FUSION.objection, lead=seen.pose, is_remembered=log_odds > 0
-            )
-    elif _is_believed(features, log_odds, kind, agrees):
-        # The model goes on confirming whatever it remembers, so a return must be clear for that,
-        # unless the model has shown that it takes nothing else in view for the target.
-        is_remembered = not is_lost or usual.was_absent or log_odds > FUSION.min_memory
-        finding = Finding.CONFIRMED if agrees else Finding.ELSEWHERE
-        pose = _toward(tracked, seen.pose) if agrees else seen.pose
-        return Verdict(finding, min(log_odds, FUSION.support), pose, is_remembered=is_remembered)
-    lead = seen.pose if log_odds > (FUSION.min_lead if kind == Kind.SEARCH else 0) else None
-    if is_absent:
-        return Verdict(Finding.ABSENT, -FUSION.objection, lead=lead)
-    if features.iou > FUSION.min_iou and (is_lost or not agrees):
-        return Verdict(Finding.UNCLEAR, -FUSION.weak_objection, lead=lead)
-    return Verdict(Finding.UNCLEAR, 0.0, lead=lead)
+        if log_odds > 0 or usual.is_occluded:
+            return Verdict(Finding.OCCLUDED, -FUSION.objection, is_sure=log_odds > 0)
+    elif _is_believed(features, log_odds, agrees):
+        quality = min((features.iou - FUSION.min_iou) / (FUSION.good_iou - FUSION.min_iou), 1.0)
+        is_clear = answer.presence * weight_at(age) > FUSION.sure_presence
+        return Verdict(
+            finding=Finding.CONFIRMED if agrees else Finding.ELSEWHERE,
+            log_odds=min(log_odds, FUSION.support),
+            pose=seen.pose,
+            gain=quality * weight_at(age),
+            is_sure=is_continuous or is_clear,
+        )
+    is_elsewhere = features.iou > FUSION.min_iou and (is_lost or not agrees)
+    return Verdict(Finding.NOT_FOUND, -FUSION.weak_objection if is_elsewhere else 0.0)
+
+
+def _objection(presence: float) -> float:
+    """Where the model is unsure, the box is right about as often as not."""
+    absence = FUSION.objection_slope * max(FUSION.likely_absent - presence, 0.0)
+    return min(FUSION.weak_objection + absence, FUSION.objection)
 
 
 def _is_same_object(one: Box, other: Box) -> bool:
@@ -93,23 +104,8 @@ def _is_same_object(one: Box, other: Box) -> bool:
     return is_within or one.overlap(other) > FUSION.agreement
 
 
-def _is_believed(features: Features, log_odds: float, kind: Kind, agrees: bool) -> bool:
+def _is_believed(features: Features, log_odds: float, agrees: bool) -> bool:
     """A mask may be on the target and still too poor to give its box."""
-    min_presence = FUSION.min_wide_presence if kind == Kind.SEARCH else FUSION.min_presence
-    return (
-        log_odds > (FUSION.min_return if features.held else FUSION.min_log_odds)
-        and features.presence > min_presence
-        and features.iou > (FUSION.min_iou if agrees else FUSION.min_move_iou)
-    )
-
-
-def _toward(pose: Pose, found: Pose) -> Pose:
-    step = FUSION.position_gain
-    power = FUSION.size_gain
-    return Pose(
-        pose.x + step * (found.x - pose.x),
-        pose.y + step * (found.y - pose.y),
-        pose.width * (found.width / pose.width) ** power,
-        pose.height * (found.height / pose.height) ** power,
-        found.angle,
-    )
+    min_log_odds = FUSION.min_return if features.held else FUSION.min_log_odds
+    min_iou = FUSION.min_iou if agrees else FUSION.min_move_iou
+    return log_odds > min_log_odds and features.iou > min_iou

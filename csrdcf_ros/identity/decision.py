@@ -7,13 +7,14 @@ from typing import NamedTuple
 
 from csrdcf_ros.core.box import Pose
 from csrdcf_ros.core.config import TrackerConfig
+from csrdcf_ros.core.result import TrackState
 from csrdcf_ros.core.timebase import NOMINAL_RATE, over
 from csrdcf_ros.identity.appearance.model import Update
 from csrdcf_ros.identity.candidates import Context
 from csrdcf_ros.identity.confidence.features import Clues, probability
 from csrdcf_ros.identity.confidence.scorer import averaged, log_odds_of, with_rival
+from csrdcf_ros.identity.doubt import Signs
 from csrdcf_ros.identity.hypotheses.motion import Motion
-from csrdcf_ros.identity.hypotheses.table import Hypotheses
 from csrdcf_ros.identity.parameters import TUNING
 from csrdcf_ros.identity.selection import Selection
 from csrdcf_ros.identity.state import State
@@ -48,16 +49,13 @@ def decide(context: Context, selection: Selection, config: TrackerConfig) -> Dec
     is_hidden = is_occluded or (not is_trusted and clues.visibility < 0)
     if is_hidden and not selection.has_switched:
         pose = state.pose.at(pose.x, pose.y)  # the size of whatever this is means nothing
-    if is_broken and config.recovery:
+    if selection.has_switched and state.prior.first_seconds > 0:  # it was picked in full flight
+        target = Motion.between(state.prior.known, pose, state.time)
+    elif is_broken and config.recovery:
         target = Motion.at(pose)
     else:
         target = _moved(context, selection, pose, confidence)
-    hypotheses = Hypotheses(
-        target=target,
-        distractors=selection.distractors,
-        detections=state.hypotheses.detections,
-        rival=selection.rival,
-    )
+    hypotheses = selection.hypotheses._replace(target=target)
     prior = state.prior.updated(
         chosen.prior,
         inputs.seconds,
@@ -66,13 +64,29 @@ def decide(context: Context, selection: Selection, config: TrackerConfig) -> Dec
         was_lost=state.status.is_lost,
         is_lost=is_lost,
     )
+    is_ambiguous = is_broken or _is_ambiguous(selection, confidence)
+    doubt = state.doubt
+    if config.recovery and (is_ambiguous or hypotheses.distractors or doubt.is_open):
+        signs = Signs(
+            inputs=inputs,
+            cues=cues,
+            hypotheses=hypotheses,
+            chosen=chosen,
+            pose=prior.known if is_lost else pose,
+            is_tracking=status.state == TrackState.TRACKING,
+            is_ambiguous=is_ambiguous,
+        )
+        doubt = doubt.updated(signs)
     next_state = state._replace(
         hypotheses=hypotheses,
         prior=prior,
         chosen=chosen,
         clues=clues,
         cue_memories=cues.remember(pose, is_trusted) if cues else {},
+        doubt=doubt,
+        is_ambiguous=is_ambiguous,
         is_corrected=False,
+        is_confirmed=False,
         search=selection.search,
         verification=state.verification.broken() if is_broken else state.verification,
         schedule=selection.schedule,
@@ -96,9 +110,21 @@ def _clues(context: Context, selection: Selection) -> Clues:
     clues = selection.chosen.clues
     if not (selection.has_switched or inputs.scene.cut or state.is_corrected):
         clues = averaged(state.clues, clues, over(TUNING.smoothing, inputs.periods))
-    if selection.rival or clues.alone:
-        return with_rival(clues, selection.rival)
+    rival = selection.hypotheses.rival
+    if rival or clues.alone:
+        return with_rival(clues, rival)
     return clues
+
+
+def _is_ambiguous(selection: Selection, confidence: float) -> bool:
+    """Whether something else could take the box in this frame."""
+    if confidence < TUNING.ambiguous_confidence:
+        return True
+    pose = selection.chosen.pose
+    for each in selection.hypotheses.distractors:
+        if pose.distance(each.pose) < TUNING.crossing:
+            return True
+    return False
 
 
 def _moved(context: Context, selection: Selection, pose: Pose, confidence: float) -> Motion:
@@ -118,4 +144,5 @@ def _update(state: State, confidence: float, is_good: bool, config: TrackerConfi
         frames=state.schedule.frames,
         is_good=is_good,
         is_confident=is_good and visibility > TUNING.high_visibility,
+        is_plain=not (state.is_ambiguous or state.doubt.has_changed or state.doubt.look_alike),
     )

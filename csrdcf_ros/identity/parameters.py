@@ -14,6 +14,7 @@ class Tuning:
     # The target's motion
     min_size: float = 8.0  # pixels; the box shrinks no further, unless it began smaller
     velocity_rate: float = 0.5  # rate; lower lags behind a turn, higher passes the box's noise on
+    max_shortfall: float = 0.5  # sizes by which `motion_prediction` may fall short of a fast target
     min_growth: float = 0.36  # log size a second; slower change is the scale filter's own noise
     growth_frames: int = 4  # in a row that must agree on a growth, for it to be predicted
     aspect_return: float = 0.03  # share a fit; without it, an occluder leaves the box squeezed
@@ -45,8 +46,27 @@ class Tuning:
     response_noise: float = 0.005  # of a filter's peak; it keeps ratios finite
     score_noise: float = 0.1  # the same of a similarity or a contrast
 
+    # Doubt. A distance between templates is one less their correlation.
+    first_template_distance: float = 0.4  # between two views of the target, until it is measured
+    min_template_distance: float = 0.2  # another background alone makes so much
+    template_delay: int = 3  # views that wait, since a crossing is noticed late
+    max_change: float = 1.55  # times the usual distance; more during a crossing is a doubt
+    settled_change: float = 1.15  # the same; less settles it
+    plain_log_odds: float = 3.5  # by looks alone (0.97); this settles it too
+    plain_frames: int = 6  # in a row, for either
+    ambiguous_confidence: float = 0.8  # below it, something else may take the box
+    max_alike_distance: float = 0.5  # a distractor that is farther off would show as a change
+    max_alike_colours: float = 0.15  # the same between colour descriptors
+    parted: float = 0.9  # sizes between two objects, for each to be seen by itself
+    first_seconds: float = 0.18  # in which a target that was moving when picked leaves its place
+    max_first_distance: float = 0.4  # to the first template, in that time
+    first_travel: float = 0.2  # sizes over the background; the box then holds more than that
+    confirmed_rate: float = 0.6  # step toward a view that the user has confirmed
+
     # The position prior
     roaming_speed: float = 0.9  # sizes a second by which a lost target's likely area widens
+    first_roaming_speed: float = 1800.0  # pixels a second, while its own speed is not yet known
+    first_roaming_seconds: float = 0.3  # for which that holds, if the first frames lose it
     reach_after_cut: float = 6.0  # sizes; how the camera moved is then hardly known
     jump_half_life: float = 2.3  # seconds, of the penalty for a jump that a loss or cut explains
     switch_half_life: float = 11.5  # the same if nothing explains it: that may be a distractor
@@ -111,6 +131,7 @@ class Tuning:
 
     # Distractors and tracklets
     crossing: float = 1.2  # sizes; a distractor so near may take the box
+    newcomer_share: float = 0.25  # of the best peak; the window lowers a neighbour's so far
     max_distractors: int = 3  # each costs a tile to follow
     distractor_reach: float = 1.0  # sizes from its prediction, within which one is found again
     far_stronger: float = 1.5  # times a distractor's response; such a peak is another object
@@ -141,7 +162,8 @@ class Tuning:
     lag_rounds: int = 50  # runs over which that is averaged
 
     # The verifier's answers
-    support_fade: float = 1.5  # seconds in which a confirmation loses most of its weight
+    answer_fade: float = 1.5  # seconds in which an answer loses most of its weight
+    min_dispute: float = 1.0  # log odds against the box, from which it is not TRACKING
     unverified_penalty: float = 2.0  # log odds against a jump that the verifier has yet to see
 
     # Depth

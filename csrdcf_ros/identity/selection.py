@@ -15,7 +15,7 @@ from csrdcf_ros.identity.confidence.candidate import Candidate
 from csrdcf_ros.identity.confidence.scorer import identity_of
 from csrdcf_ros.identity.hypotheses.distractors import Distractor, Distractors, is_distractor
 from csrdcf_ros.identity.hypotheses.motion import inside
-from csrdcf_ros.identity.hypotheses.table import Rival
+from csrdcf_ros.identity.hypotheses.table import Hypotheses, Rival
 from csrdcf_ros.identity.parameters import TUNING
 from csrdcf_ros.identity.redetection.policy import (
     Search,
@@ -34,8 +34,7 @@ class Selection(NamedTuple):
     chosen: Candidate
     schedule: Schedule
     search: Search
-    distractors: Distractors
-    rival: Rival | None = None
+    hypotheses: Hypotheses  # with the distractors and the rival as this frame found them
     has_switched: bool = False  # it is not where the filter followed the target to
 
 
@@ -49,7 +48,8 @@ def free_peak(state: State, peaks: tuple[Peak, Peak], seconds: float) -> Pose:
     if not is_distractor(distractors, best.pose, expected):
         return best.pose
     is_near = second.pose.distance(expected) < TUNING.same_place
-    if is_near and not is_distractor(distractors, second.pose, expected):
+    is_object = second.value > TUNING.min_proposal_share * best.value  # and no side lobe
+    if is_near and is_object and not is_distractor(distractors, second.pose, expected):
         return second.pose
     return expected
 
@@ -74,10 +74,11 @@ def select(
         chosen=local,
         schedule=schedule,
         search=search,
-        distractors=state.hypotheses.distractors,
+        hypotheses=state.hypotheses,
     )
     if config.recovery and (_is_time_to_look(selection) or state.hypotheses.rival):
-        return _with_proposals(candidates, context, selection, config.search_tiles)
+        selection, found = _search(candidates, context, selection, peaks[1], config.search_tiles)
+        return _with_best(selection, _proposals(candidates, context, selection, found), state)
     return selection
 
 
@@ -109,12 +110,21 @@ def label_others(
         if not _is_apart(each, chosen):
             continue
         if is_certain and not _may_be_the_target(each, chosen):
-            is_alike = each.response and each.looks.visibility > TUNING.convincing
-            if is_alike and len(distractors) < TUNING.max_distractors:
-                return (*distractors, Distractor.at(each.pose, each.response)), None
+            is_convincing = each.response and each.looks.visibility > TUNING.convincing
+            if is_convincing and len(distractors) < TUNING.max_distractors:
+                new = Distractor.at(each.pose, each.response)._replace(is_alike=_is_alike(each))
+                return (*distractors, new), None
         elif each.log_odds > TUNING.min_rival:
             return distractors, Rival(each.pose, each.log_odds)
     return distractors, None
+
+
+def _is_alike(found: Candidate) -> bool:
+    """Whether a switch to it would show neither in the edges nor in the colours."""
+    looks = found.looks
+    return looks.templates.distance < TUNING.max_alike_distance and (
+        looks.colours.distance < TUNING.max_alike_colours
+    )
 
 
 def _may_be_the_target(found: Candidate, chosen: Candidate) -> bool:
@@ -156,22 +166,27 @@ def _is_time_to_look(selection: Selection) -> bool:
     return selection.search.urgency != Urgency.CONFIDENT or selection.schedule.is_idle
 
 
-def _with_proposals(
-    candidates: Candidates, context: Context, selection: Selection, max_tiles: int
-) -> Selection:
-    """Give the selection after a look elsewhere."""
+def _search(
+    candidates: Candidates, context: Context, selection: Selection, second: Peak, max_tiles: int
+) -> tuple[Selection, list[Peak]]:
+    """Look elsewhere. Give the selection with the search advanced, and the peaks worth a score."""
     state = context.state
     local = selection.chosen
     search = selection.search
-    distractors = selection.distractors
+    distractors = state.hypotheses.distractors
     around = SearchContext(
         inputs=context.inputs,
         present=local.pose,
         anchor=_anchor(state, search.urgency, local.pose),
+        reach=state.prior.reach if state.prior.first_seconds > 0 else 0.0,
         turn=selection.schedule.updates,
     )
     peaks = []
-    if _is_time_to_look(selection):
+    if _is_newcomer(selection, second):
+        peak = find_again(candidates.scanner, around, second.pose, distractors)
+        if peak and _is_alike(candidates.elsewhere(context, peak.pose)):
+            peaks.append(peak)
+    if _is_time_to_look(selection) and not peaks:
         search, distractors, peak = look_around(
             candidates.scanner, around, search, distractors, max_tiles
         )
@@ -183,23 +198,47 @@ def _with_proposals(
         peak = find_again(candidates.scanner, around, rival.pose, distractors)
         if peak and not (peaks and peaks[0].pose.box.overlap(peak.pose.box) > TUNING.duplicate_iou):
             peaks.append(peak)
+    hypotheses = state.hypotheses._replace(distractors=distractors, rival=None)
+    return selection._replace(search=search, hypotheses=hypotheses), peaks
+
+
+def _is_newcomer(selection: Selection, second: Peak) -> bool:
+    """Whether the second peak may be a look-alike that the scan has yet to find."""
+    is_due = selection.search.urgency == Urgency.CONFIDENT and selection.schedule.is_idle
+    return (
+        is_due
+        and second.value > TUNING.newcomer_share * selection.chosen.response
+        and second.pose.box.overlap(selection.chosen.pose.box) < TUNING.apart_iou
+        and not is_distractor(selection.hypotheses.distractors, second.pose)
+    )
+
+
+def _proposals(
+    candidates: Candidates, context: Context, selection: Selection, peaks: list[Peak]
+) -> list[Candidate]:
+    """Score the peaks, and with low confidence a detector's boxes too."""
+    state = context.state
     proposals = [candidates.elsewhere(context, peak.pose, peak.value) for peak in peaks]
     if state.status.is_lost:
         proposals = [each for each in proposals if _has_credible_size(each, state.prior.known)]
-    if search.urgency != Urgency.CONFIDENT:
+    if selection.search.urgency != Urgency.CONFIDENT:
         for pose in state.hypotheses.detections.proposals():
-            if pose.box.overlap(local.pose.box) < TUNING.same_box_iou:
+            if pose.box.overlap(selection.chosen.pose.box) < TUNING.same_box_iou:
                 proposals.append(candidates.elsewhere(context, pose))
+    return proposals
+
+
+def _with_best(selection: Selection, proposals: list[Candidate], state: State) -> Selection:
+    """Give the selection of the best candidate, with the next best entered in the table."""
     if not proposals:
-        return selection._replace(search=search, distractors=distractors)
+        return selection
+    local = selection.chosen
     chosen = choose(local, proposals, state.status.is_lost)
     rest = [each for each in (local, *proposals) if each is not chosen]
-    distractors, rival = label_others(distractors, chosen, rest)
+    distractors, rival = label_others(selection.hypotheses.distractors, chosen, rest)
     return selection._replace(
         chosen=chosen,
-        search=search,
-        distractors=distractors,
-        rival=rival,
+        hypotheses=selection.hypotheses._replace(distractors=distractors, rival=rival),
         has_switched=chosen is not local,
     )
 

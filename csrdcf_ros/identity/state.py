@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from typing import NamedTuple
 
 from csrdcf_ros.core.box import Pose
@@ -9,6 +10,7 @@ from csrdcf_ros.identity.confidence.candidate import Candidate
 from csrdcf_ros.identity.confidence.features import Clues
 from csrdcf_ros.identity.confidence.position_prior import PositionPrior
 from csrdcf_ros.identity.cues.cue import Memories
+from csrdcf_ros.identity.doubt import Doubt
 from csrdcf_ros.identity.frame_input import FrameInput
 from csrdcf_ros.identity.hypotheses.motion import Motion, ego_motion
 from csrdcf_ros.identity.hypotheses.table import Hypotheses
@@ -17,7 +19,7 @@ from csrdcf_ros.identity.scheduler import Schedule
 from csrdcf_ros.identity.state_machine import Status
 from csrdcf_ros.identity.verification import UNVERIFIED, Verification
 from csrdcf_ros.scene.camera_motion import STILL
-from csrdcf_ros.scene.resize import Resize
+from csrdcf_ros.scene.remap import Remap
 
 
 class State(NamedTuple):
@@ -28,7 +30,10 @@ class State(NamedTuple):
     chosen: Candidate  # in the last frame
     clues: Clues  # a moving average of the chosen candidates'
     cue_memories: Memories
-    is_corrected: bool = False  # by the verifier, which outdates `chosen` and `clues`
+    doubt: Doubt
+    is_ambiguous: bool = False  # something else could have taken the box in the last frame
+    is_corrected: bool = False  # from outside, which outdates `chosen` and `clues`
+    is_confirmed: bool = False  # by the user, so that the next frame's view is learnt
     time: float = 0.0  # of the frame, in seconds since the first
     pan: complex = 0j  # the background's usual speed past the target, in pixels a second
     search: Search = Search()
@@ -46,6 +51,7 @@ class State(NamedTuple):
             chosen=chosen,
             clues=chosen.clues,
             cue_memories={},
+            doubt=Doubt(first_place=chosen.pose),
         )
 
     @property
@@ -55,8 +61,11 @@ class State(NamedTuple):
 
     def predicted(self, inputs: FrameInput) -> State:
         """Give the state with every position brought into a new frame."""
-        if inputs.image_size != self.image_size:
-            return self._resized(inputs).predicted(inputs)
+        if inputs.scene.remap:
+            return self._remapped(inputs.scene.remap)._moved_on(inputs)
+        return self._moved_on(inputs)
+
+    def _moved_on(self, inputs: FrameInput) -> State:
         scene = inputs.scene
         camera = scene.shift
         pan = self.pan
@@ -67,23 +76,25 @@ class State(NamedTuple):
         if scene.cut and not scene.away:
             hypotheses = hypotheses._replace(target=Motion.at(prior.known))
         verification = self.verification
-        if verification is not UNVERIFIED:
+        if verification.age < math.inf:
             verification = verification.predicted(inputs.elapsed)
         return self._replace(
             time=inputs.time,
             hypotheses=hypotheses,
             prior=prior,
+            doubt=self.doubt.predicted(inputs, camera),
             pan=pan,
             search=Search() if scene.cut else self.search,
             verification=verification,
         )
 
-    def _resized(self, inputs: FrameInput) -> State:
-        resize = inputs.scene.resize or Resize.usual(self.image_size, inputs.image_size)[0]
+    def _remapped(self, remap: Remap) -> State:
         return self._replace(
-            hypotheses=self.hypotheses.resized(resize),
-            prior=self.prior._replace(known=resize.apply(self.prior.known)),
+            hypotheses=self.hypotheses.remapped(remap),
+            prior=self.prior._replace(known=remap.apply(self.prior.known)),
+            doubt=self.doubt.remapped(remap),
             search=Search(),
-            image_size=resize.new,
-            first_pose=resize.apply(self.first_pose),
+            pan=0j,
+            image_size=remap.new,
+            first_pose=remap.apply(self.first_pose),
         )

@@ -9,8 +9,9 @@ import numpy as np
 
 from csrdcf_ros.core.box import Pose
 from csrdcf_ros.core.config import TrackerConfig
+from csrdcf_ros.core.frame import View
 from csrdcf_ros.core.outline import Outline
-from csrdcf_ros.core.result import TrackResult
+from csrdcf_ros.core.result import TrackResult, TrackState
 from csrdcf_ros.core.timebase import over
 from csrdcf_ros.dcf.model import Model, Rates, Training
 from csrdcf_ros.dcf.region import Sample
@@ -18,6 +19,7 @@ from csrdcf_ros.dcf.spatial_reliability import MaskLimits
 from csrdcf_ros.identity.appearance.model import AppearanceModel, Update
 from csrdcf_ros.identity.appearance.model_copy import ModelCopy
 from csrdcf_ros.identity.candidates import Candidates, Context
+from csrdcf_ros.identity.causes import cause_of
 from csrdcf_ros.identity.confidence.candidate import Candidate
 from csrdcf_ros.identity.confidence.looks import look_at
 from csrdcf_ros.identity.confidence.position_prior import Prior
@@ -26,10 +28,12 @@ from csrdcf_ros.identity.cues.cue import Cues, intersect_cells, read_cues
 from csrdcf_ros.identity.decision import Decision, decide
 from csrdcf_ros.identity.frame_input import FrameInput
 from csrdcf_ros.identity.hypotheses.motion import inside
-from csrdcf_ros.identity.measurement import Measurement, corrected
+from csrdcf_ros.identity.measurement import Measurement, as_target, corrected
+from csrdcf_ros.identity.parameters import TUNING
 from csrdcf_ros.identity.redetection.policy import remeasured
 from csrdcf_ros.identity.selection import free_peak, select
 from csrdcf_ros.identity.state import State
+from csrdcf_ros.identity.verification import UNVERIFIED
 from csrdcf_ros.kernels.interface import Array
 
 
@@ -41,7 +45,7 @@ class Snapshot(NamedTuple):
 
 
 class TargetTracker:
-    """`step`, `correct` and `restore` change it. The properties are only to be read.
+    """`step`, `correct`, `confirm` and `restore` change it. The properties are only to be read.
 
     Args:
         outline: a frame-sized mask of 0 and 255 on the target, if that is known.
@@ -87,13 +91,26 @@ class TargetTracker:
         if decision.update:
             self._update_model(decision.update, cues, config)
         self._update_appearance(inputs, decision, config)
+        if state.is_confirmed and not selection.has_switched:
+            self._appearance.active.learn_verified(self.sample, TUNING.confirmed_rate)
         return self._result(decision.confidence, config)
 
-    def correct(self, measurement: Measurement, inputs: FrameInput) -> None:
-        """Take in what another source says of the last frame, which is `inputs`."""
+    def correct(self, measurement: Measurement) -> None:
+        """Take in what another source says of the last frame, or of an earlier one."""
         self._state = corrected(self._state, measurement)
         if measurement.pose and measurement.outline:
-            self._learn_outline(inputs, measurement.outline, measurement.rate)
+            view = measurement.inputs.view
+            self._learn_outline(view, measurement.pose, measurement.outline, measurement.rate)
+            if measurement.is_sure:
+                sample = self._candidates.training.sample
+                self._appearance.active.learn_verified(sample, measurement.rate)
+
+    def confirm(self) -> None:
+        """Take the user's word that the last box is on the target."""
+        state = as_target(self._state)
+        if state.verification.verdict < 0:
+            state = state._replace(verification=UNVERIFIED)
+        self._state = state._replace(is_confirmed=True)
 
     def snapshot(self) -> Snapshot:
         return Snapshot(self._state, ModelCopy(self._appearance.stores()))
@@ -105,21 +122,31 @@ class TargetTracker:
             self._candidates = Candidates(self._appearance.active)
 
     def _predict(self, inputs: FrameInput) -> State:
-        """Give the state in the new frame, and switch between colour and grey with the camera."""
+        """Give the state in the new frame, and carry the model through a change of the camera."""
         state = self._state.predicted(inputs)
-        if inputs.scene.is_grey in (None, self.model.region.is_grey):
+        scene = inputs.scene
+        appearance = self._appearance
+        is_held = not state.status.is_lost
+        if scene.colours or (scene.remap and scene.remap.is_turned):
+            is_trusted = (
+                state.status.state == TrackState.TRACKING and not state.chosen.prior.is_jump
+            )
+            appearance.follow_change(scene, self.sample if is_trusted else None)
+        elif inputs.has_new_overlay and (marks := inputs.view.ignored):
+            appearance.forget_overlay(marks, state.pose)
+        if scene.is_grey not in (None, appearance.active.model.region.is_grey):
+            pose = state.hypotheses.target.predict(inputs.seconds)
+            appearance.follow_mode(inputs, pose, is_held and state.chosen.is_confident)
+        if self._candidates.appearance is appearance.active:
             return state
+        self._candidates = Candidates(appearance.active)
         hypotheses = state.hypotheses
-        is_confident = not state.status.is_lost and state.chosen.is_confident
-        pose = hypotheses.target.predict(inputs.seconds)
-        self._appearance.follow_mode(inputs, pose, is_confident)
-        if self._candidates.appearance is self._appearance.active:
-            return state
-        self._candidates = Candidates(self._appearance.active)
         distractors = remeasured(self._candidates.scanner, inputs.view, hypotheses.distractors)
-        hypotheses = hypotheses._replace(distractors=distractors)
-        chosen = state.chosen._replace(response=math.inf)  # so that its looks are not reused
-        return state._replace(hypotheses=hypotheses, chosen=chosen)
+        return state._replace(
+            hypotheses=hypotheses._replace(distractors=distractors),
+            chosen=state.chosen._replace(response=math.inf),  # so that its looks are not reused
+            verification=state.verification._replace(mask=None),
+        )
 
     def _link_detections(self, state: State, inputs: FrameInput, peak: Pose) -> State:
         """Give the state with the frame's hints linked into the detector's tracklets."""
@@ -160,26 +187,30 @@ class TargetTracker:
         if decision.update:
             appearance.learn(self._candidates.sample, looks, decision.update, inputs.time)
 
-    def _learn_outline(self, inputs: FrameInput, outline: Outline, rate: float) -> None:
+    def _learn_outline(self, view: View, pose: Pose, outline: Outline, rate: float) -> None:
         """The outline is the spatial reliability map, and gives the target's colours."""
         state = self._state
         model = self.model
         side = 2 * model.region.grid
-        mask = outline.over(model.region.area(state.pose), (side, side)) / np.float32(255)
+        mask = outline.over(model.region.area(pose), (side, side)) / np.float32(255)
         training = self._candidates.training
-        model.measure(inputs.view, state.pose, training)
+        model.measure(view, pose, training)
         rates = Rates(histograms=rate, channels=0.0, filter=rate, scale=rate)
         model.update(training, rates, MaskLimits(known=mask))
-        self._appearance.active.learn_verified(training.sample, rate)
         self._state = state._replace(verification=state.verification._replace(mask=mask))
 
     def _result(self, confidence: float, config: TrackerConfig) -> TrackResult:
         state = self._state
+        cause = cause_of(state)
+        reported = state.status.state
+        if cause and reported == TrackState.TRACKING:
+            reported = TrackState.UNCERTAIN
         trimmed = self._appearance.refinement.state.shown.trim(state.pose)
         return TrackResult(
             box=inside(trimmed, state.image_size).box,
-            state=state.status.state,
+            state=reported,
             confidence=confidence,
             detection_reliability=self.model.channels.detection,
             ended=0 < config.end_after_lost_frames <= state.status.lost_frames,
+            cause=cause,
         )

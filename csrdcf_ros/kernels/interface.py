@@ -255,13 +255,23 @@ class Kernels(Protocol):
         """
 
     def shrink(
-        self, patch: Array, fine: Array, coarse: Array, blocks: Array, pattern: Array, /
+        self,
+        patch: Array,
+        fine: Array,
+        coarse: Array,
+        blocks: Array,
+        pattern: Array,
+        bytes: Array,
+        /,
     ) -> tuple[float, ...]:
-        """Give a colour patch's mean blue, green and red, and how far its blocks are from grey.
+        """Reduce a colour patch to what a comparison of two pictures needs.
 
         `fine` gets the smoothed green over its mean, `coarse` that at half the size, and `blocks`
         the (rows, columns, 3) means of squares of BLOCK pixels. `pattern` gets those less their
-        mean colour, as a (1, n) unit vector.
+        mean colour, as a (1, n) unit vector. `bytes` gets the patch as uint8.
+
+        Returns:
+            The mean blue, green and red; how far the blocks are from grey; and their deviation.
         """
 
     def flow(self, old: Array, new: Array, x_step: float, y_step: float, matches: Array, /) -> None:

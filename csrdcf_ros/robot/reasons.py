@@ -14,7 +14,7 @@ class Reason(Enum):
     ENDED = "the target has ended; choose another"
     PAUSED = "the controller is paused; call its pause service with false"
     LOST = "the target is LOST; bring it back into view, or choose it again"
-    UNCERTAIN = "the target is UNCERTAIN; give the camera a clear view of it"
+    UNCERTAIN = "the target is UNCERTAIN; give the camera a clear view of it, or confirm its box"
     BAD_TRACK = "the track has no usable direction or size; check what publishes tracks"
     NO_POSITION = "the position is no longer known; check the depth, or pause and resume"
     CUT_OFF = "the image's edge cuts the target; give it room, or use depth or real_width"
@@ -46,6 +46,7 @@ class Reason(Enum):
     # The tracker's cautions
     FROZEN = "the picture is frozen; restart the camera, or for a simulator turn detect_frozen off"
     TWO_CAMERAS = "two cameras take turns on the image topic; give each a namespace"
+    BAD_MASK = "ignore_mask does not fit the image; give one of the image's size"
     NO_DEPTH = "no usable depth goes with the image; see the tracker's warnings"
     NO_CALIBRATION = "no usable camera_info goes with the image; calibrate, and remap camera_info"
     NOT_ALIGNED = "the depth may miss the target; use the driver's aligned depth"

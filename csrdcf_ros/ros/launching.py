@@ -18,12 +18,13 @@ from csrdcf_ros.robot.tracking.parameter_files import MAX_FILE_BYTES, parse_para
 from csrdcf_ros.robot.tracking.settings import ViewerSettings
 from csrdcf_ros.ros.runtime.qt_environment import undo_opencv
 from csrdcf_ros.ros.transport.dds_profile import profile_environment
+from csrdcf_ros.verifier.store import find_graphs, is_prepared
 
 Arguments = dict[str, str]
 _COMMON = {
     "params_file": ("", "the tracker's parameter file; empty means our config/tracker.yaml"),
     "namespace": ("", "the namespace of all nodes"),
-    "verify": ("false", "start the verifier too; it needs `csrdcf model`"),
+    "verify": ("auto", "start the verifier: true, false, or auto if `csrdcf model` has been run"),
     "web": ("false", "serve the operator's page"),
     "web_host": ("127.0.0.1", "the address that it listens on"),
     "web_port": ("8080", "its port"),
@@ -67,6 +68,26 @@ def our_node(arguments: Arguments, executable: str, **options: Any) -> Node:
     )
 
 
+def _verifier(arguments: Arguments, given: dict[str, Any]) -> tuple[list[Node], dict[str, Any]]:
+    """Give the verifier's node if one is to start, and the tracker's parameters that go with that.
+
+    With `auto` and no model here, the tracker still uses a verifier on another host.
+    """
+    model = given.get("verifier_model") or DEFAULT_MODEL
+    if arguments["verify"].lower() == "auto":
+        if given.get("verify") is False or not is_prepared(model):
+            return [], {}
+    elif not is_on(arguments, "verify"):
+        return [], {"verify": False}
+    try:
+        find_graphs(model)
+    except ValueError as error:
+        raise RuntimeError(str(error)) from None
+    own = {"verifier_model": text(model), "verifier_threads": given.get("verifier_threads", 0)}
+    node = our_node(arguments, "verifier_node", parameters=[own])
+    return [node], {"verifier_model": text(model), "verify": True}
+
+
 def tracker_nodes(
     arguments: Arguments,
     topics: dict[str, str] | None = None,
@@ -82,15 +103,9 @@ def tracker_nodes(
         raise RuntimeError(f"params_file {file} does not exist")
     remappings = [(ours, theirs) for ours, theirs in (topics or {}).items() if theirs]
     overrides = [each for each in (parameters, own) if each]
-    verifier = []
-    is_shared = any(is_on(arguments, name) for name in ("verify", "selector", "web"))
-    given = parse_parameters(read_bytes(file, MAX_FILE_BYTES)) if is_shared else {}
-    if is_on(arguments, "verify"):
-        overrides.append(
-            model := {"verifier_model": text(given.get("verifier_model") or DEFAULT_MODEL)}
-        )
-        threads = {"verifier_threads": given.get("verifier_threads", 0)}
-        verifier = [our_node(arguments, "verifier_node", parameters=[model | threads])]
+    given = parse_parameters(read_bytes(file, MAX_FILE_BYTES))
+    verifier, verification = _verifier(arguments, given)
+    overrides += [verification] if verification else []
     nodes = [
         *verifier,
         our_node(

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import os
 import time
 from dataclasses import dataclass
 
@@ -22,6 +23,7 @@ from csrdcf_ros.verifier.network import Network
 from csrdcf_ros.verifier.segmenter import Segmenter
 from csrdcf_ros.verifier.store import find_graphs
 
+_NICENESS = 5  # with too few cores, the tracker and the controllers go first
 _QUEUE = 4  # questions; a newer one pushes the oldest out
 
 
@@ -63,7 +65,7 @@ class VerifierNode(parameters.KeepsOverrides):
     def _diagnose(self) -> None:
         values: dict[str, object] = {
             "last answer (s)": f"{self._seconds:.3f}",
-            "targets remembered": len(self._segmenter.memories),
+            "targets remembered": len(self._segmenter.targets),
         }
         message = f"runs on {self._network.provider}"
         topic = self.resolve_topic_name(QUESTIONS)
@@ -72,6 +74,7 @@ class VerifierNode(parameters.KeepsOverrides):
 
 
 def main() -> int:
+    os.nice(_NICENESS)  # before any thread starts, since each has its own
     return run(VerifierNode)
 
 

@@ -15,6 +15,7 @@ import numpy as np
 from csrdcf_ros.core.frame import Frame
 from csrdcf_ros.core.init_region import check_box
 from csrdcf_ros.core.normalisation import Normalisation
+from csrdcf_ros.core.result import Cause, TrackState
 from csrdcf_ros.core.settings import setting
 from csrdcf_ros.robot.tracking.health import Throttle
 from csrdcf_ros.robot.tracking.replies import TooOldError
@@ -24,7 +25,7 @@ from csrdcf_ros.ros.runtime import parameters
 from csrdcf_ros.ros.runtime.process import run, steady_timer
 from csrdcf_ros.ros.transport.image_input import ImageInput
 from csrdcf_ros.ros.transport.qos import MATCH_SECONDS
-from csrdcf_ros.ros.ui.latest_tracks import STALE_SECONDS, LatestTracks
+from csrdcf_ros.ros.ui.latest_tracks import STALE_SECONDS, LatestCauses, LatestTracks
 from csrdcf_ros.ros.ui.tracker_client import TrackerClient
 from csrdcf_ros.ros.ui.web_feeds import DebugFeeds, OutlineFeed, Statuses
 from csrdcf_ros.web import commands
@@ -47,12 +48,19 @@ class WebSettings(ViewerSettings):
     display_rate: float = setting(15.0, "Pictures a second for the viewers.", (0.1, 60))
 
 
-def _shown(report: Report) -> dict[str, Any]:
+def _shown(report: Report, cause: Cause | None) -> dict[str, Any]:
     *box, confidence, metres = np.nan_to_num(
         [*report.result.box, report.result.confidence, report.position[2]]
     ).tolist()
-    state = report.result.state.name
-    return {"id": report.id, "state": state, "box": box, "confidence": confidence, "metres": metres}
+    state = report.result.state
+    return {
+        "id": report.id,
+        "state": state.name,
+        "cause": cause.value if cause and state != TrackState.TRACKING else "",
+        "box": box,
+        "confidence": confidence,
+        "metres": metres,
+    }
 
 
 class WebNode(parameters.KeepsOverrides):
@@ -72,6 +80,7 @@ class WebNode(parameters.KeepsOverrides):
         self._images: ImageInput | None = None
         self._arrived: deque[tuple[int, Callable[[], Frame]]] = deque(maxlen=3)
         self._tracks = LatestTracks(self, settings.tracker)
+        self._causes = LatestCauses(self, settings.tracker)
         self._picture_time = 0.0
         self._fault = ""
         self._link = TrackerClient(self, settings.tracker)
@@ -124,7 +133,7 @@ class WebNode(parameters.KeepsOverrides):
             self._latest.clear()
 
     def _targets(self) -> list[dict[str, Any]]:
-        return list(map(_shown, self._tracks.reports()))
+        return [_shown(each, self._causes.by_id.get(each.id)) for each in self._tracks.reports()]
 
     def _show(self) -> None:
         """Prefer the frame that the newest boxes belong to."""
@@ -165,6 +174,8 @@ class WebNode(parameters.KeepsOverrides):
         if isinstance(command, commands.Stop):
             self._link.stop(command.id)
             return f"stopped {command.id}"
+        if isinstance(command, commands.Confirm):
+            return self._link.confirm(command.id)
         if isinstance(command, commands.Tune):
             return self._link.tune(*command)
         if isinstance(command, commands.Click):

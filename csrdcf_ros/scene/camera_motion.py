@@ -82,9 +82,13 @@ def _detail(thumbnail: Thumbnail) -> Array:
     return (coarse - cv2.blur(coarse, (7, 7))).clip(-SCENE.max_detail, SCENE.max_detail)
 
 
-def _leap(old: Thumbnail, new: Thumbnail) -> tuple[complex, float]:
+def _is_plain(detail: Array) -> bool:
+    return bool(np.mean(abs(detail) > SCENE.min_detail) < SCENE.plain_share)
+
+
+def _leap(details: tuple[Array, Array], new: Thumbnail) -> tuple[complex, float]:
     """Give a translation too large for the flow to follow, by phase correlation, and its peak."""
-    (x, y), peak = cv2.phaseCorrelate(_detail(old), _detail(new), _TAPER)
+    (x, y), peak = cv2.phaseCorrelate(*details, _TAPER)
     return complex(2 * x * new.step[0], 2 * y * new.step[1]), peak
 
 
@@ -95,7 +99,10 @@ def camera_motion(old: Thumbnail, new: Thumbnail, difference: float) -> Similari
         return fit.shift
     if difference < SCENE.min_leap_difference:
         return fit.shift if fit.agree >= SCENE.min_windows else None
-    step, peak = _leap(old, new)
+    details = _detail(old), _detail(new)
+    if all(map(_is_plain, details)):  # any leap would be the noise's, or the target's own
+        return STILL
+    step, peak = _leap(details, new)
     if abs(step) > SCENE.min_leap * min(new.step):
         fit = max(fit, _fit(old, new, step), key=lambda each: each.agree)
     if fit.agree >= SCENE.min_windows:

@@ -61,6 +61,11 @@ class Illumination:
     def __init__(self) -> None:
         self._logarithms: Array | None = None
 
+    @property
+    def tint(self) -> Array | None:
+        """The (3, 1, 1) gains of the last frame."""
+        return None if self._logarithms is None else np.exp(self._logarithms)[:, None, None]
+
     def follow(self, change: Array | None, periods: float) -> Array | None:
         """Give the (3, 1, 1) gains for this frame's blue, green and red; None leaves them alone."""
         if change is None and self._logarithms is None:

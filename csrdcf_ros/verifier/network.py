@@ -1,4 +1,4 @@
-"""Runs the four graphs on ONNX Runtime."""
+"""Runs the four graphs of each size of crop on ONNX Runtime."""
 
 from __future__ import annotations
 
@@ -12,9 +12,9 @@ from typing import Any, NamedTuple
 import cv2
 import numpy as np
 
+from csrdcf_ros.core.verification import CROP_SIDES, SMALL_SIDE
 from csrdcf_ros.kernels.interface import Array
 from csrdcf_ros.verifier.manifest import check_graph
-from csrdcf_ros.verifier.sam.layout import SIZE
 
 _CPU = "CPUExecutionProvider"
 _GPUS = (
@@ -34,10 +34,11 @@ class Features(NamedTuple):
     features: Array
     fine: Array
     finest: Array
+    side: int  # of the crop
 
 
 class Masks(NamedTuple):
-    logits: Array  # (4, MASK, MASK)
+    logits: Array  # (4, side / 4, side / 4)
     ious: Array
     pointers: Array
     presence: float
@@ -63,17 +64,23 @@ class Network:
         self._options.log_severity_level = _FATAL  # every error is raised as well
         gpus = [each for each in _GPUS if each in onnxruntime.get_available_providers()]
         # A provider is listed even without its driver, and the runtime then falls back to the CPU.
-        if gpus and self._load(_SMALLEST, "float", gpus).get_providers()[0] == _CPU:
+        if gpus and self._load(_SMALLEST, SMALL_SIDE, "float", gpus).get_providers()[0] == _CPU:
             gpus = []
         kind = "float" if gpus or exact else "int8"
-        self._sessions = {name: self._load(name, kind, gpus) for name in _GRAPHS}
-        self.provider: str = self._sessions[_GRAPHS[0]].get_providers()[0]
+        self._sessions = {
+            (name, side): self._load(name, side, kind, gpus)
+            for name in _GRAPHS
+            for side in CROP_SIDES
+        }
+        self.provider: str = self._sessions[_SMALLEST, SMALL_SIDE].get_providers()[0]
 
     def encode(self, planes: Array) -> Features:
-        return Features(*self._run("image_encoder", planes=planes[None]))
+        side = planes.shape[-1]
+        features, fine, finest = self._run("image_encoder", side, planes=planes[None])
+        return Features(features=features, fine=fine, finest=finest, side=side)
 
     def condition(self, seen: Features, memory: dict[str, Array]) -> Features:
-        (conditioned,) = self._run("memory_attention", features=seen.features, **memory)
+        (conditioned,) = self._run("memory_attention", seen.side, features=seen.features, **memory)
         return seen._replace(features=conditioned)
 
     def decode(self, seen: Features, points: list[tuple[float, float, int]]) -> Masks:
@@ -81,7 +88,10 @@ class Network:
         prompt = np.array([*(points or [(0, 0, -1)]), (0, 0, -1)], np.float32)
         logits, ious, pointers, presence = self._run(
             "mask_decoder",
-            **seen._asdict(),
+            seen.side,
+            features=seen.features,
+            fine=seen.fine,
+            finest=seen.finest,
             no_memory=np.array([bool(points)], np.float32),
             points=np.ascontiguousarray(prompt[:, :2]),
             labels=prompt[:, 2].astype(np.int64),
@@ -89,21 +99,22 @@ class Network:
         return Masks(logits, ious, pointers, presence.item())
 
     def memorise(self, seen: Features, logits: Array, is_prompted: bool) -> Array:
-        fine = cv2.resize(logits, (SIZE, SIZE))
+        fine = cv2.resize(logits, (seen.side, seen.side))
         mask = (fine > 0).astype(np.float32) if is_prompted else (1 + np.tanh(fine / 2)) / 2
-        return self._run("memory_encoder", features=seen.features, mask=mask[None, None])[0]
+        inputs = {"features": seen.features, "mask": mask[None, None]}
+        return self._run("memory_encoder", seen.side, **inputs)[0]
 
-    def _load(self, graph: str, kind: str, gpus: list[str]) -> Any:
+    def _load(self, graph: str, side: int, kind: str, gpus: list[str]) -> Any:
         import onnxruntime
 
-        path = self._folder / f"{graph}.{kind}.onnx"
+        path = self._folder / f"{graph}.{side}.{kind}.onnx"
         check_graph(path)
         with _explained("cannot be loaded"):
             return onnxruntime.InferenceSession(path, self._options, providers=[*gpus, _CPU])
 
-    def _run(self, graph: str, **inputs: Any) -> list[Array]:
+    def _run(self, graph: str, side: int, **inputs: Any) -> list[Array]:
         with _explained("cannot be run"):
-            return self._sessions[graph].run(None, inputs)
+            return self._sessions[graph, side].run(None, inputs)
 
 
 @contextlib.contextmanager

@@ -14,7 +14,7 @@ from typing import NamedTuple
 from csrdcf_ros.core.config import DEFAULT_MODEL
 from csrdcf_ros.verifier.manifest import is_sound, read_manifest, sha256, write_manifest
 
-_FORMAT = 1  # of the graphs; a release that changes them prepares its own
+_FORMAT = 2  # of the graphs; a release that changes them prepares its own
 _FILES = "config.json", "model.safetensors"
 
 
@@ -57,15 +57,20 @@ def find_graphs(model: str) -> Path:
     return folder
 
 
+def is_prepared(model: str) -> bool:
+    """Whether `find_graphs` would succeed."""
+    return bool(find_spec("onnxruntime") and read_manifest(graphs_folder(model)))
+
+
 def prepare(model: str) -> tuple[Path, bool]:
     """Build the graphs of a hub name or a folder. Also tell whether there was anything to do.
 
     A folder that holds a hub model's own weights prepares that name too.
     """
     folder = graphs_folder(model)
-    is_prepared = is_sound(folder)
+    is_whole = is_sound(folder)
     has_source = model not in _HUB_MODELS and Path(model).expanduser().is_dir()
-    if is_prepared and not has_source:
+    if is_whole and not has_source:
         return folder, False
     files = download(model) if model in _HUB_MODELS else _local_files(model)
     sources = [sha256(path) for path in files]
@@ -73,7 +78,7 @@ def prepare(model: str) -> tuple[Path, bool]:
         files[1].resolve().unlink()
         files[1].unlink(missing_ok=True)
         raise ValueError("the downloaded weights have a wrong checksum; run csrdcf model again")
-    if is_prepared and _is_built_from(folder, sources):
+    if is_whole and _is_built_from(folder, sources):
         return folder, False
     names = [name for name, pin in _HUB_MODELS.items() if pin.sha256 == sources[1]]
     built = graphs_folder(names[0]) if names else folder

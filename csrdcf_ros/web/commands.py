@@ -29,6 +29,10 @@ class Stop(NamedTuple):
     id: str
 
 
+class Confirm(NamedTuple):
+    id: str
+
+
 class Tune(NamedTuple):
     name: str
     value: float
@@ -38,7 +42,7 @@ class Watch(NamedTuple):
     debug: bool
 
 
-Command = Start | Click | Stop | Tune
+Command = Start | Click | Stop | Confirm | Tune
 
 
 def _typed(value: Any, kind: Any, name: str) -> Any:
@@ -73,6 +77,8 @@ def read_command(text: str) -> Command | Watch:
             return Click(field("picture", int), point, field("add", bool), min(max(choice, 0), 255))
         case "stop":
             return Stop(field("id", str))
+        case "confirm":
+            return Confirm(field("id", str))
         case "tune":
             return Tune(field("name", str), field("value", float))
         case "watch":

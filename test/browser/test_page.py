@@ -151,6 +151,17 @@ def test_the_command_serves_the_demo_scene_and_ends_cleanly(ros, browser):
     assert process.popen.wait(40) == 0 and "Traceback" not in process.log
 
 
+def test_the_page_names_a_doubt_and_one_tap_settles_it(operate):
+    operator = operate()
+    operator.tracker.begin(IMAGE, START)
+    for x in range(240, 0, -4):
+        operator.tracker.send(scene(moved(START, x), START))
+    operator.sees("#targets", "looks like the target has crossed it")
+    operator.page.get_by_role("button", name="The box is right").click()
+    operator.sees("#targets", "TRACKING")
+    assert not operator.shows("#targets", "crossed")
+
+
 def test_without_the_verifier_a_click_says_what_to_do(operate):
     operator = operate()
     drag(operator.page, START.centre, START.centre)

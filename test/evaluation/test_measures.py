@@ -51,6 +51,7 @@ def test_one_pass_measures():
     scores = summary["sequences"]["s"]
     assert scores["auc"] == pytest.approx((20 + 20 + 0 + 7) / 21 / 4)
     assert (scores["precision"], scores["silent_wrong"], scores["false_lost"]) == (0.75, 0.2, 0.2)
+    assert (scores["right_tracking"], scores["wrong_tracking"]) == (0.5, 0.2)
     assert summary["pooled"]["auroc"] == 0.75
     # Best at threshold 0.2: overlaps 1, 0 and 1/3 in three reports, with four visible frames.
     assert summary["pooled"]["f_score"] == pytest.approx(2 / (9 / 4 + 3))

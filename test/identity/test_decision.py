@@ -37,10 +37,15 @@ class Occluder(Cue):
         return True
 
 
-def decided(chosen, state=STATE, cues=None, **changes):
-    selection = Selection(chosen, Schedule(frames=1, periods=1), state.search, (), **changes)
+def decided(chosen, state=STATE, cues=None, rival=None, **changes):
+    hypotheses = state.hypotheses._replace(rival=rival)
+    selection = Selection(
+        chosen, Schedule(frames=1, periods=1), state.search, hypotheses, **changes
+    )
     return decide(
-        Context(FrameInput(None, 9, 1), state._replace(clues=chosen.clues), cues), selection, CONFIG
+        Context(FrameInput(None, 9, 1), state._replace(clues=chosen.clues, time=9), cues),
+        selection,
+        CONFIG,
     )
 
 

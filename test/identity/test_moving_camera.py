@@ -7,7 +7,7 @@ import cv2
 import numpy as np
 import pytest
 from planted import GROUND, START, TARGET, grey, moved, overlaps, scene, track, walk
-from trials import Trial, background, is_found, is_lost, succeeds
+from trials import Trial, background, is_found, is_lost, is_never_wrong, succeeds
 
 from csrdcf_ros import Box, Tracker, TrackState
 from csrdcf_ros.media.synthetic import backdrop, sprite
@@ -131,7 +131,9 @@ def test_a_distractor_in_other_views_is_not_taken_and_the_target_is_found_on_ret
         ground = background(trial.seed + trial.pick(1, number))
         images[part[0] : part[-1] + 1] = [scene(boxes[20], ground=ground, picture=upside_down)] * 10
     results = trial.track(images, boxes[0])
-    return is_lost(results[20:40], grace=2) and is_found(results[40:], boxes[40:], grace=3, iou=0.8)
+    is_back = is_never_wrong(results[43:], boxes[43:], iou=0.8, min_held=1)
+    is_accepted = is_found(results[40:], boxes[40:], grace=8, iou=0.8)
+    return is_lost(results[20:40], grace=2) and is_back and is_accepted
 
 
 def test_with_times_skipped_frames_are_bridged():

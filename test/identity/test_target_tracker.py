@@ -46,8 +46,16 @@ def test_a_measurement_elsewhere_moves_the_box_and_makes_the_old_object_a_distra
     image = scene(START, twin)
     tracker = started(image)
     outline = Outline(np.full((8, 8), 255, np.uint8), Pose.of(twin))
-    found = Measurement(2.0, Pose.of(twin), is_elsewhere=True, outline=outline, rate=0.6)
-    tracker.correct(found, inputs(image, 0))
+    found = Measurement(
+        inputs(image, 0),
+        Pose.of(START),
+        2.0,
+        Pose.of(twin),
+        is_elsewhere=True,
+        outline=outline,
+        rate=0.6,
+    )
+    tracker.correct(found)
     results = [tracker.step(inputs(image, number), CONFIG) for number in range(1, 20)]
     assert results[-1].state == TrackState.TRACKING and results[-1].box.overlap(twin) > 0.8
     (other,) = tracker.state.hypotheses.distractors
@@ -56,7 +64,7 @@ def test_a_measurement_elsewhere_moves_the_box_and_makes_the_old_object_a_distra
 
 def test_a_measurement_against_the_box_loses_the_target():
     tracker = started()
-    tracker.correct(Measurement(-8.0), inputs(IMAGES[0], 0))
+    tracker.correct(Measurement(inputs(IMAGES[0], 0), Pose.of(START), -8.0))
     assert steps(tracker, range(1, 5))[-1].state == TrackState.LOST
 
 

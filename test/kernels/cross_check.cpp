@@ -93,7 +93,8 @@ int main() {
     print("match", {run.match(features.data(), grid, 0.5f, -1, 2, 2, noise(4 * kChannels).data(), samples.data())});
 
     Values fine(32 * 32), coarse(16 * 16), blocks(4 * 4 * 3);
-    run.shrink({patch.data(), 3, 32, 32}, fine.data(), coarse.data(), blocks.data(), samples.data());
+    std::vector<uint8_t> bytes(3 * 32 * 32);
+    run.shrink({patch.data(), 3, 32, 32}, fine.data(), coarse.data(), blocks.data(), samples.data(), bytes.data());
     print("shrink", coarse);
     Match matches[] = {{9, 9, 0.3f, 0, 0}, {22, 9, 0, 0.2f, 0}, {16, 22, -0.1f, 0, 0}};
     run.flow({fine.data(), 1, 31, 32}, {fine.data() + 32, 1, 31, 32}, 1, 1, 3, matches);

@@ -73,8 +73,9 @@ def test_a_wrong_array_is_refused(kernels, name):
         wrong = [None, value[:0], np.zeros(value.shape, np.int64)]
         if (name, place) not in (("sample", 0), ("depths", 0)):
             unaligned = np.frombuffer(bytearray(value.nbytes + 1), value.dtype, offset=1)
-            wrong += [value[::-1], value.astype(value.dtype.newbyteorder())] * (len(value) > 1)
-            wrong.append(unaligned.reshape(value.shape))
+            wrong += [value[::-1]] * (len(value) > 1)
+            if value.itemsize > 1:
+                wrong += [value.astype(value.dtype.newbyteorder()), unaligned.reshape(value.shape)]
         if place in written:
             wrong.append(np.frombuffer(value.tobytes(), value.dtype).reshape(value.shape))
         for each in wrong[(name, place) == ("learn_filter", 3) :]:

@@ -15,37 +15,39 @@ from reference import reference_model, to_pixels, weights_folder
 from csrdcf_ros.core.box import Pose
 from csrdcf_ros.core.config import DEFAULT_MODEL
 from csrdcf_ros.core.frame import Frame, View
+from csrdcf_ros.core.verification import FULL_SIDE
 from csrdcf_ros.evaluation.datasets import find_sequences
 from csrdcf_ros.fusion.crops import Crop
 from csrdcf_ros.kernels import load_kernels
 from csrdcf_ros.verifier import memory
 from csrdcf_ros.verifier.network import Features, Network
-from csrdcf_ros.verifier.sam.layout import GRID, token_order
+from csrdcf_ros.verifier.sam.layout import Layout
 from csrdcf_ros.verifier.store import find_graphs
 
 
-def ours(tokens):
+def ours(tokens, side):
     """From (tokens, 1, channels) in raster order."""
-    return tokens[:, 0].numpy()[token_order(round(len(tokens) ** 0.5))]
+    return tokens[:, 0].numpy()[Layout(side).token_order(round(len(tokens) ** 0.5))]
 
 
 def error(found, expected):
     return np.linalg.norm(found - np.asarray(expected)) / np.linalg.norm(expected)
 
 
-@pytest.fixture(scope="module")
-def expected(sequences):
+@pytest.fixture(scope="module", params=[448, 224])
+def expected(sequences, request):
     """A click on a real person, and the memory of it."""
-    (sequence,), model = find_sequences(sequences / "otb_Crossing"), reference_model()
+    side = request.param
+    (sequence,), model = find_sequences(sequences / "otb_Crossing"), reference_model(side)
     view = View(Frame(next(sequence.frames())), load_kernels(), 1.0, 0.0)
-    planes = Crop(Pose(213, 176, 110, 110)).planes(view)
+    planes = Crop(Pose(213, 176, 110, 110), side).planes(view)
     with torch.no_grad():
         seen = model.get_image_features(to_pixels(planes))
         tokens = seen.fpn_hidden_states
         maps = [t.permute(1, 2, 0).unflatten(2, (round(len(t) ** 0.5), -1)) for t in tokens]
         clicked = model._single_frame_forward(
             image_embeddings=[*maps[:2], maps[2] + model.no_memory_embedding.view(1, -1, 1, 1)],
-            input_points=torch.tensor([[[[223.5, 223.5]]]]),
+            input_points=torch.tensor([[[[side / 2 - 0.5] * 2]]]),
         )
         stored = model.memory_encoder(maps[2], clicked.high_res_masks.sigmoid() * 20 - 10)
         stored, places = (each.flatten(2).permute(2, 0, 1) for each in stored)
@@ -60,8 +62,9 @@ def expected(sequences):
             torch.cat([*timed, pointers[1]]),
             len(pointers[0]),
         )
-    features = Features(*map(ours, tokens[::-1]))
-    return planes, features, clicked, ours(stored), ours(conditioned.reshape(GRID**2, 1, -1))
+    features = Features(*(ours(each, side) for each in tokens[::-1]), side)
+    conditioned = conditioned.reshape(Layout(side).grid ** 2, 1, -1)
+    return planes, features, clicked, ours(stored, side), ours(conditioned, side)
 
 
 @pytest.mark.parametrize(
@@ -70,9 +73,9 @@ def expected(sequences):
 def test_each_graph_gives_what_pytorch_does(expected, exact, encoder_limit, limit):
     (planes, features, clicked, stored, conditioned) = expected
     network = Network(find_graphs(DEFAULT_MODEL), exact=exact)
-    assert max(map(error, network.encode(planes), features)) < encoder_limit
+    assert max(map(error, network.encode(planes)[:3], features)) < encoder_limit
 
-    masks = network.decode(features, [(224, 224, 1)])
+    masks = network.decode(features, [(features.side / 2, features.side / 2, 1)])
     best, pointer = 1 + masks.ious[1:].argmax(), clicked.object_pointer[0, 0].numpy()
     assert error(masks.logits[best], clicked.pred_masks[0, 0].numpy()) < 1e-4
     assert error(masks.pointers[best], pointer) < 1e-4
@@ -82,7 +85,8 @@ def test_each_graph_gives_what_pytorch_does(expected, exact, encoder_limit, limi
 
     kept = memory.Memory(memory.View.whole(stored), pointer)
     kept.add(memory.View.whole(stored), pointer)
-    assert error(network.condition(features, kept.inputs()).features, conditioned) < limit
+    # The views are of the crop's own size here, so they go in as they are.
+    assert error(network.condition(features, kept.inputs(FULL_SIDE)).features, conditioned) < limit
 
 
 def model_command(tmp_path, *arguments, **environment):
@@ -119,7 +123,7 @@ def test_weights_that_end_in_zeros_are_refused_and_a_damaged_model_is_built_agai
     assert "damaged or cut off" in model_command(tmp_path, folder).stderr
     shutil.copyfile(weights_folder() / weights.name, weights)
     assert "is now prepared" in model_command(tmp_path, folder).stdout
-    graph = next((tmp_path / "cache").glob("*/facebook*/mask_decoder.int8.onnx"))
+    graph = next((tmp_path / "cache").glob("*/facebook*/mask_decoder.448.int8.onnx"))
     whole = graph.read_bytes()
     graph.write_bytes(whole[:-1000] + bytes(1000))
     assert "is now prepared" in model_command(tmp_path, folder).stdout

@@ -58,6 +58,32 @@ def test_the_command_starts_from_a_point(sequences, tmp_path):
     assert Box(*(first[name] for name in Box._fields)).overlap(Box(*sequence.boxes[0])) > 0.3
 
 
+def test_the_command_uses_a_prepared_model_unless_it_is_told_not_to(sequences, tmp_path, capsys):
+    (sequence,) = find_sequences(sequences / "otb_Crossing")
+    source = sequence.media[0].parent if isinstance(sequence.media, list) else sequence.media
+    command = ["track", str(source), "--point", "213,176", "--end", "2", "--force"]
+    command += ["--output", str(tmp_path / "tracks.csv")]
+    assert main(command) == 0 and "the verifier is on; --no-verify" in capsys.readouterr().err
+    assert main([*command, "--no-verify"]) == 1 and "a click needs" in capsys.readouterr().err
+
+
+def test_the_tracker_node_uses_a_verifier_whenever_one_is_there(ros, bottle):
+    (frame, box), tracker = bottle, ros.tracker()
+    ages = ros.listen(VerifiedAges, "csrdcf_tracker/tracks/verified")
+
+    def until(condition):
+        ros.until(condition, poke=lambda: tracker.send(frame))
+
+    tracker.begin(frame, box)
+    until(lambda: "the verifier is off; for it" in tracker.process.log and ages)
+    assert not ages[-1].ids
+    ros.launch("verifier_node")
+    until(lambda: "the verifier is on" in tracker.process.log)
+    until(lambda: ages[-1].ids and ages[-1].ages[0] < 3)
+    assert ros.set("csrdcf_tracker", verify=False).successful
+    until(lambda: not ages[-1].ids)
+
+
 def test_the_tracks_go_on_while_the_verifier_is_stopped_killed_and_restarted(ros, bottle):
     frame, box = bottle
     verifier, tracker = ros.launch("verifier_node"), ros.tracker(preset="verified")

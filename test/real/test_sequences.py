@@ -6,6 +6,7 @@ import json
 import cv2
 import numpy as np
 import pytest
+from camera_events import AFTER, BEFORE, EVENTS, follow, is_held, with_event
 from planted import COLOUR_ENCODINGS, encode, grey, moved, overlaps, track
 
 from csrdcf_ros import Box, Tracker, TrackState
@@ -73,6 +74,36 @@ def test_the_box_shrinks_back_after_its_target_has_outgrown_the_largest_box(sequ
         zooms = [*np.geomspace(1, most, frames), *np.geomspace(most, 1, frames), *[1] * 20]
         returns += track(map(zoomed, zooms), box)[-1].box.overlap(box) > 0.5
     assert returns >= 8
+
+
+@pytest.fixture(scope="module")
+def clips(sequences):
+    """The first frames of every third sequence, where the plain video is held."""
+    found = []
+    for each in find_sequences(sequences)[::3]:
+        images = list(itertools.islice(each.frames(), BEFORE + AFTER))
+        boxes = [Box(*box) for box in each.boxes[: len(images)]]
+        if is_held(follow(images, boxes)[-1], boxes[-1]):
+            found.append((images, boxes))
+    assert len(found) >= 10
+    return found
+
+
+def test_the_target_is_held_through_the_events_of_a_camera(clips):
+    held = []
+    for index, event in enumerate(EVENTS):
+        for clip in clips[index % 2 :: 2]:
+            images, boxes = with_event(event, *clip, seed=len(held))
+            held.append(is_held(follow(images, boxes)[-1], boxes[-1]))
+    assert np.mean(held) >= 0.9
+
+
+@pytest.mark.parametrize("shift", [0, 1, -1, 2])
+def test_a_stranger_who_hides_the_target_is_hardly_ever_tracking(sequences, shift):
+    (sequence,) = find_sequences(sequences.parent / "robots" / "follow_room")
+    results = track(sequence.frames(), moved(Box(*sequence.boxes[0]), shift, shift))
+    is_off = overlaps(results, [Box(*each) for each in np.nan_to_num(sequence.boxes)]) == 0
+    assert sum(is_off & [each.state == TrackState.TRACKING for each in results]) <= 40
 
 
 def test_the_node_gives_the_python_apis_result_for_each_frame(tracker, crossing):

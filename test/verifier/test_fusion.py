@@ -5,16 +5,20 @@ import math
 from concurrent.futures import Future
 from unittest import mock
 
+import cv2
 import numpy as np
 import pytest
-from planted import GROUND, START, moved, scene
+from planted import GROUND, START, TARGET, moved, scene
 from trials import Trial, is_found, is_lost
 
 from csrdcf_ros import Box, Tracker, TrackerConfig, TrackState
 from csrdcf_ros.core.box import Pose
-from csrdcf_ros.core.frame import Frame
+from csrdcf_ros.core.frame import Frame, View
 from csrdcf_ros.core.verification import MASK_SIDE, UNKNOWN_TARGET, Answer, Kind
 from csrdcf_ros.fusion.crops import Crop
+from csrdcf_ros.fusion.loop import SlowLoop
+from csrdcf_ros.identity.target_tracker import TargetTracker
+from csrdcf_ros.kernels import load_kernels
 from csrdcf_ros.robot.tracking.frame_buffer import Stamped
 from csrdcf_ros.robot.tracking.track import Target
 
@@ -26,6 +30,7 @@ class Run:
 
     def __init__(self, box=START, truth=START, image=None, **settings):
         self.truth, self.reply, self.asked, self.frame = truth, None, [], 0
+        self.sides = []
         self.tracker = Tracker(TrackerConfig.preset("verified", **settings), link=self)
         with self._seeing_crops():
             self.tracker.init(scene(START) if image is None else image, box)
@@ -43,6 +48,7 @@ class Run:
 
     def ask(self, question):
         self.asked.append((self.frame, question.kind))
+        self.sides.append(question.planes.shape[-1])
         if isinstance(self.reply, Future):
             return self.reply
         crop, mask = (
@@ -51,7 +57,7 @@ class Run:
         )
         truth = self.first_truth if question.kind == Kind.FIRST else self.truth
         if truth:
-            x, y, width, height = crop.box_of(Pose.of(truth)).scaled(0.25, 0.25)
+            x, y, width, height = crop.box_of(Pose.of(truth)).scaled(*[MASK_SIDE / crop.side] * 2)
             rows, columns = (
                 np.rint([a, a + b]).clip(0).astype(int) for a, b in ((y, height), (x, width))
             )
@@ -72,22 +78,92 @@ class Run:
         return mock.patch.object(Crop, "planes", seen)
 
 
-def test_it_asks_once_a_period_and_at_once_when_the_confidence_falls():
+def test_a_lone_target_gets_frequent_small_crops_and_now_and_then_a_full_one():
     run = Run()
-    run.play(scene(START), START, 36)
-    run.play(GROUND, None, 3)
-    assert run.asked == [(0, Kind.FIRST), (15, Kind.FOLLOW), (30, Kind.FOLLOW), (37, Kind.FOLLOW)]
+    run.play(scene(START), START, 150)
+    assert len(run.asked) / 5 >= 8 and run.sides.count(448) == 4
+
+
+def test_crops_are_of_the_full_size_before_during_and_after_a_crossing():
+    run, sides = Run(), {}
+    for x in range(330, -330, -4):
+        run.sides.clear()
+        run.play(scene(moved(START, x, 20), START), START, 1)
+        sides |= {x: run.sides[0]} if run.sides else {}
+    assert {side for x, side in sides.items() if abs(x) < 90} == {448}
+    assert 224 in {side for x, side in sides.items() if x > 150}
+    assert 224 in {side for x, side in sides.items() if x < -220}
+
+
+def test_a_small_crop_that_does_not_confirm_changes_nothing_and_is_followed_by_a_full_one():
+    run = Run()
+    run.play(scene(START), START, 26)
+    run.sides.clear()
+    results = run.play(scene(START), None, 8)
+    assert run.sides == [224, 448] and {each.state for each in results} == {TrackState.TRACKING}
+
+
+def test_an_answer_that_confirms_replays_nothing_and_any_other_at_most_three_frames():
+    run, step = Run(verifier_delay=1.0), TargetTracker.step
+    with mock.patch.object(TargetTracker, "step", autospec=True, side_effect=step) as steps:
+        run.play(scene(START), START, 89)
+        assert steps.call_count == 89
+        last = run.play(scene(START, FAR), FAR, 70)[-1]
+    assert last.box.overlap(FAR) > 0.7 and steps.call_count == 89 + 70 + 3
+
+
+def test_a_correction_is_carried_along_the_way_that_the_box_has_gone_since():
+    run = Run(verifier_delay=0.5, tighten_box=False)
+    boxes = [moved(START, 3 * n) for n in range(1, 70)]
+    results = [run.play(scene(box), box, 1)[0] for box in boxes]
+    assert is_found(results, boxes, grace=0, iou=0.85) and run.tracker.verified_age() < 1.1
+
+
+def test_an_answer_counts_for_less_the_older_it_is():
+    def pull(delay):
+        run = Run(verifier_delay=delay, verifier_full_delay=0)
+        run.play(scene(START), START, round(30 * delay) - 1)
+        run.play(scene(START), moved(START, 20), round(30 * delay) + 1)
+        return run.tracker._track.slow_loop.outline[1].box.x - START.x
+
+    assert 20 > pull(0.1) > 15 > pull(1.0) > 5
+
+
+def test_the_verifier_settles_a_doubt_about_a_look_alike():
+    run = Run()
+    path = [*range(200, 0, -4), *[0] * 40]
+    results = [run.play(scene(moved(START, x), START), START, 1)[0] for x in path]
+    assert {each.state for each in results[-10:]} == {TrackState.TRACKING}
+
+
+@pytest.mark.parametrize("zoom", [0.5, 2])
+def test_the_verifier_follows_a_change_of_resolution(zoom):
+    run, box = Run(), START.scaled(zoom, zoom)
+    run.play(scene(START), START, 20)
+    results = run.play(cv2.resize(scene(START), None, fx=zoom, fy=zoom), box, 40)
+    assert is_found(results, [box] * 40, grace=0, iou=0.8) and run.tracker.verified_age() < 0.7
+
+
+def test_the_verifier_is_shown_the_first_frame_again_in_a_new_polarity():
+    run = Run()
+    run.play(scene(START), START, 20)
+    with mock.patch.object(run, "ask", wraps=run.ask) as ask:
+        assert is_found(run.play(255 - scene(START), START, 30), [START] * 30, grace=2)
+    question = ask.call_args_list[0].args[0]
+    expected = run.first.planes(View(Frame(255 - scene(START)), load_kernels(), 1, 0))
+    assert question.kind == Kind.FIRST and abs(question.planes - expected.astype(int)).mean() < 4
 
 
 @pytest.mark.parametrize("delay", [0.1, 0.5, 1.0])
+@mock.patch.object(SlowLoop, "_side", lambda *_: 448)
 def test_an_identity_switch_is_undone_after_the_delay_and_the_frames_since_are_replayed(delay):
     """The two are identical, so only the verifier knows. The target then walks on."""
     lag, right = round(30 * delay), 0
     for seed in range(20):
         trial = Trial(seed, 0)
-        run = Run(image=trial.scene(START), verifier_delay=delay)
-        run.play(trial.scene(START), START, 14)
-        boxes = [moved(START, 85 + 3 * n) for n in range(lag + 4)]
+        run = Run(image=trial.scene(START), verifier_delay=delay, verifier_full_delay=delay)
+        run.play(trial.scene(START), START, 2 * lag - 1)
+        boxes = [moved(START, 75 + 3 * n) for n in range(lag + 4)]
         results = [run.play(trial.scene(START, box), box, 1)[0] for box in boxes]
         is_late = results[lag - 1].box.overlap(START) > 0.7
         right += is_late and is_found(results[lag:], boxes[lag:], grace=0)
@@ -102,13 +178,12 @@ def test_an_absent_target_is_lost_whatever_the_filter_sees_until_the_verifier_fi
     assert is_found(run.play(image, START, 50), [START] * 50, grace=35)
 
 
-def test_while_lost_it_searches_a_wide_view():
-    run, back = Run(), moved(START, 200, 150)
+@pytest.mark.parametrize(("step", "picture"), [(20, TARGET[::-1].copy()), (280, TARGET)])
+def test_while_lost_it_looks_at_the_last_place_and_at_a_convincing_candidate(step, picture):
+    run, back = Run(), moved(START, step, 10)
     run.play(scene(START), START, 10)
     run.play(GROUND, None, 40)
-    other_side = scene(back, picture=255 - scene(START)[180:244, 200:256])
-    assert is_found(run.play(other_side, back, 70), [back] * 70, grace=60)
-    assert Kind.SEARCH in [kind for _, kind in run.asked]
+    assert is_found(run.play(scene(back, picture=picture), back, 70), [back] * 70, grace=50)
 
 
 def test_a_weak_answer_elsewhere_moves_nothing_but_ends_tracking():
@@ -141,7 +216,6 @@ def test_a_sliver_of_the_target_is_lost_and_is_watched_until_it_comes_out():
     run, sliver = Run(), START._replace(width=START.width / 6)
     run.play(scene(START), START, 14)
     assert is_lost(run.play(scene(START), sliver, 90)[15:], grace=2)
-    assert Kind.SEARCH not in [kind for _, kind in run.asked]
     assert is_found(run.play(scene(START), START, 40), [START] * 40, grace=32)
 
 
@@ -240,8 +314,7 @@ def test_the_frames_kept_for_a_replay_stay_within_their_limit():
     loop = run.tracker._track.slow_loop
     for _ in range(70):
         run.play(scene(START), START, 1)
-        kept = [*loop._history.after(-1), *(each.inputs for each in loop._asked)]
-        assert len({each.time for each in kept}) <= 20
+        assert len(loop._asked.frames) <= 3
 
 
 @pytest.mark.parametrize(("gap", "age"), [(0.04, 0.04), (1.5, 1.5), (600, math.inf)])

@@ -16,11 +16,11 @@ from csrdcf_ros.core.box import Pose
 from csrdcf_ros.core.depth import Depth
 from csrdcf_ros.core.frame import Frame, View
 from csrdcf_ros.core.outline import Outline
-from csrdcf_ros.core.verification import Answer, Kind, Question, outline_of
+from csrdcf_ros.core.verification import NO_BOX, Answer, Kind, Question, outline_of
 from csrdcf_ros.fusion.click import read_point
 from csrdcf_ros.fusion.crops import Crop
 from csrdcf_ros.fusion.framing import Framing, completed
-from csrdcf_ros.fusion.history import History
+from csrdcf_ros.fusion.history import with_frame
 from csrdcf_ros.identity.frame_input import FrameInput
 from csrdcf_ros.kernels import load_kernels
 from csrdcf_ros.msg import VerifierAnswer
@@ -30,7 +30,9 @@ from csrdcf_ros.ros.conversions.messages import to_bytes
 from csrdcf_ros.scene.analyser import SceneChange
 from csrdcf_ros.scene.camera_motion import Similarity
 from csrdcf_ros.verifier import manifest, memory, store
-from csrdcf_ros.verifier.sam.layout import GRID, token_order
+from csrdcf_ros.verifier.network import Features, Masks
+from csrdcf_ros.verifier.sam.layout import Layout
+from csrdcf_ros.verifier.segmenter import Segmenter
 from csrdcf_ros.verifier.sharing import Sharing
 
 PLACES, SIDES = st.floats(0, 480), st.floats(5, 300)
@@ -44,12 +46,12 @@ QUESTION = Question(
 @given(POSES, POSES)
 def test_a_pose_comes_back_from_a_crop(area, pose):
     crop, pose = Crop(area), pose._replace(angle=area.angle)
-    assert crop.pose_of(crop.box_of(pose)) == pytest.approx(pose, abs=1e-6)
+    assert crop.pose_of(crop.box_of(pose).scaled(1 / 448, 1 / 448)) == pytest.approx(pose, abs=1e-6)
 
 
 @given(POSES)
 def test_an_upright_crop_stays_in_the_image(pose):
-    box = Crop.around(pose._replace(angle=0), 3.5, (640, 480)).area.box
+    box = Crop.around(pose._replace(angle=0), (640, 480)).area.box
     assert box.intersection(Box(0, 0, 640, 480)).area == pytest.approx(box.area)
 
 
@@ -85,21 +87,70 @@ def test_what_the_images_edge_cuts_off_lies_beyond_it():
     )
 
 
-def test_the_model_remembers_only_the_answers_that_the_tracker_accepts():
-    def view(value):
-        return memory.View.whole(np.full((1, 1), value))
+class FakeNetwork:
+    """Its memory of a crop holds that crop's brightness. One of its masks may be far wider."""
 
-    kept = memory.Memory(view(0), np.zeros(1))
-    for number, accepted in ((1, 0), (2, 1), (3, 1), (4, 3), (5, 3)):
-        kept.accept(accepted)
-        kept.offer(number, view(number), np.zeros(1))
-    assert kept.inputs()["tokens"].ravel().tolist() == [0, 3, 1]
+    def __init__(self):
+        self.remembered, self.has_distractor = [], False
+
+    def encode(self, planes):
+        return Features(planes[0, 0, 0], None, None, planes.shape[-1])
+
+    def condition(self, seen, inputs):
+        pairs = zip(inputs["tokens"][:, 0].tolist(), inputs["ages"].tolist(), strict=True)
+        self.remembered = list(dict.fromkeys(pairs))
+        return seen
+
+    def decode(self, seen, points):
+        logits = np.full((4, seen.side // 4, seen.side // 4), -8, np.float32)
+        logits[:, 20:30, 20:30] = 8
+        logits[3, 20:30, 20:50] = 8 if self.has_distractor else logits[3, 20:30, 20:50]
+        return Masks(logits, np.array([0.9, 0.9, 0.8, 0.5]), np.zeros((4, 1)), 5.0)
+
+    def memorise(self, seen, logits, is_prompted):
+        return np.full((28 * 28, 1), seen.features, np.float32)
+
+
+def asking(network):
+    segmenter = Segmenter()
+
+    def ask(number, remember, side=448):
+        planes = np.full((3, side, side), number, np.uint8)
+        kind = Kind.FOLLOW if number else Kind.FIRST
+        return segmenter.answer(network, Question(1, kind, planes, NO_BOX, number, remember))
+
+    ask(0, 0)
+    return ask
+
+
+def test_the_model_remembers_only_full_crops_that_the_tracker_accepts():
+    ask = asking(network := FakeNetwork())
+    for question in ((1, 0), (2, 1), (3, 1), (4, 3, 224), (5, 4, 224)):
+        assert ask(*question).masks.shape == (1, 112, 112)
+    assert network.remembered == [(0, 0), (3, 1), (1, 2)]
+
+
+def test_a_view_beside_a_distractor_outlasts_the_recent_ones():
+    ask = asking(network := FakeNetwork())
+    for number in range(1, 10):
+        network.has_distractor = number == 2
+        ask(number, number - 1)
+    assert network.remembered == [(0, 0), (2, 0), (8, 1), (7, 2), (6, 3)]
+
+
+def test_a_remembered_place_is_the_same_place_in_a_small_crop():
+    rows, columns = Layout(448).token_cells()
+    view = memory.View.whole(np.c_[rows, columns]).for_small_crop()
+    small = np.transpose(Layout(224).token_cells())[view.cells]
+    assert (small + 0.5) / 14 - 0.5 == pytest.approx(
+        ((view.tokens + 0.5) / 28 - 0.5) / 0.7, abs=0.04
+    )
 
 
 def test_a_mask_loses_its_specks():
     logits = np.full((112, 112), -8)
     logits[20:60, 30:50] = logits[100, 100] = 8
-    assert outline_of(logits)[1] == (120, 80, 80, 160)
+    assert outline_of(logits)[1].scaled(112, 112) == pytest.approx((30, 20, 20, 40))
 
 
 def test_the_outline_picks_the_depth_behind_a_nearer_thing_in_the_box():
@@ -112,12 +163,11 @@ def test_the_outline_picks_the_depth_behind_a_nearer_thing_in_the_box():
 
 
 def test_a_long_history_is_thinned_and_loses_no_time_or_motion():
-    history, scene = History(), SceneChange(Similarity(1, 2))
+    frames, scene = (), SceneChange(Similarity(1, 2))
     for number in range(1, 91):
-        history.add(FrameInput(VIEW, number / 30, 1.0, scene), needed=[7 / 30])
-    frames = history.after(0)
-    assert len(frames) == 19 and 7 / 30 in [each.time for each in frames]
-    assert sum(each.periods for each in frames) == 90 and max(f.periods for f in frames) <= 8
+        frames = with_frame(frames, FrameInput(VIEW, number / 30, 1.0, scene))
+    assert len(frames) == 3 and frames[-1].time == 3
+    assert sum(each.periods for each in frames) == 90 and max(f.periods for f in frames) <= 60
     assert sum(each.scene.shift.offset for each in frames) == 180
 
 
@@ -145,10 +195,12 @@ def test_the_neediest_target_gets_the_verifier():
     assert [sharing.grants(*each, False) for each in ((1, 0.6), (2, 1.6), (1, 0.7))] == [0, 1, 1]
 
 
-def test_pooled_tokens_and_windows_follow_each_other():
-    rows, columns = np.divmod(token_order(2 * GRID).reshape(-1, 4), 2 * GRID)
-    assert (token_order(GRID) == (rows // 2 * GRID + columns // 2).T).all()
-    assert set(token_order(GRID)[:196]) == {r * GRID + c for r in range(14) for c in range(14)}
+@pytest.mark.parametrize("side", [224, 448])
+def test_pooled_tokens_and_windows_follow_each_other(side):
+    grid, order = Layout(side).grid, Layout(side).token_order
+    rows, columns = np.divmod(order(2 * grid).reshape(-1, 4), 2 * grid)
+    assert (order(grid) == (rows // 2 * grid + columns // 2).T).all()
+    assert set(order(grid)[:196]) == {r * grid + c for r in range(14) for c in range(14)}
 
 
 @pytest.mark.parametrize("point", [(1, 2, 3), "here", (math.nan, 1), (-1, 5), (5, 481), None])

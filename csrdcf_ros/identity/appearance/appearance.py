@@ -11,7 +11,7 @@ from csrdcf_ros.dcf.model import Model
 from csrdcf_ros.dcf.region import Sample
 from csrdcf_ros.identity.appearance.colour_gallery import ColourGallery, ColourMatch
 from csrdcf_ros.identity.appearance.model_copy import Store
-from csrdcf_ros.identity.appearance.template import Template
+from csrdcf_ros.identity.appearance.template import Templates
 from csrdcf_ros.identity.parameters import TUNING
 from csrdcf_ros.kernels.interface import Array, aligned_copy
 
@@ -56,23 +56,23 @@ class Appearance:
             self.first_sample = original.first_sample
             self.first_filter = original.first_filter
         self.stable_histograms = aligned_copy(model.colours.histograms)
-        self.template = Template(model.kernels, model.region, first)
+        self.templates = Templates(model.kernels, model.region, first)
         self.gallery = ColourGallery(model.kernels, model.region, first)
         self.state = self._first_state(first)
 
     def stores(self) -> list[Store]:
-        return [self, self.gallery]
+        return [self, self.gallery, self.templates]
 
     def arrays(self) -> list[Array]:
         return [*self.model.arrays(), self.stable_histograms]
 
-    def respond(self, sample: Sample) -> Responses:
+    def respond(self, sample: Sample, first_similarity: float) -> Responses:
         model = self.model
         peak = model.centre_peak(sample, model.filter.model)
         return Responses(
             peak=peak.middle,
             sidelobe_ratio=(peak.middle - peak.mean) / (peak.deviation + 1e-4),
-            first_similarity=self.template.similarity(sample),
+            first_similarity=first_similarity,
             contrast=model.colours.contrast(sample.colours, model.colours.histograms),
         )
 
@@ -115,6 +115,7 @@ class Appearance:
         """Call after the paper's model has learnt from a sample that is surely of the target."""
         self.model.kernels.blend(self.stable_histograms, self.model.colours.histograms, rate)
         self.gallery.add_own(sample)
+        self.templates.take_recent(sample, rate)
         expected = self._first_state(sample)
         self.state = self.state._replace(
             usual=self.state.usual.toward(expected.usual, rate),
@@ -126,13 +127,14 @@ class Appearance:
         """Catch up with the target as it is now, after a while in the other mode."""
         sample = self.model.relearn(view, pose)
         self.stable_histograms[:] = self.model.colours.histograms
+        self.templates.take_recent(sample)
         self.state = self._first_state(sample)
 
     def _backward(self) -> float:
         return self.model.centre_peak(self.first_sample, self.model.filter.model).share
 
     def _first_state(self, learnt: Sample) -> _State:
-        seen = self.respond(learnt)
+        seen = self.respond(learnt, self.templates.compare(learnt).first_similarity)
         expected = Responses(
             peak=TUNING.unseen_share * seen.peak,
             sidelobe_ratio=TUNING.unseen_share * seen.sidelobe_ratio,

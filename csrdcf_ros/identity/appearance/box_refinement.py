@@ -14,6 +14,7 @@ from csrdcf_ros.dcf.colour_names import hsv_bins
 from csrdcf_ros.identity.frame_input import FrameInput
 from csrdcf_ros.identity.parameters import TUNING
 from csrdcf_ros.kernels.interface import BINS, Array, buffer
+from csrdcf_ros.scene.remap import Remap
 
 _BOX = 32  # points along each side of the box
 _RIM = 8  # further points beyond each side
@@ -123,6 +124,11 @@ class BoxRefinement:
 
     def arrays(self) -> list[Array]:
         return [self._histograms, self._likelihood]
+
+    def turn(self, remap: Remap) -> None:
+        """Start again if the picture was mirrored or turned, since the margins have other sides."""
+        if remap.is_turned:
+            self.state = _State()
 
     def learn(self, inputs: FrameInput, pose: Pose, is_idle: bool) -> None:
         """Take in a frame with good confidence. The measurements thin out as they add up."""

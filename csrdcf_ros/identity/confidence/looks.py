@@ -8,6 +8,7 @@ from typing import NamedTuple
 from csrdcf_ros.dcf.region import Sample
 from csrdcf_ros.identity.appearance.appearance import Appearance, Responses
 from csrdcf_ros.identity.appearance.colour_gallery import ColourMatch
+from csrdcf_ros.identity.appearance.template import TemplateMatch
 from csrdcf_ros.identity.confidence.features import Evidence, weighted_sum
 from csrdcf_ros.identity.parameters import TUNING
 
@@ -39,12 +40,14 @@ class Looks(NamedTuple):
     forward: float
     backward: float
     colours: ColourMatch
+    templates: TemplateMatch
 
 
 def look_at(sample: Sample, appearance: Appearance) -> Looks:
     """Measure the box in the middle of a sample. This changes nothing."""
     model = appearance.model
-    seen = appearance.respond(sample)
+    templates = appearance.templates.compare(sample)
+    seen = appearance.respond(sample, templates.first_similarity)
     evidence = _evidence(seen, appearance.state.usual, appearance.state.recent)
     visibility = weighted_sum(_VISIBILITY, evidence)
     if not sample.has_edges:  # a blank sample matches a blank model perfectly, and shows nothing
@@ -57,6 +60,7 @@ def look_at(sample: Sample, appearance: Appearance) -> Looks:
         forward=model.centre_peak(sample, appearance.first_filter).share,
         backward=appearance.state.backward,
         colours=appearance.gallery.compare(sample),
+        templates=templates,
     )
 
 

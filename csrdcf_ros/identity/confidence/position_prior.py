@@ -41,6 +41,7 @@ class PositionPrior(NamedTuple):
     jump_half_life: float = 1.0  # seconds
     exit: float = 0.0
     view: float = 0.0  # log odds that the target is in the camera's present view at all
+    first_seconds: float = TUNING.first_roaming_seconds  # left, while it has never been followed
 
     @classmethod
     def at(cls, pose: Pose, image_size: tuple[int, int]) -> PositionPrior:
@@ -90,6 +91,8 @@ class PositionPrior(NamedTuple):
             is_good: whether the confidence is good.
         """
         reach = self.reach + TUNING.roaming_speed * seconds
+        if self.first_seconds > 0:
+            reach += TUNING.first_roaming_speed * seconds / self.known.size
         jump = self.jump
         half_life = self.jump_half_life
         exit = self.exit * 0.5 ** (seconds / TUNING.exit_half_life)
@@ -111,4 +114,5 @@ class PositionPrior(NamedTuple):
             jump_half_life=half_life,
             exit=exit,
             view=self.view,
+            first_seconds=0.0 if known else self.first_seconds - seconds,
         )

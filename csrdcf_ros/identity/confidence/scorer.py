@@ -52,6 +52,11 @@ def averaged(last: Clues, new: Clues, rate: float) -> Clues:
     return Clues(*blend(last, new, rate))
 
 
+def visibility_of(clues: Clues) -> float:
+    """Give the log odds that the object that the filter follows is visible in a box."""
+    return weights.FITTED.visible_bias + weights.FITTED.visible_slope * clues.visibility
+
+
 def identity_of(clues: Clues) -> float:
     """Give the log odds that the object in a box is the target, whether or not it is visible."""
     return weighted_sum(weights.FITTED.identity, clues) + clues.verified
@@ -59,8 +64,7 @@ def identity_of(clues: Clues) -> float:
 
 def log_odds_of(clues: Clues) -> float:
     """Give the log odds that a box with these features is on the target."""
-    visible = weights.FITTED.visible_bias + weights.FITTED.visible_slope * clues.visibility
-    against_visible = math.exp(-max(visible, -50))
+    against_visible = math.exp(-max(visibility_of(clues), -50))
     against_identity = math.exp(-max(identity_of(clues), -50))
     against = against_visible + against_identity + against_visible * against_identity
     evidence = clues.view + clues.hints + clues.cues + clues.alone

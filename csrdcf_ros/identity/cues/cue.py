@@ -35,6 +35,10 @@ class Cue:
         """Whether something hides a part of the box, so that nothing may be learnt from it."""
         return False
 
+    def holds_target(self, pose: Pose) -> bool:
+        """Whether this sensor has the target in the box, in full view, by its own measure."""
+        return False
+
     def remember(self, pose: Pose, is_trusted: bool) -> Any:
         """Give an immutable memory for the next frame, once the target's pose is decided."""
         return None
@@ -57,6 +61,9 @@ class Cues(Cue):
 
     def is_occluded(self, pose: Pose) -> bool:
         return any(each.is_occluded(pose) for each in self._parts.values())
+
+    def holds_target(self, pose: Pose) -> bool:
+        return any(each.holds_target(pose) for each in self._parts.values())
 
     def remember(self, pose: Pose, is_trusted: bool) -> Memories:
         return {name: each.remember(pose, is_trusted) for name, each in self._parts.items()}

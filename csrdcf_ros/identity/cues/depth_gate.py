@@ -29,6 +29,11 @@ def metres_at(inputs: FrameInput, pose: Pose, share: float = _CORE) -> float:
     return kernels.depth_counts(core, 0, 0, math.inf)[-1]
 
 
+def is_other_depth(metres: float, other: float) -> bool:
+    """Whether two objects lie in different gates. It is false if either depth is NaN."""
+    return abs(math.log(metres / other)) > 2 * TUNING.gate_width
+
+
 class Reading(NamedTuple):
     """Shares of a box's points. The last two are of the points that have a depth."""
 
@@ -117,6 +122,12 @@ class DepthCue(Cue):
         found = self._read(pose)
         limit = self._gate.usual.nearer + TUNING.occluded_share
         return found is not None and found.reading.nearer > limit
+
+    def holds_target(self, pose: Pose) -> bool:
+        """The gate must have stayed so narrow that nothing else has come into it."""
+        is_narrow = self._gate.width < 2 * TUNING.gate_width
+        is_in_gate = self._read(pose) is not None and not self.log_odds(pose)
+        return is_narrow and is_in_gate and not self.is_occluded(pose)
 
     def possible_cells(self, area: Pose, side: int) -> Array | None:
         if math.isnan(self._gate.metres):

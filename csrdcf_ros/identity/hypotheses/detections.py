@@ -48,6 +48,7 @@ class Detections(NamedTuple):
     framing: DetectorFraming = DetectorFraming()
     last_time: float = -math.inf  # of the detector's last run
     share: float = 1.0  # of a correction, that this run stands for
+    own_since: float = math.inf  # the time at which the target's tracklet got that role
 
     def predicted(self, inputs: FrameInput) -> Detections:
         """A detector's objects mostly stand in the scene, so they move with all of it."""
@@ -74,13 +75,35 @@ class Detections(NamedTuple):
         tracklets = associate(self.tracklets, measured)
         framing = self.framing
         own = _confirmed(tracklets, box) if is_trusted else None
+        own_since = self.own_since
         if own:
+            if not own.is_target:
+                own_since = inputs.time
             tracklets = [_labelled(each, own, box, framing) for each in tracklets]
             framing = framing.updated(min(poses, key=own.pose.distance), box)
         # All the hints that are under way show the same error, so each corrects only its share.
         age = inputs.hints.age
         share = min(interval / age, 1) if age else 1.0
-        return Detections(tuple(tracklets), framing, inputs.time, share)
+        return Detections(
+            tracklets=tuple(tracklets),
+            framing=framing,
+            last_time=inputs.time,
+            share=share,
+            own_since=own_since,
+        )
+
+    def tells_apart(self, pose: Pose, since: float) -> bool:
+        """Whether it has just seen both the target's tracklet of that time, and another beside it.
+
+        One detection alone may be of either object, since the nearer one hides the other.
+        """
+        seen = [each for each in self.tracklets if not each.unseen]
+        own = _own(tuple(seen))
+        if not own or self.own_since >= since:
+            return False
+        others = [pose.distance(each.pose) for each in seen if each.is_other]
+        is_on_box = own.pose.box.overlap(pose.box) > TUNING.same_box_iou
+        return is_on_box and TUNING.same_place < min(others, default=0) < 2 * TUNING.crossing
 
     def log_odds(self, pose: Pose) -> float:
         """Give the evidence for a box on the target's tracklet, or against one away from it."""

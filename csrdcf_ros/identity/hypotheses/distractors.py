@@ -9,6 +9,7 @@ import math
 from typing import NamedTuple
 
 from csrdcf_ros.core.box import Pose
+from csrdcf_ros.identity.cues.depth_gate import is_other_depth
 from csrdcf_ros.identity.hypotheses.kalman import Kalman
 from csrdcf_ros.identity.parameters import TUNING
 
@@ -20,6 +21,7 @@ class Distractor(NamedTuple):
     response: float  # of the filter
     metres: float = math.nan  # its depth, if that is known
     misses: int = 0  # searches in a row that did not find it
+    is_alike: bool = False  # so like the target that a switch to it would not show
 
     @classmethod
     def at(cls, pose: Pose, response: float, metres: float = math.nan) -> Distractor:
@@ -34,10 +36,11 @@ class Distractor(NamedTuple):
         fitting = [each for each in measured if self._may_be(each)]
         if fitting:
             seen = min(fitting, key=lambda each: self.pose.distance(each.pose))
-            return Distractor(
+            return self._replace(
                 kalman=self.kalman.corrected(seen.pose),
                 response=(self.response + seen.response) / 2,
                 metres=seen.metres,
+                misses=0,
             )
         if self.misses >= TUNING.max_misses:
             return None
@@ -46,8 +49,7 @@ class Distractor(NamedTuple):
     def _may_be(self, seen: Distractor) -> bool:
         is_near = self.pose.distance(seen.pose) < TUNING.distractor_reach
         is_strong = seen.response > TUNING.min_response_share * self.response
-        is_other_depth = abs(math.log(seen.metres / self.metres)) > 2 * TUNING.gate_width
-        return is_near and is_strong and not is_other_depth
+        return is_near and is_strong and not is_other_depth(seen.metres, self.metres)
 
 
 Distractors = tuple[Distractor, ...]

@@ -49,25 +49,21 @@ class LatencyCompensator:
     before the stamp, and that lag is measured and taken off.
     """
 
-    def __init__(self, stamp: float | None, size: tuple[int, int]) -> None:
+    def __init__(self, stamp: float | None) -> None:
         self._steps: deque[_Step] = deque(maxlen=_MAX_FRAMES)
         self._now = stamp or 0.0
         self._camera = STILL
-        self._size = size
         self._ious = np.zeros(len(_LAGS))  # the mean for each lag
         self._rounds = 0
 
-    def advance(
-        self, stamp: float | None, size: tuple[int, int], scene: SceneChange, last_box: Box
-    ) -> None:
-        """Begin a frame. Nothing is brought across a cut, a resize or a step back in time."""
+    def advance(self, stamp: float | None, scene: SceneChange, last_box: Box) -> None:
+        """Begin a frame. Nothing is brought across a cut, a remap or a step back in time."""
         now = self._now + 1 / NOMINAL_RATE if stamp is None else stamp
         self._steps.append(_Step(self._now, self._camera, last_box))
-        if scene.cut or size != self._size or now <= self._now:
+        if scene.cut or scene.remap or now <= self._now:
             self._steps.clear()
         self._now = now
         self._camera = scene.shift
-        self._size = size
 
     def forward(self, hints: list[Pose], stamp: float | None) -> Hints | None:
         """Give the hints of a stamp in the newest frame, or None if that stamp is not known."""

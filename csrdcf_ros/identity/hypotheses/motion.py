@@ -92,9 +92,17 @@ class Motion(NamedTuple):
         """At rest, somewhere that the target did not travel to."""
         return cls(pose, pose)
 
+    @classmethod
+    def between(cls, start: Pose, end: Pose, seconds: float) -> Motion:
+        """At the speed of the way that the target has come in that time."""
+        return cls(end, end, velocity=complex(end.x - start.x, end.y - start.y) / seconds)
+
     def predict(self, seconds: float, kept: float = 1.0) -> Pose:
         """Go on, with only a part of the usual step `kept`: skipped frames count in full."""
-        step = (seconds - (1 - kept) * min(seconds, self.last_step)) * self.velocity
+        shortfall = (1 - kept) * min(seconds, self.last_step)
+        if self.velocity:
+            shortfall = min(shortfall, TUNING.max_shortfall * self.pose.size / abs(self.velocity))
+        step = (seconds - shortfall) * self.velocity
         ahead = self.pose.at(self.pose.x + step.real, self.pose.y + step.imag)
         if not (kept and self.steady_growth):
             return ahead

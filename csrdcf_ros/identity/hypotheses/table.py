@@ -10,7 +10,7 @@ from csrdcf_ros.identity.hypotheses.detections import Detections
 from csrdcf_ros.identity.hypotheses.distractors import Distractors
 from csrdcf_ros.identity.hypotheses.motion import Motion, inside
 from csrdcf_ros.scene.camera_motion import STILL, Similarity
-from csrdcf_ros.scene.resize import Resize
+from csrdcf_ros.scene.remap import Remap
 
 
 class Rival(NamedTuple):
@@ -42,18 +42,18 @@ class Hypotheses(NamedTuple):
             rival = None if inputs.scene.cut else rival._replace(pose=camera.warp_pose(rival.pose))
         return Hypotheses(target, distractors, detections, rival)
 
-    def resized(self, resize: Resize) -> Hypotheses:
-        """Bring all into a picture of another resolution."""
+    def remapped(self, remap: Remap) -> Hypotheses:
+        """Bring all into a picture of another zoom, orientation or resolution."""
         distractors = tuple(
-            each._replace(kalman=each.kalman.put_at(resize.apply(each.pose)))
+            each._replace(kalman=each.kalman.put_at(remap.apply(each.pose)))
             for each in self.distractors
         )
         tracklets = tuple(
-            each._replace(kalman=each.kalman.put_at(resize.apply(each.pose)))
+            each._replace(kalman=each.kalman.put_at(remap.apply(each.pose)))
             for each in self.detections.tracklets
         )
         return Hypotheses(
-            target=Motion.at(inside(resize.apply(self.target.pose), resize.new)),
+            target=Motion.at(inside(remap.apply(self.target.pose), remap.new)),
             distractors=distractors,
             detections=self.detections._replace(tracklets=tracklets),
         )

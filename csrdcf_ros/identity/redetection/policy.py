@@ -46,6 +46,7 @@ class SearchContext(NamedTuple):
     inputs: FrameInput
     present: Pose  # the tracked box
     anchor: Pose  # around which the tiles lie
+    reach: float  # sizes that the target may have gone
     turn: int  # counts up, so that work can take turns
 
 
@@ -201,7 +202,7 @@ def _blobs(
 ) -> Iterator[Pose]:
     """Give the best one, and then the others in turn, within a radius that widens each frame."""
     frames = search.frames + 1
-    radius = 3 + frames * (1 + frames / 8)
+    radius = max(3 + frames * (1 + frames / 8), 2 * around.reach)
     free = [
         blob
         for blob in scanner.colour_blobs(around.inputs.view, around.anchor, radius, TUNING.blobs)

@@ -16,18 +16,20 @@ _SETTLED = 0.05
 
 
 def shrink(
-    patch: Array, fine: Array, coarse: Array, blocks: Array, pattern: Array
+    patch: Array, fine: Array, coarse: Array, blocks: Array, pattern: Array, bytes: Array
 ) -> tuple[float, ...]:
     rows, columns, _ = blocks.shape
     blocks[:] = patch.reshape(3, rows, BLOCK, columns, BLOCK).mean(axis=(2, 4)).transpose(1, 2, 0)
     means = blocks.mean(axis=(0, 1))
     pattern[:] = (blocks - means).ravel()
-    pattern /= np.sqrt(np.vdot(pattern, pattern) + 1)
+    length = np.sqrt(np.vdot(pattern, pattern) + 1)
+    pattern /= length
+    bytes[:] = patch.clip(0, 255) + 0.5
     fine[0] = cv2.GaussianBlur(patch[1], (3, 3), 0, borderType=cv2.BORDER_REPLICATE)
     fine /= means[1] + 1
     coarse[0] = cv2.resize(fine[0], coarse.shape[:0:-1], interpolation=cv2.INTER_AREA)
     spread = abs(blocks - blocks[..., 1:2]).mean(axis=(0, 1)).max()
-    return (*means.tolist(), float(spread))
+    return (*means.tolist(), float(spread), float(length / np.sqrt(pattern.size)))
 
 
 def _windows(image: Array, corners: Array) -> Array:

@@ -1,4 +1,4 @@
-"""Gathers what goes with a frame (depth, hints and the calibration), and names its faults."""
+"""Gathers what goes with a frame (depth, hints, mask, calibration), and names its faults."""
 
 from __future__ import annotations
 
@@ -18,6 +18,7 @@ from csrdcf_ros.robot.sensing.detection_buffer import (
     wanted,
 )
 from csrdcf_ros.robot.sensing.detection_checks import DetectionChecks
+from csrdcf_ros.robot.sensing.ignore_input import IgnoreInput
 from csrdcf_ros.robot.tracking.frame_buffer import Stamped
 from csrdcf_ros.robot.tracking.health import Health
 from csrdcf_ros.robot.tracking.settings import NodeSettings
@@ -31,6 +32,7 @@ class Synchroniser:
     def __init__(self, health: Health) -> None:
         self._cameras: deque[tuple[int, Camera | None]] = deque(maxlen=_KEPT_CAMERAS)
         self.depth = DepthBuffer()
+        self.ignored = IgnoreInput()
         self._hints = DetectionBuffer()
         self.hint_checks = DetectionChecks(lambda text: health.notice("hints", text))
         self._notice = health.notice
@@ -60,7 +62,14 @@ class Synchroniser:
         if not camera and (pair or any(real_size)):
             self._notice("camera_info", "there is no position without a camera_info; remap it")
         hints = self._take_hints(stamped, size, settings)
-        cues = Cues(hints, depth if abs(age) <= _IN_STEP else None)
+        cues = Cues(
+            hints=hints,
+            depth=depth if abs(age) <= _IN_STEP else None,
+            ignored=self.ignored.for_image(size),
+        )
+        if misfit := self.ignored.misfit:
+            self._notice("ignore_mask", misfit)
+            caution = caution or Reason.BAD_MASK
         is_aligned = pair is None or pair.is_aligned
         return cues, Ranging(camera, has_depth, depth, age, real_size, caution, is_aligned)
 

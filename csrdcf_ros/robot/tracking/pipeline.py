@@ -15,7 +15,7 @@ from typing import Any
 from csrdcf_ros.core.box import Box
 from csrdcf_ros.core.config import TrackerConfig
 from csrdcf_ros.core.frame import Frame
-from csrdcf_ros.core.result import TrackState
+from csrdcf_ros.core.result import Cause, TrackState
 from csrdcf_ros.core.verification import Link
 from csrdcf_ros.fusion.click import NEEDS_VERIFIER, mask_at
 from csrdcf_ros.kernels.interface import Array
@@ -77,6 +77,7 @@ class Pipeline:
     ) -> None:
         self.health = Health(log)
         self.sensors = Synchroniser(self.health)
+        self.sensors.ignored.load(config.ignore_mask)
         self.last: Outcome | None = None
         self.stamp = 0
         self._config = config
@@ -87,7 +88,9 @@ class Pipeline:
         self._frames = FrameBuffer(
             settings.buffer_seconds, settings.buffer_frames, settings.buffer_megabytes
         )
-        self._targets = TrackManager(config, settings, self._frames, log, link)
+        self._targets = TrackManager(
+            config, settings, self._frames, log, link, self.sensors.ignored
+        )
         self._decoder = LazyDecoder()
         self._wake = threading.Event()
         self._requests = RequestQueue(self._wake)
@@ -144,7 +147,11 @@ class Pipeline:
 
         return self._requests.ask(stop)
 
+    def confirm(self, id: str) -> Future[str]:
+        return self._requests.ask(lambda reply: reply.set_result(self._targets.confirm(id)))
+
     def reconfigure(self, config: TrackerConfig, settings: NodeSettings) -> None:
+        self.sensors.ignored.load(config.ignore_mask)
         self._config = config
         self._settings = settings
         self._requests.add(lambda _: self._targets.reconfigure(config, settings), Future())
@@ -159,11 +166,7 @@ class Pipeline:
     def unverifiable(self) -> list[str]:
         """Give the targets whose first mask showed something else than their box."""
         targets = list(self._targets.active.values())
-        return [
-            each.id
-            for each in targets
-            if each.tracker.config.verifier_model and not each.tracker.is_verifiable()
-        ]
+        return [each.id for each in targets if not each.tracker.is_verifiable()]
 
     def close(self) -> None:
         self._is_closed = True
@@ -268,7 +271,9 @@ class Pipeline:
         reports = [
             Report(
                 id=each.id,
-                result=dataclasses.replace(each.result, state=TrackState.LOST, confidence=0.0),
+                result=dataclasses.replace(
+                    each.result, state=TrackState.LOST, confidence=0.0, cause=Cause.NO_SIGNAL
+                ),
                 started=each.started,
                 last_seen=each.last_seen,
             )

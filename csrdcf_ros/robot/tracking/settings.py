@@ -54,6 +54,11 @@ class ViewerSettings(LevelSettings, ImageSettings):
 @dataclass(frozen=True)
 class NodeSettings(ImageSettings):
     autostart: bool = setting(True, "Configure and activate without a lifecycle manager.")
+    verify: bool = setting(
+        True,
+        "Use a `verifier_node` whenever one runs. False overrules `verifier_model`.",
+        live=True,
+    )
     default_id: str = setting(
         "target", "The id of a target that is started without one.", live=True
     )

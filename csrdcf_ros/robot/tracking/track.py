@@ -13,6 +13,7 @@ from csrdcf_ros.core.config import TrackerConfig
 from csrdcf_ros.core.contrast import has_contrast
 from csrdcf_ros.core.depth import Depth
 from csrdcf_ros.core.frame import Frame, View
+from csrdcf_ros.core.ignore_mask import IgnoreMask
 from csrdcf_ros.core.normalisation import Normalisation
 from csrdcf_ros.core.result import TrackResult, TrackState
 from csrdcf_ros.core.timebase import MAX_STEP
@@ -77,6 +78,7 @@ class Cues(NamedTuple):
 
     hints: StampedHints | None = None
     depth: Depth | None = None
+    ignored: IgnoreMask | None = None
 
 
 NO_CUES = Cues()
@@ -91,13 +93,16 @@ class Target:
         box: Box,
         link: Link | None = None,
         mask: Array | None = None,
+        ignored: IgnoreMask | None = None,
     ) -> None:
         frame = stamped.decode()
-        config = dataclasses.replace(config, verifier_wait=False)
+        config = dataclasses.replace(config, verifier_wait=False, ignore_mask="")
         self.id = id
         self.tracker = Tracker(config, link=link)
         self._kernels = load_kernels(config.backend)
-        self.result = self.tracker.init(frame, box, mask, time=stamped.time / SECOND)
+        self.result = self.tracker.init(
+            frame, box, mask, time=stamped.time / SECOND, ignore_mask=ignored
+        )
         view = View(frame, self._kernels, *Normalisation(config).follow(frame, box))
         if not has_contrast(view, Pose.of(box)):
             raise ValueError(f"box {box} shows nothing to track; put it around an object")
@@ -128,6 +133,7 @@ class Target:
             depth=cues.depth,
             time=stamped.stamp / SECOND + offset,
             hints_time=hints.stamp / SECOND + offset if hints else None,
+            ignore_mask=cues.ignored,
         )
         size = frame.width, frame.height
         is_lost = self.result.state == TrackState.LOST
@@ -138,6 +144,12 @@ class Target:
         if not is_lost:
             self._last_seen = stamped.stamp
             self._velocity.update(stamped.time, self.result.box, smoothing)
+
+    def confirm(self) -> None:
+        """The box of a LOST target jumps about, so it is no longer the one that the user saw."""
+        if self.result.state == TrackState.LOST:
+            raise ValueError(f"{self.id!r} is LOST, so its box is only a guess; choose it again")
+        self.result = self.tracker.confirm()
 
     def report(self, ranging: Ranging) -> Report:
         bearing = UNKNOWN

@@ -20,7 +20,8 @@ from csrdcf_ros.core.frame import MAX_SIDE, Frame
 from csrdcf_ros.core.init_region import check_box, corner_warning
 from csrdcf_ros.core.verification import Link
 from csrdcf_ros.kernels.interface import Array
-from csrdcf_ros.robot.tracking.frame_buffer import FrameBuffer, Stamped
+from csrdcf_ros.robot.sensing.ignore_input import IgnoreInput
+from csrdcf_ros.robot.tracking.frame_buffer import SECOND, FrameBuffer, Stamped
 from csrdcf_ros.robot.tracking.replies import OVERRULED, refuse
 from csrdcf_ros.robot.tracking.settings import NodeSettings, check_id
 from csrdcf_ros.robot.tracking.track import NO_CUES, Cues, Target
@@ -36,6 +37,13 @@ class _Start(NamedTuple):
     stamp: int
     newest: int  # the number of the newest frame at that time
     reply: Future[str]
+
+
+def _describe_change(target: Target, stamped: Stamped) -> str:
+    result = target.result
+    seconds, rest = divmod(stamped.stamp, SECOND)
+    text = f"{target.id!r} is {result.state.name} at {seconds}.{rest:09d}"
+    return f"{text}: {result.cause.value}" if result.cause else text
 
 
 class TrackManager:
@@ -57,6 +65,7 @@ class TrackManager:
         frames: FrameBuffer,
         log: Any = None,
         link: Link | None = None,
+        ignored: IgnoreInput | None = None,
     ) -> None:
         self.active: dict[str, Target] = {}
         self.followed: str | None = None
@@ -66,6 +75,7 @@ class TrackManager:
         self._frames = frames
         self._log = log or logging.getLogger("csrdcf_ros")
         self._link = link
+        self._ignored = ignored or IgnoreInput()
         self._waiting: dict[str, _Start] = {}  # for their frames
         self._late: dict[str, Target] = {}  # that are catching up
         self._reached = 0  # the number of the last frame that the active targets have had
@@ -146,6 +156,14 @@ class TrackManager:
             self._overrule(each)
         return f"stopped {[id] if id else known}"
 
+    def confirm(self, id: str) -> str:
+        """Take the user's word that a target's box is right."""
+        id = id or self._settings.default_id
+        if id not in self.active:
+            raise ValueError(f"there is no target {id[:80]!r}; the ids are {list(self.active)}")
+        self.active[id].confirm()
+        return f"{id!r} is confirmed"
+
     def advance(self, stamped: Stamped, frame: Frame, cues: Cues = NO_CUES) -> list[Target]:
         """Track all targets into a frame, and give those that have a result for it."""
         for id in [id for id, target in self.active.items() if target.result.ended]:
@@ -155,6 +173,7 @@ class TrackManager:
         self._rounds = self._rounds + 1 if self._late else 0
         self.catch_up(_EACH_FRAME)
         queue = deque(self.active.values())
+        before = [(target, target.result.state) for target in queue]
         errors: list[tuple[Target, Exception]] = []
 
         def work() -> None:
@@ -175,6 +194,9 @@ class TrackManager:
             share.result()
         for target, error in errors:
             self.fail(target, error)
+        for target, state in before:
+            if target.result.state != state:
+                self._log.info(_describe_change(target, stamped))
         self._reached = stamped.number
         return [target for target in self.active.values() if target.number == stamped.number]
 
@@ -242,7 +264,11 @@ class TrackManager:
 
     def _begin(self, id: str, box: Box, first: Stamped, mask: Array | None = None) -> Target:
         try:
-            target = Target(id, self._config, first, box, self._link, mask)
+            frame = first.decode()
+            ignored = self._ignored.for_image((frame.width, frame.height))
+            if misfit := self._ignored.misfit:
+                raise ValueError(misfit)
+            target = Target(id, self._config, first, box, self._link, mask, ignored)
         except ValueError:
             raise
         except Exception as error:

@@ -7,19 +7,21 @@ from typing import Any
 
 import numpy as np
 from builtin_interfaces.msg import Time
-from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus
+from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus, KeyValue
 from geometry_msgs.msg import Point, Vector3
 from sensor_msgs.msg import CameraInfo, Image, RegionOfInterest
 from std_msgs.msg import Header
 
 from csrdcf_ros import msg
 from csrdcf_ros.core.box import Box
-from csrdcf_ros.core.result import TrackResult, TrackState
+from csrdcf_ros.core.result import Cause, TrackResult, TrackState
 from csrdcf_ros.kernels.interface import Array
 from csrdcf_ros.robot.reasons import Reason
 from csrdcf_ros.robot.sensing.camera_model import Camera
 from csrdcf_ros.robot.tracking.frame_buffer import SECOND
 from csrdcf_ros.robot.tracking.track import Report
+
+_CAUSE = "cause"  # the key of a caution that explains a state
 
 
 def nanoseconds(stamp: Time) -> int:
@@ -114,18 +116,38 @@ def from_track(track: msg.Track) -> Report:
 
 
 def to_cautions(reports: list[Report], header: Header) -> DiagnosticArray:
-    statuses = [
-        DiagnosticStatus(level=DiagnosticStatus.WARN, name=each.id, message=each.caution.value)
-        for each in reports
-        if each.caution
-    ]
+    """Give each target's fault of an input, or else why it is not TRACKING."""
+    statuses = []
+    for report in reports:
+        status = DiagnosticStatus(level=DiagnosticStatus.WARN, name=report.id)
+        if report.caution:
+            status.message = report.caution.value
+        elif cause := report.result.cause:
+            status.message = cause.value
+            status.values = [KeyValue(key=_CAUSE, value=cause.name)]
+        if status.message:
+            statuses.append(status)
     return DiagnosticArray(header=header, status=statuses)
 
 
 def from_cautions(cautions: DiagnosticArray) -> dict[str, Reason]:
-    """Words from another release still count as a caution."""
+    """Give the faults of the inputs. Words from another release still count as one."""
     known = {reason.value: reason for reason in Reason}
-    return {each.name: known.get(each.message, Reason.BAD_TRACK) for each in cautions.status}
+    return {
+        each.name: known.get(each.message, Reason.BAD_TRACK)
+        for each in cautions.status
+        if not _cause_in(each)
+    }
+
+
+def causes_in(cautions: DiagnosticArray) -> dict[str, Cause]:
+    """Give why targets are not TRACKING, by their ids."""
+    return {each.name: cause for each in cautions.status if (cause := _cause_in(each))}
+
+
+def _cause_in(status: DiagnosticStatus) -> Cause | None:
+    values = {each.key: each.value for each in status.values}
+    return Cause.__members__.get(values.get(_CAUSE, ""))
 
 
 def from_camera_info(info: CameraInfo, rectified: bool) -> Camera:

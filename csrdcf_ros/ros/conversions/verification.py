@@ -10,7 +10,7 @@ import cv2
 import numpy as np
 from PIL import Image
 
-from csrdcf_ros.core.verification import CROP_SIDE, MASK_SIDE, Answer, Kind, Question
+from csrdcf_ros.core.verification import CROP_SIDES, MASK_SIDE, Answer, Kind, Question
 from csrdcf_ros.msg import VerifierAnswer, VerifierQuestion
 from csrdcf_ros.ros.conversions.messages import from_box, to_box, to_bytes
 
@@ -39,8 +39,8 @@ def from_question(message: VerifierQuestion) -> Question:
         raise ValueError(f"the box {box} is not usable")
     try:
         with Image.open(io.BytesIO(message.jpeg), formats=["JPEG"]) as image:
-            if image.size != (CROP_SIDE, CROP_SIDE):
-                raise ValueError(f"the crop is {image.size}; expected {CROP_SIDE} pixels a side")
+            if image.width != image.height or image.width not in CROP_SIDES:
+                raise ValueError(f"the crop is {image.size}; expected a side from {CROP_SIDES}")
             planes = np.asarray(image.convert("RGB")).transpose(2, 0, 1).copy()
     except (OSError, Image.DecompressionBombError) as error:
         raise ValueError("the crop is no usable JPEG") from error

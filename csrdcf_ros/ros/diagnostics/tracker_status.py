@@ -80,12 +80,18 @@ def diagnose(node: Any, pipeline: Pipeline, images: ImageInput, timeout: float) 
         state = report.result.state
         values = {"state": state.name, "confidence": f"{report.result.confidence:.3f}"}
         level = OK if state == TrackState.TRACKING and not report.caution else WARN
-        message = state.name + (f", but {report.caution.value}" if report.caution else "")
+        message = state.name
+        if report.result.cause:
+            message += f", since {report.result.cause.value}"
+        if report.caution:
+            message += f", but {report.caution.value}"
         statuses.append(status(node, f"target {report.id}", level, message, topic, values))
     return status_array(node, statuses)
 
 
 def diagnose_verifier(node: Any, pipeline: Pipeline, link: VerifierLink) -> DiagnosticStatus:
+    if not link.is_in_use:
+        return status(node, "verifier", OK, link.mode, "")
     fault = link.fault and f"{link.fault}; tracking goes on without it"
     if not fault and (ids := pipeline.unverifiable()):
         fault = f"it finds no one object in the first box of {ids}; choose again, or click"

@@ -17,6 +17,7 @@ from csrdcf_ros.core.box import Box
 from csrdcf_ros.core.result import TrackResult
 from csrdcf_ros.msg import TargetBox, TrackArray
 from csrdcf_ros.ros.conversions.messages import from_track, nanoseconds, to_box
+from csrdcf_ros.ros.conversions.verification import ANSWERS
 from csrdcf_ros.ros.transport.loopback import stay_on_loopback
 
 _TIMEOUT = 30.0
@@ -46,7 +47,7 @@ def serve_page(source: str, port: int, verify: bool = False) -> None:
     stay_on_loopback()
     nodes = [
         _running("web_node", port=port),
-        _running("tracker_node", preset="verified" if verify else "default"),
+        _running("tracker_node", preset="verified" if verify else "default", verify=verify),
         _running("source_node", source=source, loop=True),
         *[_running("verifier_node")] * verify,
     ]
@@ -57,7 +58,9 @@ def serve_page(source: str, port: int, verify: bool = False) -> None:
         raise ValueError("a node has ended; see its message above")
 
 
-def track_over_ros(source: str, box: Box, progress: Callable[[], object]) -> dict[int, TrackResult]:
+def track_over_ros(
+    source: str, box: Box, progress: Callable[[], object], verify: bool
+) -> dict[int, TrackResult]:
     """Give the result of each frame that was tracked, by the source's stamp in nanoseconds."""
     stay_on_loopback()
     rclpy.init(args=[], signal_handler_options=SignalHandlerOptions.NO)
@@ -78,7 +81,12 @@ def track_over_ros(source: str, box: Box, progress: Callable[[], object]) -> dic
     node.create_subscription(TrackArray, "csrdcf_tracker/tracks", on_tracks, 100)
     boxes = node.create_publisher(TargetBox, "csrdcf_tracker/init", 1)
     try:
-        with _running("tracker_node", camera_timeout=_TIMEOUT):
+        with contextlib.ExitStack() as stack:
+            stack.enter_context(_running("tracker_node", camera_timeout=_TIMEOUT, verify=verify))
+            if verify:
+                stack.enter_context(_running("verifier_node"))
+                if not spin_until(lambda: node.count_publishers(ANSWERS), _TIMEOUT):
+                    raise ValueError("the verifier node did not start")
             # The box waits for the first frame. A new subscription may miss one, so it is repeated.
             if not spin_until(boxes.get_subscription_count, _TIMEOUT):
                 raise ValueError("the tracker node did not start")

@@ -3,15 +3,19 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from dataclasses import replace
 from typing import Any
 
+import numpy as np
 from diagnostic_msgs.msg import DiagnosticArray
 from geometry_msgs.msg import PointStamped
-from sensor_msgs.msg import CameraInfo, RegionOfInterest
+from sensor_msgs.msg import CameraInfo, Image, RegionOfInterest
 
-from csrdcf_ros.core.config import TrackerConfig
+from csrdcf_ros.core.config import DEFAULT_MODEL, TrackerConfig
 from csrdcf_ros.core.frame import Frame
+from csrdcf_ros.core.ignore_mask import IgnoreMask
 from csrdcf_ros.core.normalisation import Normalisation
+from csrdcf_ros.media.decoding.raw import decode_raw
 from csrdcf_ros.msg import TargetBox
 from csrdcf_ros.robot.tracking.pipeline import Pipeline
 from csrdcf_ros.robot.tracking.settings import NodeSettings
@@ -31,7 +35,7 @@ from csrdcf_ros.ros.tracker.verifier_link import NOT_RUNNING, VerifierLink
 from csrdcf_ros.ros.transport.depth_input import DepthInput
 from csrdcf_ros.ros.transport.image_input import ImageInput
 from csrdcf_ros.ros.transport.qos import MATCH_SECONDS, MatchedSubscription, publisher
-from csrdcf_ros.srv import Start, StartPoint, Stop
+from csrdcf_ros.srv import Confirm, Start, StartPoint, Stop
 
 _TICKS_PER_DIAGNOSIS = round(1 / MATCH_SECONDS)
 _DISCOVERY_TICKS = 2 * _TICKS_PER_DIAGNOSIS
@@ -47,6 +51,7 @@ class Connections:
         self._node = node
         self._settings = settings
         self._ticks = 0
+        self._mode = ""  # as it was last logged
         self._outputs = Outputs(node, settings().publish_tf, Normalisation(config))
         self._verifier = VerifierLink(node)
         self.pipeline = Pipeline(
@@ -72,6 +77,7 @@ class Connections:
             subscribe(RegionOfInterest, "~/init_roi", requests.on_roi),
             subscribe(PointStamped, "~/init_point", requests.on_point),
             subscribe(CameraInfo, "camera_info", self._on_camera_info, depth=1, latched=True),
+            subscribe(Image, "~/ignore_mask", self._on_ignore_mask, depth=1, latched=True),
             DepthInput(node, settings(), self.pipeline.sensors.depth),
         ]
         if vision := vision_messages():
@@ -92,14 +98,17 @@ class Connections:
         self._services.add(Start, "~/start", requests.on_start)
         self._services.add(StartPoint, "~/start_point", requests.on_start_point)
         self._services.add(Stop, "~/stop", requests.on_stop)
+        self._services.add(Confirm, "~/confirm", requests.on_confirm)
         self._diagnostics = publisher(node, DiagnosticArray, "/diagnostics")
         self._timer = steady_timer(node, MATCH_SECONDS, self._on_timer)
 
     def reconfigure(self, config: TrackerConfig, settings: NodeSettings) -> None:
-        self._is_verified = bool(config.verifier_model)
-        if self._is_verified:
-            self._verifier.open()
-        self.pipeline.reconfigure(config, settings)
+        """Every target can take a verifier's answers, since one may start at any time."""
+        if settings.verify:
+            self._verifier.open(is_required=bool(config.verifier_model))
+        else:
+            self._verifier.close()
+        self.pipeline.reconfigure(replace(config, verifier_model=DEFAULT_MODEL), settings)
 
     def close(self) -> None:
         self._services.serve_waiting()
@@ -114,7 +123,7 @@ class Connections:
 
     def _publish(self, outcome: Any) -> None:
         if self.active:
-            self._outputs.publish(outcome)
+            self._outputs.publish(outcome, self._verifier.is_in_use)
 
     def _on_frame(self, stamp: int, frame_id: str, size: int, decode: Callable[[], Frame]) -> None:
         if self.active:
@@ -135,12 +144,21 @@ class Connections:
             self._node.get_logger().warning(f"bearings are unknown: {error}", once=True)
         self.pipeline.sensors.add_camera(camera, nanoseconds(info.header.stamp))
 
+    def _on_ignore_mask(self, image: Image) -> None:
+        try:
+            pixels = decode_raw(image).pixels
+            self.pipeline.sensors.ignored.take(IgnoreMask(np.atleast_3d(pixels).any(axis=2)))
+        except ValueError as error:
+            self.pipeline.health.notice("ignore_mask", f"the new mask is refused: {error}")
+
     def _refusal(self, kind: str) -> str:
         if not self.active:
             return "the node is not active"
-        if kind == "click" and self._is_verified and not self._verifier.is_running:
+        if kind != "click" or self._verifier.is_running:
+            return ""
+        if self._verifier.is_in_use:
             return NOT_RUNNING
-        return ""
+        return f"a click needs the verifier, so drag a box: {self._verifier.mode}"
 
     def _explain_silence(self) -> str:
         health = self.pipeline.health
@@ -149,14 +167,19 @@ class Connections:
     def _on_timer(self) -> None:
         for subscription in self._subscriptions:
             subscription.match()
-        self._verifier.expire()
+        self._verifier.watch()
         self._requests.expire()
         self._ticks += 1
         if self.active and self._ticks % _TICKS_PER_DIAGNOSIS == 0:
             if self._ticks > _DISCOVERY_TICKS:
                 self.pipeline.health.notice("hints", explain_no_hints(self._node))
+                self._say_mode()
             timeout = self._settings().camera_timeout
             array = diagnose(self._node, self.pipeline, self._images, timeout)
-            if self._is_verified:
-                array.status.append(diagnose_verifier(self._node, self.pipeline, self._verifier))
+            array.status.append(diagnose_verifier(self._node, self.pipeline, self._verifier))
             self._diagnostics.publish(array)
+
+    def _say_mode(self) -> None:
+        if self._verifier.mode != self._mode:
+            self._mode = self._verifier.mode
+            self._node.get_logger().info(self._mode)

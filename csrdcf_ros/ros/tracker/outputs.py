@@ -59,10 +59,7 @@ def _publish_shape(to: dict[str, Any], tracker: Tracker, header: Any) -> None:
         to["outline"].publish(message)
 
 
-def _to_ages(outcome: Outcome, header: Any) -> Any:
-    """A target that has no verifier is left out, so that a follower does not wait for one."""
-    unchecked = {id for id, each in outcome.trackers.items() if not each.config.verifier_model}
-    reports = [each for each in outcome.reports if each.id not in unchecked]
+def _to_ages(reports: list[Report], header: Any) -> Any:
     ages = array.array("d", [each.verified_age for each in reports])
     return VerifiedAges(header=header, ids=[each.id for each in reports], ages=ages)
 
@@ -97,10 +94,11 @@ class Outputs:
         elif publish_tf:
             node.get_logger().warning("publish_tf does nothing; install tf2_msgs")
 
-    def publish(self, outcome: Outcome) -> None:
+    def publish(self, outcome: Outcome, has_verifier: bool) -> None:
         """A controller is waiting for the tracks, so only their cautions go before them.
 
-        The rest is made only for topics that have a subscriber.
+        The rest is made only for topics that have a subscriber. Without a verifier the targets have
+        no verified age, so that a follower does not wait for one.
         """
         header = to_header(outcome.stamp, outcome.frame_id)
         width, height = outcome.size
@@ -112,7 +110,7 @@ class Outputs:
         )
         to = {name: each for name, each in self._to.items() if each.get_subscription_count()}
         if "verified" in to:
-            to["verified"].publish(_to_ages(outcome, header))
+            to["verified"].publish(_to_ages(outcome.reports if has_verifier else [], header))
         if "clearance" in to and outcome.clearance:
             to["clearance"].publish(Float32(data=min(outcome.clearance(), _FAR)))
         for report in outcome.reports:

@@ -1,4 +1,4 @@
-"""The boxes, clicks and stops that the tracker node gets, and its replies to them."""
+"""The requests that the tracker node gets about its targets, and its replies to them."""
 
 from __future__ import annotations
 
@@ -70,6 +70,10 @@ class Requests:
 
     def on_stop(self, request: Any, respond: Respond) -> None:
         self._pipeline.stop(request.id).add_done_callback(partial(_respond, respond))
+
+    def on_confirm(self, request: Any, respond: Respond) -> None:
+        reply = self._request("box", partial(self._pipeline.confirm, request.id))
+        reply.add_done_callback(partial(self._finish, "confirmation", respond))
 
     def expire(self) -> None:
         """Withdraw the boxes whose frames have not come in time. Call it regularly."""

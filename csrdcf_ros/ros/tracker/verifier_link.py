@@ -12,10 +12,13 @@ from typing import Any
 from csrdcf_ros.core.verification import TIMEOUT, UNKNOWN_TARGET, Answer, Question
 from csrdcf_ros.msg import VerifierAnswer, VerifierQuestion
 from csrdcf_ros.ros.conversions.verification import ANSWERS, QUESTIONS, from_answer, to_question
-from csrdcf_ros.ros.transport.qos import publisher
+from csrdcf_ros.ros.transport.qos import publisher, subscription
 from csrdcf_ros.verifier.sharing import Sharing
 
 NOT_RUNNING = "verifier_node is not running, or is in another namespace"
+_ON = "the verifier is on; verify:=false turns it off"
+_ABSENT = "the verifier is off; for it, run `csrdcf model` and start verifier_node"
+_TURNED_OFF = "the verifier is off; verify:=true turns it on"
 _SILENT = f"verifier_node does not answer within {TIMEOUT:g} s"
 _RATE_SECONDS = 5.0
 
@@ -32,7 +35,21 @@ class VerifierLink:
         self._out: dict[int, tuple[float, Future[Answer]]] = {}
         self._answered: deque[float] = deque(maxlen=512)
         self._fault = ""
+        self._is_required = False
+        self._has_run = False
         self.delay = 0.0
+
+    @property
+    def is_in_use(self) -> bool:
+        """Whether boxes are to be confirmed. A verifier that stops must not look like none."""
+        return self._questions is not None and (self._is_required or self._has_run)
+
+    @property
+    def mode(self) -> str:
+        """One line for the user: which mode runs, and how to get the other."""
+        if self._questions is None:
+            return _TURNED_OFF
+        return _ON if self.is_in_use else _ABSENT
 
     @property
     def is_running(self) -> bool:
@@ -48,21 +65,24 @@ class VerifierLink:
         since = time.monotonic() - _RATE_SECONDS
         return sum(each > since for each in self._answered) / _RATE_SECONDS
 
-    def open(self) -> None:
+    def open(self, is_required: bool) -> None:
+        """Unless it is required, it is in use only once a verifier has been there."""
+        self._is_required = is_required
         if self._questions is None:
-            self._answers = self._node.create_subscription(VerifierAnswer, ANSWERS, self._take, 16)
+            self._answers = subscription(self._node, VerifierAnswer, ANSWERS, self._take, 16)
             self._questions = publisher(self._node, VerifierQuestion, QUESTIONS, 2)
 
     def close(self) -> None:
         questions = self._questions
         self._questions = None
+        self._has_run = False
         if questions is not None:
             self._node.destroy_subscription(self._answers)
             self._node.destroy_publisher(questions)
-        self.expire(0.0)
+        self._expire(0.0)
 
     def is_free_for(self, target: int, need: float) -> bool:
-        return self._sharing.grants(target, need, bool(self._out) or not self.is_running)
+        return self._has_run and self._sharing.grants(target, need, self._is_busy())
 
     def ask(self, question: Question) -> Future[Answer]:
         answer: Future[Answer] = Future()
@@ -74,8 +94,15 @@ class VerifierLink:
         questions.publish(to_question(id, question))
         return answer
 
-    def expire(self, seconds: float = TIMEOUT) -> None:
-        """Give up on the questions that are older. Call it regularly."""
+    def watch(self) -> None:
+        """Notice a verifier that starts, and give up on old questions. Call it regularly."""
+        self._has_run = self._has_run or self.is_running
+        self._expire(TIMEOUT)
+
+    def _is_busy(self) -> bool:
+        return bool(self._out) or not self.is_running
+
+    def _expire(self, seconds: float) -> None:
         with self._lock:
             old = [id for id, (at, _) in self._out.items() if time.monotonic() - at >= seconds]
             answers = [self._out.pop(id)[1] for id in old]

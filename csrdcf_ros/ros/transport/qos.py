@@ -24,6 +24,14 @@ def publisher(node: Any, kind: Any, topic: str, depth: int = 10) -> Any:
     return node.create_publisher(kind, topic, depth, event_callbacks=quiet)
 
 
+def subscription(
+    node: Any, kind: Any, topic: str, callback: Callable[[Any], None], depth: int
+) -> Any:
+    """A reliable subscription, for one of our own publishers. It has no event handlers either."""
+    quiet = SubscriptionEventCallbacks(use_default_callbacks=False)
+    return node.create_subscription(kind, topic, callback, depth, event_callbacks=quiet)
+
+
 class MatchedSubscription:
     """Reliable if the publishers are, since best effort loses most large messages.
 

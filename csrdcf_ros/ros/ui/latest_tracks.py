@@ -6,9 +6,13 @@ import itertools
 import time
 from typing import Any
 
+from diagnostic_msgs.msg import DiagnosticArray
+
+from csrdcf_ros.core.result import Cause
 from csrdcf_ros.msg import TrackArray
 from csrdcf_ros.robot.tracking.track import Report
-from csrdcf_ros.ros.conversions.messages import from_track, nanoseconds
+from csrdcf_ros.ros.conversions.messages import causes_in, from_track, nanoseconds
+from csrdcf_ros.ros.transport.topics import cautions_topic
 
 STALE_SECONDS = 2.0
 
@@ -37,3 +41,15 @@ class LatestTracks:
     def _on_tracks(self, tracks: TrackArray) -> None:
         self._tracks = tracks
         self._arrival = time.monotonic()
+
+
+class LatestCauses:
+    """Why a tracker's targets are not TRACKING, by their ids."""
+
+    def __init__(self, node: Any, tracker: str) -> None:
+        self.by_id: dict[str, Cause] = {}
+        topic = cautions_topic(node, f"{tracker}/tracks")
+        node.create_subscription(DiagnosticArray, topic, self._on_cautions, 1)
+
+    def _on_cautions(self, cautions: DiagnosticArray) -> None:
+        self.by_id = causes_in(cautions)

@@ -12,7 +12,7 @@ from csrdcf_ros.core.box import Box
 from csrdcf_ros.core.config import TrackerConfig
 from csrdcf_ros.robot.tracking.replies import from_message
 from csrdcf_ros.ros.conversions.messages import to_box, to_header
-from csrdcf_ros.srv import Start, StartPoint, Stop
+from csrdcf_ros.srv import Confirm, Start, StartPoint, Stop
 
 _TIMEOUT = 3.0  # seconds
 _CLICK_TIMEOUT = 10.0  # a click may wait twice for a verifier that hangs
@@ -20,6 +20,7 @@ _SERVICES = {
     Start: "start",
     StartPoint: "start_point",
     Stop: "stop",
+    Confirm: "confirm",
     DescribeParameters: "describe_parameters",
     GetParameters: "get_parameters",
     SetParameters: "set_parameters",
@@ -49,6 +50,9 @@ class TrackerClient:
 
     def stop(self, id: str) -> str:
         return self._said(self._call(Stop, id=id))
+
+    def confirm(self, id: str) -> str:
+        return self._said(self._call(Confirm, id=id))
 
     def tune(self, name: str, value: float) -> str:
         if name not in _TUNABLE:

@@ -2,18 +2,21 @@
 
 from __future__ import annotations
 
+import functools
+import itertools
 import json
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from pathlib import Path
 
 import numpy as np
 from safetensors import SafetensorError
 from safetensors.numpy import load_file
 
+from csrdcf_ros.core.verification import CROP_SIDES
 from csrdcf_ros.kernels.interface import Array
 from csrdcf_ros.verifier.sam.graph import Graph
 from csrdcf_ros.verifier.sam.image_encoder import image_encoder
-from csrdcf_ros.verifier.sam.layout import WINDOWS
+from csrdcf_ros.verifier.sam.layout import WINDOWS, Layout
 from csrdcf_ros.verifier.sam.mask_decoder import mask_decoder
 from csrdcf_ros.verifier.sam.memory_attention import memory_attention
 from csrdcf_ros.verifier.sam.memory_encoder import memory_encoder
@@ -30,7 +33,7 @@ def _check_whole(weights: dict[str, Array]) -> None:
 
 
 def build_graphs(config_file: Path, weights_file: Path) -> Iterator[tuple[str, bytes]]:
-    """Each graph with its file's name: in 8 bits for a CPU, and in floats for a GPU."""
+    """Each graph with its file's name, for each size: in 8 bits for a CPU, and in floats."""
     try:
         text = config_file.read_bytes()
         backbone = json.loads(text)["vision_config"]["backbone_config"]
@@ -38,11 +41,15 @@ def build_graphs(config_file: Path, weights_file: Path) -> Iterator[tuple[str, b
             raise ValueError(f"its windows are {windows}, and not {WINDOWS}")
         weights = load_file(weights_file)
         _check_whole(weights)
-        for kind in ("int8", "float"):
-            quantise = kind == "int8"
-            yield f"image_encoder.{kind}.onnx", image_encoder(Graph(weights, quantise), backbone)
-            for build in (memory_attention, mask_decoder, memory_encoder):
-                yield f"{build.__name__}.{kind}.onnx", build(Graph(weights, quantise))
+        builders: dict[str, Callable[[Graph], bytes]] = {
+            "image_encoder": functools.partial(image_encoder, config=backbone),
+            "memory_attention": memory_attention,
+            "mask_decoder": mask_decoder,
+            "memory_encoder": memory_encoder,
+        }
+        for name, side, kind in itertools.product(builders, CROP_SIDES, ("int8", "float")):
+            graph = Graph(weights, Layout(side), quantise=kind == "int8")
+            yield f"{name}.{side}.{kind}.onnx", builders[name](graph)
     except (KeyError, TypeError, ValueError, SafetensorError) as error:
         cause = f"{error} is missing" if isinstance(error, KeyError) else error
         raise ValueError(

@@ -13,6 +13,7 @@ import onnx
 from onnx import helper, numpy_helper
 
 from csrdcf_ros.kernels.interface import Array
+from csrdcf_ros.verifier.sam.layout import Layout
 
 Value = str  # the name of a tensor in the graph
 Layer = tuple[Array, Array]  # a matrix of (outputs, inputs), and a bias
@@ -31,8 +32,9 @@ def chain(first: Layer, second: Layer) -> Layer:
 class Graph:
     """With `quantise`, the large linear layers multiply 8-bit integers."""
 
-    def __init__(self, weights: Mapping[str, Array], quantise: bool) -> None:
+    def __init__(self, weights: Mapping[str, Array], layout: Layout, quantise: bool) -> None:
         self.weights = weights
+        self.layout = layout
         self._quantise = quantise
         self._nodes: list[onnx.NodeProto] = []
         self._constants: list[onnx.TensorProto] = []

@@ -9,7 +9,7 @@ import numpy as np
 
 from csrdcf_ros.kernels.interface import Array
 from csrdcf_ros.verifier.sam.graph import Graph, Value, chain
-from csrdcf_ros.verifier.sam.layout import MASK, SIZE, WIDTH, WINDOWS, token_order
+from csrdcf_ros.verifier.sam.layout import WIDTH, WINDOWS
 
 _BACKBONE = "vision_encoder.backbone"
 _NECK = "vision_encoder.neck.convs"
@@ -19,10 +19,12 @@ _EPSILON = 1e-6
 
 def image_encoder(graph: Graph, config: dict[str, Any]) -> bytes:
     """From planes of red, green and blue to the features, and two finer maps for the masks."""
-    pixels = graph.op("Cast", graph.input("planes", 1, 3, SIZE, SIZE, dtype=np.uint8), to=1)
+    side = graph.layout.side
+    cells = graph.layout.mask_side
+    pixels = graph.op("Cast", graph.input("planes", 1, 3, side, side, dtype=np.uint8), to=1)
     pixels = graph.op("Div", graph.op("Sub", pixels, _MEAN), _DEVIATION)
     patches = graph.convolve(pixels, f"{_BACKBONE}.patch_embed.projection", stride=4)
-    order = token_order(MASK)
+    order = graph.layout.token_order(cells)
     x = graph.take(graph.tokens(patches, config["hidden_size"]), order)
     x = graph.add(x, _positions(graph)[order])
 
@@ -31,7 +33,7 @@ def image_encoder(graph: Graph, config: dict[str, Any]) -> bytes:
     for stage, count in enumerate(config["blocks_per_stage"]):
         for index in range(count):
             pools = stage > 0 and index == 0
-            windows = ((MASK >> (stage - pools)) // WINDOWS[stage - pools]) ** 2
+            windows = ((cells >> (stage - pools)) // WINDOWS[stage - pools]) ** 2
             windows = 1 if block in config["global_attention_blocks"] else windows
             heads = config["num_attention_heads_per_stage"][stage]
             x = _block(graph, x, f"{_BACKBONE}.blocks.{block}", heads, windows)
@@ -54,8 +56,9 @@ def image_encoder(graph: Graph, config: dict[str, Any]) -> bytes:
 
 def _positions(graph: Graph) -> Array:
     whole, window = (graph.weights[f"{_BACKBONE}.pos_embed{end}"][0] for end in ("", "_window"))
-    planes = np.array([cv2.resize(p, (MASK, MASK), interpolation=cv2.INTER_CUBIC) for p in whole])
-    return (planes + np.tile(window, [MASK // WINDOWS[0]] * 2)).reshape(len(whole), -1).T
+    cells = graph.layout.mask_side
+    planes = np.array([cv2.resize(p, (cells, cells), interpolation=cv2.INTER_CUBIC) for p in whole])
+    return (planes + np.tile(window, [cells // WINDOWS[0]] * 2)).reshape(len(whole), -1).T
 
 
 def _block(graph: Graph, x: Value, name: str, heads: int, windows: int) -> Value:

@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from csrdcf_ros.verifier.sam.graph import Graph, Value
-from csrdcf_ros.verifier.sam.layout import GRID, MASK, SIZE, WIDTH, token_cells, token_order
+from csrdcf_ros.verifier.sam.layout import WIDTH
 
 _DECODER = "mask_decoder"
 _HEADS = 8
@@ -19,9 +19,10 @@ def mask_decoder(graph: Graph) -> bytes:
     2 and 3 for a box's corners. `no_memory` is 1 for features that no memory has conditioned.
     """
     weights = graph.weights
-    image = graph.input("features", GRID**2, WIDTH)
-    fine = graph.input("fine", 4 * GRID**2, WIDTH // 4)
-    finest = graph.input("finest", 16 * GRID**2, WIDTH // 8)
+    layout = graph.layout
+    image = graph.input("features", layout.grid**2, WIDTH)
+    fine = graph.input("fine", 4 * layout.grid**2, WIDTH // 4)
+    finest = graph.input("finest", 16 * layout.grid**2, WIDTH // 8)
     shift = graph.op("Mul", graph.input("no_memory", 1), weights["no_memory_embedding"][0])
     image = graph.add(image, graph.add(shift, weights["prompt_encoder.no_mask_embed.weight"]))
     kinds = ("obj_score_token", "iou_token", "mask_tokens")
@@ -36,10 +37,10 @@ def mask_decoder(graph: Graph) -> bytes:
         return graph.mlp(graph.take(tokens, rows), name, exact=True)
 
     kernels = [head(f"{_DECODER}.output_hypernetworks_mlps.{n}", 2 + n) for n in range(_MASKS)]
-    raster = graph.take(image, np.argsort(token_order(MASK)))
+    raster = graph.take(image, np.argsort(layout.token_order(layout.mask_side)))
     masks = graph.op("Gemm", graph.op("Concat", *kernels, axis=0), raster, transB=1)
     return graph.finish(
-        masks=graph.reshape(masks, _MASKS, MASK, MASK),
+        masks=graph.reshape(masks, _MASKS, layout.mask_side, layout.mask_side),
         ious=graph.reshape(graph.op("Sigmoid", head(f"{_DECODER}.iou_prediction_head", 1)), -1),
         pointers=head("object_pointer_proj", *range(2, 2 + _MASKS)),
         presence=head(f"{_DECODER}.pred_obj_score_head", 0),
@@ -57,7 +58,7 @@ def _prompt(graph: Graph) -> Value:
     points = graph.input("points", "n", 2)
     labels = graph.input("labels", "n", dtype=np.int64)
     kinds = [graph.weights[f"prompt_encoder.{n}_embed.weight"] for n in ("point", "not_a_point")]
-    points = graph.op("Div", points, float(SIZE))
+    points = graph.op("Div", points, float(graph.layout.side))
     placed = _positions(graph, points, "prompt_encoder.shared_embedding")
     is_point = graph.take(np.array([[1.0]] * len(kinds[0]) + [[0.0]]), labels)
     return graph.add(graph.op("Mul", placed, is_point), graph.take(np.vstack(kinds), labels))
@@ -65,7 +66,7 @@ def _prompt(graph: Graph) -> Value:
 
 def _transformer(graph: Graph, prompt: Value, image: Value) -> tuple[Value, Value]:
     """The tokens and the image attend to each other in turn."""
-    centres = (np.stack(token_cells()[::-1], axis=1) + 0.5) / GRID
+    centres = (np.stack(graph.layout.token_cells()[::-1], axis=1) + 0.5) / graph.layout.grid
     places = _positions(graph, centres, "shared_image_embedding")
     tokens = prompt
 

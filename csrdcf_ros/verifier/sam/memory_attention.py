@@ -8,7 +8,7 @@ import numpy as np
 
 from csrdcf_ros.kernels.interface import Array
 from csrdcf_ros.verifier.sam.graph import Graph, Layer, Value, chain
-from csrdcf_ros.verifier.sam.layout import GRID, MEMORY_WIDTH, WIDTH, token_cells
+from csrdcf_ros.verifier.sam.layout import MEMORY_WIDTH, WIDTH, Layout
 
 _BASE = 10000.0  # of the wavelengths of every position encoding
 _POINTER_PARTS = WIDTH // MEMORY_WIDTH
@@ -21,7 +21,8 @@ def memory_attention(graph: Graph) -> bytes:
     Each has the index of its `cell`, its `age` in answers (0 for the first frame's), and the
     logarithm of the number of tokens that it stands for. The object pointers have ages too.
     """
-    features = graph.input("features", GRID**2, WIDTH)
+    layout = graph.layout
+    features = graph.input("features", layout.grid**2, WIDTH)
     tokens = graph.input("tokens", "n", MEMORY_WIDTH)
     counts = graph.input("log_counts", "n")
     cells, ages = (graph.input(name, "n", dtype=np.int64) for name in ("cells", "ages"))
@@ -29,16 +30,16 @@ def memory_attention(graph: Graph) -> bytes:
     pointer_ages = graph.input("pointer_ages", "p")
 
     by_age = np.roll(graph.weights["memory_temporal_positional_encoding"][:, 0, 0], 1, axis=0)
-    placed = graph.add(graph.take(_sines(MEMORY_WIDTH), cells), graph.take(by_age, ages))
+    placed = graph.add(graph.take(_sines(layout, MEMORY_WIDTH), cells), graph.take(by_age, ages))
     placed = graph.add(tokens, placed)
     timed = graph.add(pointers, _pointer_times(graph, pointer_ages))
     values = graph.op("Concat", tokens, pointers, axis=0)
     zeros = graph.op("ConstantOfShape", graph.op("Shape", pointers, end=1))
     counts = graph.op("Concat", counts, zeros, axis=0)
-    turns = _rotations()
+    turns = _rotations(layout)
     memory_turns = [graph.take(each, cells) for each in turns]
 
-    x = graph.add(features, 0.1 * _sines(WIDTH))
+    x = graph.add(features, 0.1 * _sines(layout, WIDTH))
     for index in range(4):
         name = f"memory_attention.layers.{index}"
         own = f"{name}.self_attn"
@@ -71,9 +72,9 @@ def _frequencies(count: int) -> Array:
     return _BASE ** -(np.arange(count) / count)
 
 
-def _sines(width: int) -> Array:
+def _sines(layout: Layout, width: int) -> Array:
     """Each token's position, as pairs of a sine and a cosine: of its row, then of its column."""
-    angles = (np.stack(token_cells(), axis=1)[..., None] + 1) * 2 * np.pi / GRID
+    angles = (np.stack(layout.token_cells(), axis=1)[..., None] + 1) * 2 * np.pi / layout.grid
     angles = angles * _frequencies(width // 4)
     return np.stack([np.sin(angles), np.cos(angles)], axis=-1).reshape(-1, width)
 
@@ -86,9 +87,9 @@ def _pointer_times(graph: Graph, ages: Value) -> Value:
     return graph.reshape(graph.op("Tile", times, [1, _POINTER_PARTS]), -1, MEMORY_WIDTH)
 
 
-def _rotations() -> list[Array]:
+def _rotations(layout: Layout) -> list[Array]:
     """The cosines and the signed sines of the rotary position encoding, for `_rotated`."""
-    rows, columns = token_cells()
+    rows, columns = layout.token_cells()
     angles = np.hstack([np.outer(each, _frequencies(WIDTH // 4)) for each in (columns, rows)])
     return [np.cos(np.hstack([angles, angles])), np.sin(np.hstack([-angles, angles]))]
 

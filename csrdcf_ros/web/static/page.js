@@ -47,7 +47,7 @@ function watch() {
 }
 
 function onPacket(head, image) {
-  if (head.targets) showTargets(element("targets"), head.targets, (id) => order({ do: "stop", id }));
+  if (head.targets) showTargets(element("targets"), head.targets, order);
   if (head.kind === "picture") {
     state.pictureTime = performance.now();
     view.show(head, image);

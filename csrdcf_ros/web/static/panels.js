@@ -20,14 +20,18 @@ function sync(list, template, items, keyOf, update) {
   for (const row of old.values()) row.remove();
 }
 
-export function showTargets(list, targets, stop) {
+export function showTargets(list, targets, order) {
   const now = performance.now() / 1000;
-  sync(list, "target", targets, (target) => target.id, (row, { id, state, confidence, metres }) => {
-    const [name, badge, button, plot, figures] = row.children;
+  sync(list, "target", targets, (target) => target.id, (row, { id, state, cause, confidence, metres }) => {
+    const [name, badge, button, plot, figures, why, confirm] = row.children;
     row.dataset.tone = TONES[state];
     name.textContent = id;
     badge.textContent = state;
-    button.onclick = () => stop(id);
+    button.onclick = () => order({ do: "stop", id });
+    why.textContent = cause && `${sentence(cause)}.`;
+    why.hidden = !cause;
+    confirm.hidden = state !== "UNCERTAIN";
+    confirm.onclick = () => order({ do: "confirm", id });
     const distance = metres ? `, ${metres.toFixed(2)} m away` : "";
     figures.textContent = `Confidence ${Math.round(100 * confidence)}%${distance}`;
     row.past = [...(row.past ?? []), [now, confidence]].filter(([time]) => now - time < PLOT_SECONDS);
@@ -38,7 +42,7 @@ export function showTargets(list, targets, stop) {
 
 export function showHealth(list, statuses) {
   const routine = ({ subject, message, level }) =>
-    !message || (subject.startsWith("target ") && message in TONES) || (!level && subject === "stamps");
+    !message || (subject.startsWith("target ") && !message.includes(", but ")) || (!level && subject === "stamps");
   const news = statuses.filter((status) => !routine(status));
   sync(list, "status", news, ({ node, subject }) => `${node} ${subject}`, (row, status) => {
     const { "output rate (Hz)": rate, "processing time (ms)": time } = status.values;
