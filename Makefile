@@ -6,20 +6,24 @@ BUILT_FROM := pyproject.toml setup.py CMakeLists.txt $(wildcard config/*.xml cma
 # The venv brings its own ROS 2, which must not mix with one that the shell has sourced.
 unexport PYTHONPATH AMENT_PREFIX_PATH CMAKE_PREFIX_PATH ROS_DISTRO _ROS_WHEELS_BOOTSTRAP_COMPLETE
 unexport LD_LIBRARY_PATH RMW_IMPLEMENTATION
+# The tests start hundreds of nodes.
+unexport PYTHONDONTWRITEBYTECODE
 # A file name stays text: it reaches the shell through the environment, unexpanded.
 unexport VIDEO BOX
 export DEMO_VIDEO := $(value VIDEO)
 export DEMO_BOX := $(value BOX)
 
-.PHONY: demo web test docs lint model venv clean
+.PHONY: demo web test docs lint model optional-model venv clean
 
-demo: venv
-	$(BIN)/csrdcf demo $${DEMO_VIDEO:+"--video=$$DEMO_VIDEO"} $${DEMO_BOX:+"--box=$$DEMO_BOX"}
+# VERIFY=1 requires the verifier, and VERIFY=0 turns it off. Otherwise it runs if it can be fetched.
+NO_VERIFIER := $(filter 0 false no,$(VERIFY))
+VERIFIER := $(if $(NO_VERIFIER),--no-verify,$(if $(VERIFY),--verify))
 
-WITH_VERIFIER := $(filter-out 0 false no,$(VERIFY))
+demo: venv optional-model
+	$(BIN)/csrdcf demo $(VERIFIER) $${DEMO_VIDEO:+"--video=$$DEMO_VIDEO"} $${DEMO_BOX:+"--box=$$DEMO_BOX"}
 
-web: venv $(if $(WITH_VERIFIER),model)
-	$(BIN)/csrdcf web $(if $(WITH_VERIFIER),--verify) $${DEMO_VIDEO:+"--video=$$DEMO_VIDEO"} $${PORT:+"--port=$$PORT"}
+web: venv optional-model
+	$(BIN)/csrdcf web $(VERIFIER) $${DEMO_VIDEO:+"--video=$$DEMO_VIDEO"} $${PORT:+"--port=$$PORT"}
 
 test: venv
 	$(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist worksteal $(PYTEST_ARGS)
@@ -35,6 +39,9 @@ lint: venv
 
 model: $(VENV)/verify
 	$(BIN)/csrdcf model
+
+optional-model: venv
+	$(if $(NO_VERIFIER),,-$(MAKE) --no-print-directory model)
 
 # Only the extra's packages, since to install it by name would build everything again.
 $(VENV)/verify: $(VENV)/installed
