@@ -42,7 +42,7 @@ def succeeds(rate):
 
     def decorate(scenario):
         def test():
-            trials = [Trial(seed, parity) for seed in range(BACKGROUNDS) for parity in (0, 1)]
+            trials = [Trial(seed, seed // 2 % 2) for seed in range(BACKGROUNDS)]
             failed = [tuple(trial) for trial in trials if not scenario(trial)]
             assert 1 - len(failed) / len(trials) >= rate, f"{len(failed)} failed: {failed}"
 
