@@ -9,6 +9,7 @@ from csrdcf_ros.core.frame import check_size
 from csrdcf_ros.kernels.interface import Array, Kernels
 
 _SHAPE_SLACK = 0.03  # 848x480 passes for 1280x720
+_ONE_PIXEL = np.ones((1, 1), np.float32)
 
 
 class Depth:
@@ -37,11 +38,7 @@ class Depth:
             with np.errstate(over="ignore"):
                 pixels = pixels.astype(np.float32)
         self._pixels = pixels
-        self._zoom = (columns / width, rows / height)
-
-    @property
-    def nbytes(self) -> int:
-        return int(self._pixels.nbytes)
+        self._frame_size = frame_size
 
     def too_near(self, side: int) -> Array:
         """Booleans on a square grid over the image, where REP 117's minus infinity stands."""
@@ -52,11 +49,19 @@ class Depth:
 
     def over(self, kernels: Kernels, area: Pose, side: int) -> Array:
         """Metres on a square grid over an area; NaN where unknown, or outside."""
+        return self._read(kernels, self._pixels, area, side)
+
+    def covers(self, kernels: Kernels, area: Pose, side: int) -> Array:
+        """Booleans on the same grid, which are true inside the image."""
+        return self._read(kernels, _ONE_PIXEL, area, side) > 0
+
+    def _read(self, kernels: Kernels, pixels: Array, area: Pose, side: int) -> Array:
         x, x_step, y, y_step, x_skew, y_skew = area.warp(side, side)
-        across, down = self._zoom
+        across = pixels.shape[1] / self._frame_size[0]
+        down = pixels.shape[0] / self._frame_size[1]
         x = (x + 0.5) * across - 0.5
         y = (y + 0.5) * down - 0.5
         warp = x, x_step * across, y, y_step * down, x_skew * across, y_skew * down
         metres = np.empty((side, side), np.float32)
-        kernels.depths(self._pixels, warp, metres)
+        kernels.depths(pixels, warp, metres)
         return metres

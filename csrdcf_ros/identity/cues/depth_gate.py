@@ -135,7 +135,8 @@ class DepthCue(Cue):
         metres = self._depth.over(self._kernels, area, side)
         cells = np.empty_like(metres)
         self._kernels.depth_gate(metres, *self._gate.bounds, cells)
-        return cells
+        # Beyond the image there is no depth either. Taken for a hole, it would draw the box out.
+        return cells * self._depth.covers(self._kernels, area, side)
 
     def remember(self, pose: Pose, is_trusted: bool) -> DepthGate:
         gate = self._gate._replace(is_occluded=self.is_occluded(pose))
