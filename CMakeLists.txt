@@ -17,18 +17,18 @@ set(PACKAGE_DIR csrdcf_ros)
 
 if(CSRDCF_MESSAGES)
   find_package(rosidl_default_generators REQUIRED)
-  set(dependencies builtin_interfaces geometry_msgs std_msgs)
+  set(dependencies action_msgs builtin_interfaces geometry_msgs std_msgs)
   foreach(dependency ${dependencies})
     find_package(${dependency} REQUIRED)
   endforeach()
   find_package(service_msgs QUIET)  # rosidl needs it for services, since Iron
   include(cmake/mend_wheels.cmake)
-  mend_wheels(${dependencies} service_msgs)
+  mend_wheels(${dependencies} service_msgs unique_identifier_msgs)
 
   rosidl_generate_interfaces(${PROJECT_NAME}
     msg/Box.msg msg/TargetBox.msg msg/Track.msg msg/TrackArray.msg srv/Start.srv srv/Stop.srv
     msg/VerifiedAges.msg msg/VerifierAnswer.msg msg/VerifierQuestion.msg srv/StartPoint.srv
-    srv/Confirm.srv
+    srv/Confirm.srv srv/Search.srv msg/Estimate.msg msg/EstimateArray.msg action/TrackTarget.action
     DEPENDENCIES ${dependencies})
   ament_get_python_install_dir(python_dir)
   set(PACKAGE_DIR ${python_dir}/csrdcf_ros)
@@ -52,7 +52,7 @@ if(NOT CSRDCF_PIP)
   # The excluded files are what an editable pip install leaves in the source folder.
   install(DIRECTORY csrdcf_ros/ DESTINATION ${PACKAGE_DIR}
     PATTERN "__pycache__" EXCLUDE PATTERN "*.pyc" EXCLUDE PATTERN "*.so" EXCLUDE
-    PATTERN "fastdds.xml" EXCLUDE
+    PATTERN "fastdds.xml" EXCLUDE PATTERN "action" EXCLUDE PATTERN "action/*" EXCLUDE
     PATTERN "msg" EXCLUDE PATTERN "srv" EXCLUDE PATTERN "msg/*" EXCLUDE PATTERN "srv/*" EXCLUDE)
   install(DIRECTORY config gazebo launch DESTINATION share/${PROJECT_NAME})
 

@@ -1,7 +1,7 @@
 PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
-BUILT_FROM := pyproject.toml setup.py CMakeLists.txt $(wildcard config/*.xml cmake/* src/* msg/* srv/*)
+BUILT_FROM := pyproject.toml setup.py CMakeLists.txt $(wildcard config/*.xml cmake/* src/* action/* msg/* srv/*)
 
 # The venv brings its own ROS 2, which must not mix with one that the shell has sourced.
 unexport PYTHONPATH AMENT_PREFIX_PATH CMAKE_PREFIX_PATH ROS_DISTRO _ROS_WHEELS_BOOTSTRAP_COMPLETE
@@ -59,5 +59,5 @@ $(VENV)/installed: $(BUILT_FROM)
 	touch $@
 
 clean:
-	rm -rf $(VENV) build out csrdcf_ros/msg csrdcf_ros/srv csrdcf_ros/*.so csrdcf_ros/kernels/*.so
+	rm -rf $(VENV) build out csrdcf_ros/action csrdcf_ros/msg csrdcf_ros/srv csrdcf_ros/*.so csrdcf_ros/kernels/*.so
 	rm -f csrdcf_ros/fastdds.xml

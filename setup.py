@@ -66,7 +66,7 @@ class CMakeBuild(build_ext):
                 target.parent.mkdir(parents=True, exist_ok=True)
                 target.unlink(missing_ok=True)  # a running process may have the old one mapped
                 shutil.copy(source, target)
-            for part in ("msg", "srv"):
+            for part in ("action", "msg", "srv"):
                 if (built / part).is_dir():
                     with (package / part / "__init__.py").open("a") as file:
                         file.write((ROOT / "resource" / "preload.py").read_text())

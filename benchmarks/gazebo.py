@@ -4,193 +4,171 @@ It runs in a network namespace of its own, since Gazebo's transport multicasts.
 """
 
 import argparse
-import cmath
-import math
 import os
 import subprocess
 import sys
 import tempfile
 import time
-from collections.abc import Iterator
-from contextlib import contextmanager
 from pathlib import Path
-from typing import Any, NamedTuple
 
 from common import show, use_large_image_profile  # isort: split
 
 import cv2
 import numpy as np
-from geometry_msgs.msg import PointStamped, Twist
-from head import bearing, off_axis
+from gazebo_episode import Episode, EstimateError, Outcome, seconds
 from rig import Ros
-from sensor_msgs.msg import CameraInfo, Image, JointState
+from sensor_msgs.msg import Image
 
-from csrdcf_ros import Box, TrackState
 from csrdcf_ros.media.drawing import draw_tracks
-from csrdcf_ros.msg import TrackArray
 from csrdcf_ros.robot.simulation.gazebo_world import write_world
-from csrdcf_ros.robot.simulation.walks import SECONDS, STANDING, Walk, walks
-from csrdcf_ros.ros.conversions.messages import from_box, from_track, nanoseconds, to_box
+from csrdcf_ros.robot.simulation.walks import SECONDS, STANDING, walks
+from csrdcf_ros.ros.conversions.messages import from_track, to_box
 from csrdcf_ros.srv import Start
 
 FILES = Path(__file__).parents[1] / "gazebo"
 ISOLATE = 'ip link set lo up multicast on && ip route add 224.0.0.0/4 dev lo && exec "$@"'
-DISTANCE, CAMERA_HEIGHT = 2.0, 1.1  # metres, as in those files
-WIDTH, HEIGHT = 0.6, 1.8  # of a person
-PATH_WIDTH = 1.2  # the robot advances on whoever is ahead of it within a strip so wide
 
 
-class Outcome(NamedTuple):
-    nearest_advance: float  # metres to a person
-    is_following: bool
-    centred: float  # the share of the time with the target within 5 degrees of the camera's axis
-    real_time_factor: float
+class Picked:
+    """The nodes run by themselves, and the target is given by its box."""
+
+    def __init__(self, episode: Episode, seed: int, parameters: Path, verify: bool) -> None:
+        self._episode = episode
+        ros = episode.ros
+        shared = ["--params-file", str(parameters)]
+        ros.launch("tracker_node", extra=shared)
+        for name in ("follower_node", "gimbal_node"):
+            ros.launch(name, ["tracks:=csrdcf_tracker/tracks"], shared)
+        if verify:
+            ros.launch("verifier_node")
+
+    def play(self) -> None:
+        episode = self._episode
+        tracks = episode.tracks[-1]
+        box = to_box(episode.true_box(episode.people[0], seconds(tracks)))
+        reply = episode.ros.call(Start, "csrdcf_tracker/start", header=tracks.header, box=box)
+        assert reply.success, reply.message
+        assert episode.time < STANDING, "the target has walked off before its box was given"
+        episode.wait_until(SECONDS)
 
 
-def seconds(message: Any) -> float:
-    return nanoseconds(message.header.stamp) / 1e9
-
-
-class Episode:
-    """It records what the nodes and Gazebo say."""
-
-    def __init__(self, ros: Ros, people: list[Walk]) -> None:
-        self.ros, self.people = ros, people
-        self.poses, self.joints = (
-            ros.listen(PointStamped, "true_pose"),
-            ros.listen(JointState, "joint_states"),
-        )
-        self.tracks, self.infos = (
-            ros.listen(TrackArray, "csrdcf_tracker/tracks"),
-            ros.listen(CameraInfo, "camera_info"),
-        )
-        self.advances: list[float] = []
-        ros.node.create_subscription(Twist, "cmd_vel", self._on_command, 100)
-
-    @property
-    def time(self) -> float:
-        return seconds(self.poses[-1]) if self.poses else 0.0
-
-    def relative(self, person: Walk, time: float) -> complex:
-        """Ahead of the robot, and to its left."""
-        pose = min(self.poses[::-1], key=lambda each: abs(seconds(each) - time)).point
-        return (person.at(time) - complex(pose.x, pose.y)) * cmath.rect(1, -pose.z)
-
-    def direction(self, time: float) -> tuple[Any, Any]:
-        """The pan and tilt that would centre the target, and those of the head."""
-        at = self.relative(self.people[0], time)
-        head = min(self.joints, key=lambda each: abs(seconds(each) - time)).position
-        return (cmath.phase(at), math.atan2(CAMERA_HEIGHT - HEIGHT / 2, abs(at))), list(head)
-
-    def true_box(self, time: float) -> Box:
-        (x, y, z), k = bearing(*self.direction(time)), self.infos[-1].k
-        zoom = k[0] / (z * abs(self.relative(self.people[0], time)))
-        return Box.around(k[2] + k[0] * x / z, k[5] + k[4] * y / z, WIDTH * zoom, HEIGHT * zoom)
-
-    def play(self) -> Outcome:
-        self.ros.until(lambda: self.infos and self.joints and self.tracks and self.time > 1)
-        header = self.tracks[-1].header
-        box = to_box(self.true_box(seconds(self.tracks[-1])))
-        assert self.ros.call(Start, "csrdcf_tracker/start", header=header, box=box).success
-        began, first = time.monotonic(), self.time
-        assert first < STANDING, "the target has walked off before its box was given"
-        for second in range(1, round(SECONDS) + 1):
-            self.ros.until(lambda until=second: self.time >= until)
-        factor = (self.time - first) / (time.monotonic() - began)
-        errors = [off_axis(*self.direction(each)) for each in np.arange(STANDING, SECONDS, 0.1)]
-        (track,), gap = self.tracks[-1].tracks, abs(self.relative(self.people[0], SECONDS))
-        is_on_target = from_box(track.box).overlap(self.true_box(seconds(self.tracks[-1]))) > 0.2
-        is_following = track.state != TrackState.LOST and is_on_target and abs(gap - DISTANCE) < 0.7
-        centred = float(np.mean(np.array(errors) < 5))
-        return Outcome(min(self.advances), is_following, centred, factor)
-
-    def _on_command(self, command: Twist) -> None:
-        if command.linear.x > 0 and self.poses:
-            pose = self.poses[-1].point
-            for person in self.people:
-                at = (person.at(self.time) - complex(pose.x, pose.y)) * cmath.rect(1, -pose.z)
-                if at.real > 0 and (abs(at.imag) < PATH_WIDTH / 2 or person is self.people[0]):
-                    self.advances.append(abs(at))
-
-
-@contextmanager
-def running(arguments: argparse.Namespace, people: list[Walk]) -> Iterator[Episode]:
+def play(arguments: argparse.Namespace, episode: Episode, seed: int) -> None:
     """The nodes come first, and Gazebo once they listen."""
+    ros = episode.ros
     prefix = arguments.gazebo.resolve()
     environment = os.environ | {
         "GZ_IP": "127.0.0.1",
         "OGRE2_RESOURCE_PATH": f"{prefix}/lib/OGRE-Next",
+        "EGL_PLATFORM": "surfaceless",
     }
-    environment |= {"EGL_PLATFORM": "surfaceless"}
-    with tempfile.TemporaryDirectory() as folder:
-        ros = Ros(Path(folder))
-        try:
-            episode, shared = Episode(ros, people), ["--params-file", str(FILES / "nodes.yaml")]
-            packages = next(prefix.glob("lib/python3.*/site-packages"))
-            bridge = [sys.executable, Path(__file__).with_name("gazebo_bridge.py"), packages]
-            ros.run([*bridge, "--ros-args", "-r", f"__ns:={ros.namespace}"], env=environment)
-            ros.launch("tracker_node", extra=shared, preset=arguments.preset)
-            for name in ("follower_node", "gimbal_node"):
-                ros.launch(name, ["tracks:=csrdcf_tracker/tracks"], shared)
-            if arguments.preset == "verified":
-                ros.launch("verifier_node")
-                ros.until(lambda: ros.node.count_publishers("csrdcf_verifier/answers"))
-            for topic in ("true_pose", "cmd_vel", "joint_trajectory", "csrdcf_tracker/tracks"):
-                ros.until(lambda name=topic: ros.node.count_publishers(name))
-            world = write_world(Path(folder), FILES / "robot.sdf", people, arguments.walker)
-            server = next(prefix.glob("libexec/gz/sim*/gz-sim-main"))
-            environment.pop("LD_LIBRARY_PATH", None)
-            ros.run([server, "-s", "-r", "--headless-rendering", world], env=environment)
-            yield episode
-        finally:
-            logs = [each.log for each in ros.processes]
-            ros.close()
-            if arguments.pictures:
-                with (arguments.pictures / "log.txt").open("a") as file:
-                    file.write("\n".join(logs))
+    packages = next(prefix.glob("lib/python3.*/site-packages"))
+    bridge = [sys.executable, Path(__file__).with_name("gazebo_bridge.py"), packages]
+    ros.run([*bridge, "--ros-args", "-r", f"__ns:={ros.namespace}"], env=environment)
+    kind = Picked
+    if arguments.deployed:
+        from gazebo_deployed import Deployed as kind
+    robot = kind(episode, seed, FILES / "nodes.yaml", arguments.verify)
+    topics = ["true_pose", "cmd_vel", "joint_trajectory", "csrdcf_tracker/tracks"]
+    for topic in topics + ["csrdcf_verifier/answers"] * arguments.verify:
+        ros.until(lambda name=topic: ros.node.count_publishers(name))
+    world = write_world(ros.folder, FILES / "robot.sdf", episode.people, arguments.walker)
+    server = next(prefix.glob("libexec/gz/sim*/gz-sim-main"))
+    environment.pop("LD_LIBRARY_PATH", None)
+    ros.run([server, "-s", "-r", "--headless-rendering", world], env=environment)
+    ros.until(lambda: episode.infos and episode.joints.times and episode.tracks)
+    episode.wait_until(1.0)
+    robot.play()
 
 
 def save_pictures(episode: Episode, images: list[Image], path: Path) -> None:
     """One a second."""
-    tracks, pictures = {seconds(each): each.tracks for each in episode.tracks}, []
+    tracks = {seconds(each): each.tracks for each in episode.tracks}
     shown = {int(seconds(each)): each for each in images if seconds(each) in tracks}
+    pictures = []
     for image in list(shown.values())[-24:]:
         pixels = np.frombuffer(image.data, np.uint8).reshape(image.height, image.width, 3)
         found = {each.id: from_track(each).result for each in tracks[seconds(image)]}
         pictures.append(draw_tracks(pixels[..., ::-1].copy(), found))
+    pictures += [0 * pictures[0]] * (24 - len(pictures))
     cv2.imwrite(str(path), np.vstack([np.hstack(pictures[n : n + 6]) for n in range(0, 24, 6)]))
+
+
+def run_episode(arguments: argparse.Namespace, seed: int) -> Episode:
+    with tempfile.TemporaryDirectory() as folder:
+        ros = Ros(Path(folder))
+        try:
+            episode = Episode(ros, walks(seed))
+            images = ros.listen(Image, "image") if arguments.pictures else []
+            play(arguments, episode, seed)
+        finally:
+            ros.close()
+            if arguments.pictures:
+                logs = "\n".join(each.log for each in ros.processes)
+                (arguments.pictures / f"{seed}.log").write_text(logs)
+    if arguments.pictures:
+        save_pictures(episode, images, arguments.pictures / f"{seed}.png")
+    return episode
+
+
+def show_outcomes(outcomes: list[Outcome]) -> None:
+    columns = {
+        "episodes": len(outcomes),
+        "nearest advance, m": min(each.nearest_advance for each in outcomes),
+        "advance on another": sum(each.wrong_frames > 0 for each in outcomes),
+        "and end so": sum(each.ends_wrong for each in outcomes),
+        "following at the end": sum(each.is_following for each in outcomes),
+        "within 5 degrees": np.mean([each.centred for each in outcomes]),
+    }
+    show("Following in Gazebo", list(columns), [list(columns.values())])
+
+
+def show_errors(errors: list[EstimateError]) -> None:
+    seen = [each for each in errors if not each.unseen]
+    groups = {
+        "standing": [each for each in seen if each.is_standing],
+        "walking": [each for each in seen if not each.is_standing],
+        "unseen": [each for each in errors if each.unseen],
+        "all": errors,
+    }
+    rows = [
+        [
+            name,
+            len(group),
+            *np.quantile([each.speed for each in group], [0.5, 0.9]),
+            np.mean([each.is_inside for each in group]),
+        ]
+        for name, group in groups.items()
+        if group
+    ]
+    head = ["target", "frames", "median error, m/s", "90%", "inside the 95% ellipse"]
+    show("The estimate in the fixed frame", head, rows)
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("gazebo", type=Path, help="the conda environment that has it")
-    parser.add_argument("--walker", type=Path, help="walk.dae, for people who move their limbs")
-    parser.add_argument("--preset", default="default")
-    parser.add_argument("--seeds", type=int, nargs="+", default=range(20))
-    parser.add_argument("--pictures", type=Path, help="a folder for each episode's pictures")
+    add = parser.add_argument
+    add("gazebo", type=Path, help="the conda environment that has it")
+    add("--walker", type=Path, help="walk.dae, for people who move their limbs")
+    add("--verify", action="store_true", help="with the verifier")
+    add("--deployed", action="store_true", help="see gazebo_deployed.py")
+    add("--seeds", type=int, nargs="+", default=range(20))
+    add("--pictures", type=Path, help="a folder for each episode's pictures and log")
     arguments = parser.parse_args()
     if not os.getenv("ISOLATED"):
         command = ["unshare", "-rn", "sh", "-c", ISOLATE, "sh", sys.executable, *sys.argv]
         sys.exit(subprocess.call(command, env=os.environ | {"ISOLATED": "1"}))
     use_large_image_profile()
     outcomes = []
+    errors = []
     for seed in arguments.seeds:
-        with running(arguments, walks(seed)) as episode:
-            images = episode.ros.listen(Image, "image") if arguments.pictures else []
-            outcomes.append(episode.play())
-        print(seed, outcomes[-1], flush=True)
-        if arguments.pictures:
-            save_pictures(episode, images, arguments.pictures / f"{arguments.preset}{seed}.png")
-    nearest, following, centred, factors = np.transpose(outcomes)
-    head = [
-        "episodes",
-        "nearest advance, m",
-        "following at the end",
-        "within 5 degrees",
-        "real time",
-    ]
-    row = [len(outcomes), nearest.min(), int(following.sum()), centred.mean(), factors.mean()]
-    show(f"Following in Gazebo with {arguments.preset}", head, [row])
+        began = time.monotonic()
+        episode = run_episode(arguments, seed)
+        outcomes.append(episode.outcome())
+        errors += episode.estimate_errors()
+        print(seed, outcomes[-1], f"in {time.monotonic() - began:.0f} s", flush=True)
+    show_outcomes(outcomes)
+    if errors:
+        show_errors(errors)
 
 
 if __name__ == "__main__":

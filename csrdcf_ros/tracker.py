@@ -10,14 +10,17 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from csrdcf_ros.core.box import Pose
+from csrdcf_ros.core.box import Box, Pose
 from csrdcf_ros.core.config import TrackerConfig
+from csrdcf_ros.core.contrast import has_contrast
 from csrdcf_ros.core.depth import Depth
+from csrdcf_ros.core.expectation import Expectation
 from csrdcf_ros.core.frame import Frame, View, as_frame
 from csrdcf_ros.core.ignore_mask import IgnoreMask, as_ignore_mask
 from csrdcf_ros.core.init_region import read_start
 from csrdcf_ros.core.normalisation import Normalisation
 from csrdcf_ros.core.outline import Outline
+from csrdcf_ros.core.picture import Picture
 from csrdcf_ros.core.result import Cause, TrackResult, TrackState
 from csrdcf_ros.core.verification import FULL_SIDE, Link
 from csrdcf_ros.dcf.colour_names import loaded_names
@@ -105,20 +108,55 @@ class Tracker:
                 raise ValueError("a point is given with a box or a mask; expected only one of them")
             mask = mask_at(link, self.config, image, point, choice)
         start, outline = read_start(image, box, mask)
-        view = View(image, self._kernels, *levels.follow(image, start))
-        ignored = self._ignored if ignore_mask is None else as_ignore_mask(ignore_mask)
-        if ignored is not None:
-            ignored.check_start(self._kernels, (image.width, image.height), start)
-            view = view._replace(ignored=ignored or None)
+        view = self._first_view(image, start, levels, ignore_mask)
+        if view.ignored:
+            view.ignored.check_start(self._kernels, start)
         preprocessor = Preprocessor(view, start, levels, time, self.config.use_scene)
         first = FrameInput(view, time=0.0, periods=1.0)
         target = TargetTracker(self.config, first, Pose.of(start), outline)
         slow_loop = None
         if link:
-            slow_loop = SlowLoop(link, target, first)
+            slow_loop = SlowLoop(link, target, first, Pose.of(start))
             slow_loop.ask(first, target.state, self.config)
         self._track = _Running(preprocessor, target, slow_loop)
         self._result = TrackResult(start, TrackState.TRACKING, 1.0, 1.0)
+        return self._result
+
+    def search(
+        self,
+        frame: Array | Frame,
+        picture: Array | Picture,
+        recent: Picture | None = None,
+        *,
+        time: float | None = None,
+        ignore_mask: Any = None,
+    ) -> TrackResult:
+        """Start over on a target that need not be in the frame. It is LOST until it is found.
+
+        Args:
+            picture: an 8-bit BGR image that is cropped to the target, of any size.
+            recent: the node's later picture of a target that it has saved.
+        """
+        if not self.config.recovery:
+            raise ValueError("a search needs the setting recovery")
+        link = self._new_link()
+        image = as_frame(frame)
+        size = image.width, image.height
+        picture = picture if isinstance(picture, Picture) else Picture.of_crop(picture)
+        recent = recent or picture
+        start = Pose.of(picture.box_in(size))
+        last = recent.box_in(size)
+        levels = Normalisation(self.config)
+        view = self._first_view(image, last, levels, ignore_mask)
+        preprocessor = Preprocessor(view, last, levels, time, self.config.use_scene)
+        first = FrameInput(picture.shown_in(view), time=0.0, periods=1.0)
+        if not has_contrast(first.view, start.scaled(0.7, 0.7)):
+            raise ValueError("the picture shows nothing to track")
+        target = TargetTracker(self.config, first, start, None)
+        target.begin_search(recent.shown_in(view), Pose.of(last), is_placed=bool(recent.place))
+        slow_loop = SlowLoop(link, target, first, start) if link else None
+        self._track = _Running(preprocessor, target, slow_loop)
+        self._result = TrackResult(last, TrackState.LOST, 0.0, 1.0, cause=Cause.NOT_FOUND)
         return self._result
 
     def update(
@@ -131,6 +169,7 @@ class Tracker:
         hints_time: float | None = None,
         extras: Mapping[str, Any] | None = None,
         ignore_mask: Any = None,
+        expected: Expectation | None = None,
     ) -> TrackResult:
         """Track into the next frame.
 
@@ -141,6 +180,7 @@ class Tracker:
             hints_time: the time of the frame that the hints were found on, if it is an earlier one.
             extras: inputs for [cues that you have added](contributing.md#add-a-cue), by name.
             ignore_mask: as for `init`. It holds from this frame on, until another is given.
+            expected: what the node knows of the robot's own motion, with `fixed_frame`.
         """
         preprocessor, target, slow_loop = self._running()
         if slow_loop and slow_loop.is_usable and not self._result.ended:
@@ -157,6 +197,7 @@ class Tracker:
             depth=depth,
             ignore_mask=ignore_mask,
             extras=extras,
+            expected=expected,
         )
         is_held = target.state.status.state == TrackState.TRACKING
         inputs = preprocessor.take(image, self._result.box, is_held, given)
@@ -267,6 +308,12 @@ class Tracker:
         spacing = min(area.width, area.height) / samples
         is_searching = target.state.status.state != TrackState.TRACKING
         return spacing / 2 if is_searching else spacing
+
+    def _first_view(self, image: Frame, box: Box, levels: Normalisation, ignore_mask: Any) -> View:
+        ignored = self._ignored if ignore_mask is None else as_ignore_mask(ignore_mask)
+        if ignored is not None and (misfit := ignored.misfit(image.width, image.height)):
+            raise ValueError(misfit)
+        return View(image, self._kernels, *levels.follow(image, box), ignored=ignored or None)
 
     def _new_link(self) -> Link | None:
         if not self.config.verifier_model:

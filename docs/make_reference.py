@@ -40,13 +40,23 @@ NODES = {
 PARAMETERS = """A parameter marked *live* takes effect at once when it is set. You may write 1 for 1.0. A bad value
 is refused with the reason, and a misspelt name gets a warning with the nearest right one.
 
+Most users need only these five of `tracker_node`.
+
+| Name | Set it |
+|---|---|
+| `image_transport` | to `compressed`, for a camera that sends JPEG |
+| `real_height` | for a position without a depth camera |
+| `fixed_frame` | for a position and a velocity in the world |
+| `start_class` | to start on a detector's class |
+| `state_directory` | to keep the targets through a restart |
+
 ## The tracker
 
 These are the fields of `TrackerConfig`, parameters of `tracker_node`, and options of
 `csrdcf track` (`--filter-learning-rate`). They start from the `preset`, which is fixed at start-up.
 One that is not live can still be set on the node, and applies to targets started after that. An
 empty cell under `paper` or `fast` means the default. The preset `verified` is the default
-with a `verifier_model`."""  # noqa: E501
+with a `verifier_model`. A threshold that you leave at its default gives way to one that you set."""  # noqa: E501
 API = """Import these from `csrdcf_ros`; that loads no ROS. Bad input raises `ValueError` with the cause.
 `Array` is a NumPy array. The fields of `TrackerConfig` are under [parameters](parameters.md#the-tracker)."""  # noqa: E501
 
@@ -154,9 +164,10 @@ def argument(action: argparse.Action) -> list[str]:
 
 
 def messages() -> Iterator[str]:
-    yield "They are in `csrdcf_ros.msg` and `csrdcf_ros.srv`. [Nodes](nodes.md) has the topics."
-    for path in [*sorted(DOCS.parent.glob("msg/*.msg")), *sorted(DOCS.parent.glob("srv/*.srv"))]:
-        yield from (f"## {path.name}", f"```text\n{path.read_text()}```")
+    yield "They are in `csrdcf_ros.msg`, `.srv` and `.action`. [Nodes](nodes.md) has the topics."
+    for kind in ("msg", "srv", "action"):
+        for path in sorted(DOCS.parent.glob(f"{kind}/*.{kind}")):
+            yield from (f"## {path.name}", f"```text\n{path.read_text()}```")
 
 
 def pages() -> dict[str, str]:

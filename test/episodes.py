@@ -76,7 +76,7 @@ def play(episode, seconds=9):
         frame = Frame(image)
         stamped = Stamped(number, round(now * SECOND), "", 0, lambda: frame, arrival=now)
         sensors.depth.note_frame(stamped.stamp)
-        target = target or Target("", TrackerConfig(), stamped, world.target()[0])
+        target = target or Target.on_box("", TrackerConfig(), stamped, world.target()[0])
         cues, ranging = sensors.read(stamped, frame, settings)
         target.advance(stamped, frame, settings.velocity_smoothing, cues)
         report = target.report(ranging)

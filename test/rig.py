@@ -124,13 +124,13 @@ class Ros:
         if name not in self.clients:
             self.clients[name] = self.node.create_client(kind, name)
             self.until(self.clients[name].service_is_ready)
-            self._wait_to_be_known(name.rpartition("/")[0])
+            self.wait_to_be_known(name.rpartition("/")[0])
         self.until(self.clients[name].service_is_ready)
         future = self.clients[name].call_async(kind.Request(**fields))
         self.until(future.done)
         return future.result()
 
-    def _wait_to_be_known(self, node):
+    def wait_to_be_known(self, node):
         """A server drops the reply to a client that it has yet to discover.
 
         It discovers them in order, so an answer to a newer client shows that it knows the others.

@@ -10,7 +10,7 @@ from examples import PAGES, ROOT, examples, run
 from planted import START, scene
 
 import csrdcf_ros
-from csrdcf_ros import msg, srv
+from csrdcf_ros import action, msg, srv
 from csrdcf_ros.cli.main import build_parser
 
 
@@ -63,9 +63,11 @@ def test_every_option_is_under_its_command():
 
 
 def test_every_field_is_under_its_message():
-    for path in [*ROOT.glob("msg/*.msg"), *ROOT.glob("srv/*.srv")]:
-        kind = getattr(msg, path.stem, None) or getattr(srv, path.stem)
-        parts = (kind.Request, kind.Response) if hasattr(kind, "Request") else (kind,)
+    modules = {".msg": msg, ".srv": srv, ".action": action}
+    names = "Request", "Response", "Goal", "Result", "Feedback"
+    for path in [*ROOT.glob("msg/*.msg"), *ROOT.glob("srv/*.srv"), *ROOT.glob("action/*.action")]:
+        kind = getattr(modules[path.suffix], path.stem)
+        parts = [getattr(kind, name) for name in names if hasattr(kind, name)] or [kind]
         fields = [name for part in parts for name in part.get_fields_and_field_types()]
         text = section("messages.md", path.name)
         assert re.findall(r"^\w\S* ([a-z_]+)\b", text, re.M) == fields

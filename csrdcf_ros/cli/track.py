@@ -27,11 +27,13 @@ from csrdcf_ros.core.init_region import corner_warning
 from csrdcf_ros.core.normalisation import Normalisation
 from csrdcf_ros.core.result import TrackState
 from csrdcf_ros.core.text import warn
+from csrdcf_ros.media.bags.recording import BagSource
+from csrdcf_ros.media.bags.side_topics import Role, side_messages, side_topics
 from csrdcf_ros.media.drawing import draw_tracks, render
 from csrdcf_ros.media.sources.excerpt import Place, excerpt
 from csrdcf_ros.media.sources.network import DEFAULT_TIMEOUT
 from csrdcf_ros.media.sources.opening import open_source
-from csrdcf_ros.media.sources.source import TimedFrame
+from csrdcf_ros.media.sources.source import Source, TimedFrame
 from csrdcf_ros.media.writers import (
     MotWriter,
     TrackWriter,
@@ -39,6 +41,9 @@ from csrdcf_ros.media.writers import (
     check_outputs,
     check_replaceable,
 )
+from csrdcf_ros.robot.tracking.parameter_files import load_node_settings
+from csrdcf_ros.robot.tracking.replay import Replay
+from csrdcf_ros.robot.tracking.settings import NodeSettings
 from csrdcf_ros.tracker import Tracker
 
 _MAX_TARGETS = 256
@@ -80,11 +85,14 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     add("--video", type=Path, help="also write an annotated video")
     add("--topic", default="", help="the image topic, in a bag with several")
+    add("--depth-topic", metavar="TOPIC", help="the depth, in a bag with several such topics")
+    add("--hints-topic", metavar="TOPIC", help="a detector's boxes, in the same way")
+    add("--images-only", action="store_true", help="use nothing of a bag but its images")
     add(
         "--start",
         type=_place,
         metavar="AT",
-        help="the frame that the boxes are on: 120 (from 0), 4.5s or 1:30",
+        help="the frame that the boxes are on: 120 (from 0), 4.5s, 1:30, or a stamp from the log",
     )
     add("--end", type=_place, metavar="AT", help="the last frame, in the same way")
     add(
@@ -109,6 +117,21 @@ def _config(arguments: argparse.Namespace) -> TrackerConfig:
     model = config.verifier_model or DEFAULT_MODEL
     config = replace(config, verifier_model=model if choose_verifier(wanted, model) else "")
     return Tracker(config).config
+
+
+def _replay(arguments: argparse.Namespace, source: Source) -> Replay | None:
+    """Give None unless the source is a bag that has more of use than its images."""
+    if arguments.images_only or not isinstance(source, BagSource):
+        return None
+    settings = load_node_settings(arguments.params) if arguments.params else NodeSettings()
+    named = {Role.DEPTH: arguments.depth_topic, Role.HINTS: arguments.hints_topic}
+    named = {role: topic for role, topic in named.items() if topic}
+    topics = side_topics(source, named, with_tf=bool(settings.fixed_frame))
+    if not topics:
+        return None
+    used = ", ".join(topics.values())
+    print(f"the bag's {used} are used too; --images-only leaves them out", file=sys.stderr)
+    return Replay(side_messages(source, topics), settings)
 
 
 def _opening(
@@ -143,6 +166,7 @@ def run(arguments: argparse.Namespace) -> None:
     check_outputs(filter(None, (output, arguments.video)), filter(None, inputs))
     if not arguments.force:
         check_replaceable(output, is_named=arguments.output is not None)
+    replay = _replay(arguments, source)
     timed_frames = excerpt(source.read(), arguments.start, arguments.end)
     opening, frame = _opening(timed_frames)
     first, start = opening[-1]
@@ -153,6 +177,8 @@ def run(arguments: argparse.Namespace) -> None:
     results = [
         each.init(frame, time=start.time, **on) for each, on in zip(trackers, starts, strict=True)
     ]
+    if replay:
+        replay.start(frame, start.recorded, trackers, results)
     for warning in filter(None, (corner_warning(box, frame.width, frame.height) for box in boxes)):
         warn(warning)
     names = [str(number + 1) * (len(starts) > 1) for number in range(len(starts))]
@@ -176,14 +202,19 @@ def run(arguments: argparse.Namespace) -> None:
             disable=None,
         )
         for index, timed in stack.enter_context(progress):
-            count += 1
             if timed.frame is None:
+                count += 1
                 tqdm.write(f"csrdcf: frame {index} is broken: {timed.fault}", sys.stderr)
                 table.write(index, timed.time, None)
                 broken += 1
                 continue
-            if index > first:
+            if index > first and replay:
+                results = replay.update(timed.frame, timed.recorded)
+            elif index > first:
                 results = [tracker.update(timed.frame, time=timed.time) for tracker in trackers]
+            if not results:
+                continue
+            count += 1
             table.write(index, timed.time, results)
             lost += any(result.state == TrackState.LOST for result in results)
             if video:

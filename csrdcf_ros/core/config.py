@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
+import functools
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 from csrdcf_ros.core import normalisation
 from csrdcf_ros.core.settings import Setting, Settings, setting
@@ -11,6 +12,15 @@ from csrdcf_ros.kernels.interface import GRIDS
 
 _RATE = (0.0, 1.0)
 DEFAULT_MODEL = "facebook/sam2.1-hiera-tiny"
+
+
+class Thresholds(NamedTuple):
+    lost: float
+    uncertain: float
+    found: float
+
+
+_USUAL = Thresholds(lost=0.35, uncertain=0.7, found=0.8)
 
 
 @dataclass(frozen=True)
@@ -110,9 +120,13 @@ class TrackerConfig(Settings):
     search_tiles: int = setting(
         6, "Search regions scanned in a frame while LOST.", (1, 256), live=True
     )
-    uncertain_threshold: float = setting(0.7, "UNCERTAIN below this confidence.", _RATE, live=True)
-    lost_threshold: float = setting(0.35, "LOST below this confidence.", _RATE, live=True)
-    found_threshold: float = setting(0.8, "TRACKING again above this confidence.", _RATE, live=True)
+    uncertain_threshold: float = setting(
+        _USUAL.uncertain, "UNCERTAIN below this confidence.", _RATE, live=True
+    )
+    lost_threshold: float = setting(_USUAL.lost, "LOST below this confidence.", _RATE, live=True)
+    found_threshold: float = setting(
+        _USUAL.found, "TRACKING again above this confidence.", _RATE, live=True
+    )
     state_frames: int = setting(
         2, "Frames in a row that it takes to enter or leave the state LOST.", (1, 100), live=True
     )
@@ -175,11 +189,23 @@ class TrackerConfig(Settings):
             raise ValueError(
                 "use_hog, use_grey and use_colour_names are all off; expected a feature"
             )
-        if not self.lost_threshold <= self.uncertain_threshold <= self.found_threshold:
+        if list(self.thresholds) != sorted(self.thresholds):
             raise ValueError(
                 "expected lost_threshold <= uncertain_threshold <= found_threshold, not "
                 f"{self.lost_threshold:g}, {self.uncertain_threshold:g}, {self.found_threshold:g}"
             )
+
+    @functools.cached_property
+    def thresholds(self) -> Thresholds:
+        """The three in use. One that is at its default gives way to one that is not."""
+        given = Thresholds(self.lost_threshold, self.uncertain_threshold, self.found_threshold)
+        changed = {place: value for place, value in enumerate(given) if value != _USUAL[place]}
+        values = []
+        for place, value in enumerate(given):
+            least = max((each for at, each in changed.items() if at < place), default=0.0)
+            most = min((each for at, each in changed.items() if at > place), default=1.0)
+            values.append(changed.get(place, min(max(value, least), most)))
+        return Thresholds(*values)
 
     @classmethod
     def preset(cls, name: str, **changes: Any) -> TrackerConfig:

@@ -56,10 +56,8 @@ class IgnoreMask:
             return ""
         return "ignore_mask is {}x{}; expected the image's {}x{}".format(*self.size, width, height)
 
-    def check_start(self, kernels: Kernels, size: tuple[int, int], box: Box) -> None:
-        """Refuse an image that it does not fit, and a box that it covers."""
-        if misfit := self.misfit(*size):
-            raise ValueError(misfit)
+    def check_start(self, kernels: Kernels, box: Box) -> None:
+        """Refuse a box that it covers."""
         if self.cover(kernels, Pose.of(box)) > _MAX_COVER:
             raise ValueError(f"box {box} lies under ignore_mask; its non-zero pixels never count")
 

@@ -25,6 +25,7 @@ class Cause(enum.Enum):
     LEFT_BEHIND = "what was in the first box may have moved away without it"
     # The confidence is low.
     NO_SIGNAL = "the camera gives no picture"
+    NOT_FOUND = "the target has not been found yet"
     HIDDEN = "the target is hidden or blurred"
     UNLIKE = "what is in the box does not look like the target"
     LEFT_IMAGE = "the target has left the picture"

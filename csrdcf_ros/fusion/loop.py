@@ -70,13 +70,16 @@ class _Asked:
 class SlowLoop:
     """Call `take_answer` before a frame is tracked, and `ask` after it.
 
+    Args:
+        pose: the target's in the `first` frame.
+
     Attributes:
         outline: the last mask, and the pose that the target had then.
         is_usable: false if the first mask showed something else than the user's box.
         is_introduced: the verifier has been shown the first frame.
     """
 
-    def __init__(self, link: Link, tracker: TargetTracker, first: FrameInput) -> None:
+    def __init__(self, link: Link, tracker: TargetTracker, first: FrameInput, pose: Pose) -> None:
         self.outline: tuple[Outline, Pose] | None = None
         self.is_usable = True
         self.is_introduced = False
@@ -84,9 +87,8 @@ class SlowLoop:
         self._tracker = tracker
         self._id = secrets.randbits(63)
         self._verified = tracker.snapshot()  # after the last answer that found the target
-        pose = self._verified.state.pose
         self._first_pose = pose
-        self._last_pose = pose  # that the verifier gave
+        self._last_pose = tracker.state.pose  # that the verifier gave
         self._first_crop = Crop.around(pose, first.image_size)
         self._first_question = Question(
             target=self._id,

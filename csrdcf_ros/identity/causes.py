@@ -16,6 +16,8 @@ def cause_of(state: State) -> Cause | None:
     """Give the scorer's term that speaks most against the box; at high confidence, the doubt."""
     if state.status.state == TrackState.TRACKING:
         return state.doubt.cause
+    if state.status.is_lost and state.sought is not None:
+        return Cause.NOT_FOUND
     clues = state.clues
     objection = state.verification.objection
     terms = {

@@ -40,7 +40,7 @@ def decide(context: Context, selection: Selection, config: TrackerConfig) -> Dec
     is_lost = status.is_lost
     is_good = confidence > TUNING.good_confidence and not is_disputed
     # Without recovery the model learns whatever the box holds, as in the paper.
-    is_trusted = not config.recovery or (not is_lost and confidence >= config.lost_threshold)
+    is_trusted = not config.recovery or (not is_lost and confidence >= config.thresholds.lost)
     is_occluded = cues is not None and cues.is_occluded(chosen.pose)
     is_known = is_good and is_trusted and not is_occluded
     is_broken = is_lost or selection.has_switched
@@ -92,6 +92,8 @@ def decide(context: Context, selection: Selection, config: TrackerConfig) -> Dec
         schedule=selection.schedule,
         status=status,
     )
+    if state.sought is not None and status.state == TrackState.TRACKING and not doubt.cause:
+        next_state = next_state._replace(sought=None)
     update = None
     if is_trusted and selection.schedule.is_update and not (is_occluded or selection.has_switched):
         update = _update(next_state, confidence, is_good, config)

@@ -8,12 +8,15 @@ from typing import Any, NamedTuple
 from csrdcf_ros.core.box import Box
 from csrdcf_ros.core.depth import Depth
 from csrdcf_ros.core.detections import read_hints
+from csrdcf_ros.core.expectation import Expectation
 from csrdcf_ros.core.frame import Frame, View
 from csrdcf_ros.core.ignore_mask import as_ignore_mask
 from csrdcf_ros.core.normalisation import Normalisation
 from csrdcf_ros.core.timebase import MAX_STEP, NOMINAL_RATE, check_time, periods_in, seconds_between
 from csrdcf_ros.identity.hypotheses.latency import Hints, LatencyCompensator
+from csrdcf_ros.identity.parameters import TUNING
 from csrdcf_ros.scene.analyser import NO_CHANGE, SceneAnalyser, SceneChange
+from csrdcf_ros.scene.camera_motion import STILL, Similarity
 from csrdcf_ros.scene.overlay import Overlay
 from csrdcf_ros.scene.remap import Remap
 
@@ -27,6 +30,7 @@ class FrameInput(NamedTuple):
     depth: Depth | None = None
     elapsed: float = 1 / NOMINAL_RATE  # real seconds since the last frame, however many
     extras: Mapping[str, Any] | None = None  # the inputs of added cues
+    expected: Expectation | None = None
     has_new_overlay: bool = False  # marks were found in the picture, which the view now ignores
 
     @property
@@ -53,10 +57,11 @@ class SideInputs(NamedTuple):
     depth: Any = None
     ignore_mask: Any = None
     extras: Mapping[str, Any] | None = None
+    expected: Expectation | None = None
 
     def checked(self, size: tuple[int, int]) -> SideInputs:
         """Give them as the tracker's own types, for a frame of this size, or raise ValueError."""
-        stamp, hints, hints_stamp, depth, mask, extras = self
+        stamp, hints, hints_stamp, depth, mask, _, _ = self
         check_time(stamp)
         check_time(hints_stamp)
         if hints_stamp is not None and stamp is None:
@@ -67,7 +72,15 @@ class SideInputs(NamedTuple):
             hints = read_hints(hints)
         if depth is not None and not isinstance(depth, Depth):
             depth = Depth(depth, size)
-        return SideInputs(stamp, hints, hints_stamp, depth, as_ignore_mask(mask), extras)
+        return self._replace(hints=hints, depth=depth, ignore_mask=as_ignore_mask(mask))
+
+
+def _with_known_turn(scene: SceneChange, expected: Expectation, box: Box) -> SceneChange:
+    """Where blur or bare walls keep the picture from showing the camera's turn, the robot tells."""
+    is_unexplained = (scene.cut or scene.shift is STILL) and not scene.remap
+    if is_unexplained and abs(expected.camera_step) > TUNING.min_camera_step * box.area**0.5:
+        return scene._replace(shift=Similarity(1, expected.camera_step), cut=False, away=False)
+    return scene
 
 
 class Preprocessor:
@@ -129,6 +142,8 @@ class Preprocessor:
         self._periods += periods + max(elapsed - MAX_STEP, 0.0) * NOMINAL_RATE
         time = self._periods / NOMINAL_RATE
         lit, scene = seen
+        if given.expected:
+            scene = _with_known_turn(scene, given.expected, last_box)
         has_new_overlay = False
         if self._overlay and not ignored:
             if scene.remap or scene.colours or scene.cut:
@@ -147,6 +162,7 @@ class Preprocessor:
             depth=given.depth,
             elapsed=elapsed,
             extras=given.extras,
+            expected=given.expected,
             has_new_overlay=has_new_overlay,
         )
 

@@ -115,6 +115,11 @@ class Tuning:
     blob_odds: float = 0.3  # a colour in neither histogram is more likely background
     blob_surround: float = 0.7  # weight against a blob whose surroundings have its colours
     other_sizes: tuple[float, ...] = (0.7, 1.4, 0.5, 2.0)  # the scale filter closes the gaps
+    search_template_size: float = 14.0  # pixels, at which a picture of the target is matched
+    search_image_side: int = 320  # the same for the image, so the smallest target is 1/23 of it
+    search_size_step: float = 1.15  # between two sizes of that search
+    template_proposals: int = 4  # of its matches, that are scored
+    template_interval: int = 8  # frames between two such searches, which cost as much as 20
     same_size_frames: int = 5  # of a loss, before those are tried; a size changes slowly
     same_size: float = 0.25  # log ratio; the scale filter mends so much
     switch_margin: float = 1.0  # log odds by which a candidate must beat the present box
@@ -165,6 +170,9 @@ class Tuning:
     answer_fade: float = 1.5  # seconds in which an answer loses most of its weight
     min_dispute: float = 1.0  # log odds against the box, from which it is not TRACKING
     unverified_penalty: float = 2.0  # log odds against a jump that the verifier has yet to see
+
+    # The robot's own motion
+    reach_objection: float = 9.0  # log odds against a place that the target cannot have got to
 
     # Depth
     gate_width: float = 0.12  # log depth to each side; a person is about so thick at 2 m

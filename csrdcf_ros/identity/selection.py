@@ -24,6 +24,7 @@ from csrdcf_ros.identity.redetection.policy import (
     find_again,
     look_around,
 )
+from csrdcf_ros.identity.redetection.template_search import best_places
 from csrdcf_ros.identity.scheduler import Schedule
 from csrdcf_ros.identity.state import State
 
@@ -219,13 +220,25 @@ def _proposals(
     """Score the peaks, and with low confidence a detector's boxes too."""
     state = context.state
     proposals = [candidates.elsewhere(context, peak.pose, peak.value) for peak in peaks]
-    if state.status.is_lost:
+    if state.status.is_lost and state.sought is not None:
+        if state.status.lost_frames % TUNING.template_interval == 0:
+            places = best_places(context.inputs.view, state.sought)
+            proposals += [_refined(candidates, context, pose) for pose in places]
+    elif state.status.is_lost:
         proposals = [each for each in proposals if _has_credible_size(each, state.prior.known)]
     if selection.search.urgency != Urgency.CONFIDENT:
         for pose in state.hypotheses.detections.proposals():
             if pose.box.overlap(selection.chosen.pose.box) < TUNING.same_box_iou:
                 proposals.append(candidates.elsewhere(context, pose))
     return proposals
+
+
+def _refined(candidates: Candidates, context: Context, pose: Pose) -> Candidate:
+    """Score a rough pose where the filter has its peak, if that is near."""
+    for peak in candidates.scanner.peaks(context.inputs.view, pose):
+        if pose.distance(peak.pose) < TUNING.same_place:
+            return candidates.elsewhere(context, peak.pose, peak.value)
+    return candidates.elsewhere(context, pose)
 
 
 def _with_best(selection: Selection, proposals: list[Candidate], state: State) -> Selection:

@@ -6,6 +6,7 @@ import math
 from typing import NamedTuple
 
 from csrdcf_ros.core.box import Pose
+from csrdcf_ros.core.result import TrackState
 from csrdcf_ros.identity.confidence.candidate import Candidate
 from csrdcf_ros.identity.confidence.features import Clues
 from csrdcf_ros.identity.confidence.position_prior import PositionPrior
@@ -18,6 +19,7 @@ from csrdcf_ros.identity.redetection.policy import Search
 from csrdcf_ros.identity.scheduler import Schedule
 from csrdcf_ros.identity.state_machine import Status
 from csrdcf_ros.identity.verification import UNVERIFIED, Verification
+from csrdcf_ros.kernels.interface import Array
 from csrdcf_ros.scene.camera_motion import STILL
 from csrdcf_ros.scene.remap import Remap
 
@@ -37,6 +39,7 @@ class State(NamedTuple):
     time: float = 0.0  # of the frame, in seconds since the first
     pan: complex = 0j  # the background's usual speed past the target, in pixels a second
     search: Search = Search()
+    sought: Array | None = None  # a template of a target that has yet to be found for certain
     verification: Verification = UNVERIFIED
     schedule: Schedule = Schedule()
     status: Status = Status()
@@ -52,6 +55,17 @@ class State(NamedTuple):
             clues=chosen.clues,
             cue_memories={},
             doubt=Doubt(first_place=chosen.pose),
+        )
+
+    def searching(self, pose: Pose, reach: float, template: Array) -> State:
+        """Give it LOST, for a target that may be within so many sizes of a pose."""
+        return self._replace(
+            hypotheses=Hypotheses(Motion.at(pose)),
+            prior=self.prior._replace(known=pose, reach=reach, first_seconds=0.0),
+            doubt=Doubt(first_place=None, has_changed=True),
+            is_corrected=True,
+            sought=template,
+            status=Status(TrackState.LOST),
         )
 
     @property
@@ -72,6 +86,10 @@ class State(NamedTuple):
         if camera is not STILL and not scene.cut:
             camera, pan = ego_motion(camera, pan, self.pose, inputs.periods)
         prior = self.prior.predicted(scene, camera, inputs.seconds)
+        if inputs.expected and self.status.is_lost and not scene.remap:
+            known = self.prior.known
+            step = inputs.expected.step
+            prior = prior._replace(known=known.at(known.x + step.real, known.y + step.imag))
         hypotheses = self.hypotheses.predicted(inputs, camera)
         if scene.cut and not scene.away:
             hypotheses = hypotheses._replace(target=Motion.at(prior.known))

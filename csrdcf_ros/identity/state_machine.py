@@ -23,15 +23,15 @@ class Status(NamedTuple):
     def next(self, confidence: float, config: TrackerConfig, is_disputed: bool = False) -> Status:
         """A box that the verifier disputes is never TRACKING, whatever its confidence."""
         state = self.state
-        is_strong = confidence >= config.found_threshold and not is_disputed
-        weak = self.weak_frames + 1 if confidence < config.lost_threshold else 0
+        is_strong = confidence >= config.thresholds.found and not is_disputed
+        weak = self.weak_frames + 1 if confidence < config.thresholds.lost else 0
         strong = self.strong_frames + 1 if is_strong else 0
         if weak >= config.state_frames:
             state = TrackState.LOST
         elif state == TrackState.LOST:
             if strong >= config.state_frames:
                 state = TrackState.TRACKING
-        elif confidence < config.uncertain_threshold or is_disputed:
+        elif confidence < config.thresholds.uncertain or is_disputed:
             state = TrackState.UNCERTAIN
         elif strong:
             state = TrackState.TRACKING

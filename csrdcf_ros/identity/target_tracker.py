@@ -31,6 +31,7 @@ from csrdcf_ros.identity.hypotheses.motion import inside
 from csrdcf_ros.identity.measurement import Measurement, as_target, corrected
 from csrdcf_ros.identity.parameters import TUNING
 from csrdcf_ros.identity.redetection.policy import remeasured
+from csrdcf_ros.identity.redetection.template_search import template_of
 from csrdcf_ros.identity.selection import free_peak, select
 from csrdcf_ros.identity.state import State
 from csrdcf_ros.identity.verification import UNVERIFIED
@@ -45,7 +46,7 @@ class Snapshot(NamedTuple):
 
 
 class TargetTracker:
-    """`step`, `correct`, `confirm` and `restore` change it. The properties are only to be read.
+    """Its public methods change it, but for `snapshot`. The properties are only to be read.
 
     Args:
         outline: a frame-sized mask of 0 and 255 on the target, if that is known.
@@ -111,6 +112,16 @@ class TargetTracker:
         if state.verification.verdict < 0:
             state = state._replace(verification=UNVERIFIED)
         self._state = state._replace(is_confirmed=True)
+
+    def begin_search(self, view: View, pose: Pose, is_placed: bool) -> None:
+        """Learn the target's last known view, and take it as LOST.
+
+        Args:
+            is_placed: whether the pose is where the target really was.
+        """
+        self._appearance.take_recent(view, pose)
+        reach = TUNING.reach_after_cut if is_placed else math.inf
+        self._state = self._state.searching(pose, reach, template_of(view, pose))
 
     def snapshot(self) -> Snapshot:
         return Snapshot(self._state, ModelCopy(self._appearance.stores()))

@@ -25,7 +25,8 @@ def check_replaceable(table: Path, is_named: bool) -> None:
     with table.open("rb") as file:
         first = file.readline(1024).rstrip()
     header = ",".join(TRACK_COLUMNS).encode()
-    if first not in (header, header + b",id") and not _MOT_ROW.fullmatch(first):
+    headers = [header + rest for rest in (b"", b",id", b",cause", b",id,cause")]
+    if first not in headers and not _MOT_ROW.fullmatch(first):
         raise ValueError(
             f"{table} exists, and is no table of csrdcf track; choose another name, "
             "or replace it with --force"
@@ -61,11 +62,11 @@ def _box_cells(result: TrackResult) -> list[str]:
 
 
 class TrackWriter(_Table):
-    """One CSV row for each frame and target. With several targets, a last column has their ids."""
+    """One CSV row for each frame and target. With several targets, a column has their ids."""
 
     def __init__(self, path: Path, targets: int = 1) -> None:
         super().__init__(path, targets)
-        self._rows.writerow(TRACK_COLUMNS + ["id"] * (targets > 1))
+        self._rows.writerow(TRACK_COLUMNS + ["id"] * (targets > 1) + ["cause"])
 
     def write(self, index: int, time: float, results: Sequence[TrackResult] | None) -> None:
         """A frame that could not be read has no results, and gets NaN and the state BROKEN."""
@@ -74,7 +75,10 @@ class TrackWriter(_Table):
             if result is not None:
                 scores = f"{result.confidence:.4f}", f"{result.detection_reliability:.4f}"
                 cells = [*_box_cells(result), result.state.name, *scores]
-            self._rows.writerow([index, f"{time:.6f}", *cells, *[id] * (self._targets > 1)])
+            if self._targets > 1:
+                cells.append(str(id))
+            cause = result.cause.name if result and result.cause else ""
+            self._rows.writerow([index, f"{time:.6f}", *cells, cause])
 
 
 class MotWriter(_Table):

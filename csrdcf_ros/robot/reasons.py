@@ -47,6 +47,7 @@ class Reason(Enum):
     FROZEN = "the picture is frozen; restart the camera, or for a simulator turn detect_frozen off"
     TWO_CAMERAS = "two cameras take turns on the image topic; give each a namespace"
     BAD_MASK = "ignore_mask does not fit the image; give one of the image's size"
+    NO_TF = "tf does not place the camera at the image's stamp; publish it, or check fixed_frame"
     NO_DEPTH = "no usable depth goes with the image; see the tracker's warnings"
     NO_CALIBRATION = "no usable camera_info goes with the image; calibrate, and remap camera_info"
     NOT_ALIGNED = "the depth may miss the target; use the driver's aligned depth"

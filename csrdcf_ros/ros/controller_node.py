@@ -10,6 +10,8 @@ from std_srvs.srv import SetBool
 
 from csrdcf_ros.msg import TrackArray
 from csrdcf_ros.robot.control.controller import Controller
+from csrdcf_ros.robot.control.pause_mark import PauseMark
+from csrdcf_ros.robot.state_file import state_path
 from csrdcf_ros.robot.tracking.frame_buffer import SECOND
 from csrdcf_ros.ros.conversions.messages import from_cautions, from_track, nanoseconds
 from csrdcf_ros.ros.runtime import parameters
@@ -22,6 +24,12 @@ class ControllerNode(parameters.KeepsOverrides):
     def listen(self, controller: Controller[Any], tracks: str = "tracks") -> None:
         """Feed the controller from now on."""
         self._controller = controller
+        self._pause_mark: PauseMark | None = None
+        if directory := controller.settings.state_directory:
+            self._pause_mark = PauseMark(
+                state_path(directory, self.get_fully_qualified_name(), "paused")
+            )
+            controller.pause(self._pause_mark.is_set)
         self._cautions_topic = cautions_topic(self, tracks)
         self.create_subscription(DiagnosticArray, self._cautions_topic, self._on_cautions, 1)
         self.create_subscription(TrackArray, tracks, self._on_tracks, 1)
@@ -35,9 +43,20 @@ class ControllerNode(parameters.KeepsOverrides):
         """Stop until the next tracks. `run` calls this after an exception, and on Ctrl-Z."""
         raise NotImplementedError
 
+    def destroy_node(self) -> None:
+        self._note_pause(is_waiting=False)
+        super().destroy_node()
+
     def seconds(self) -> float:
         """The ROS clock's time."""
         return float(self.get_clock().now().nanoseconds / SECOND)
+
+    def _note_pause(self, is_waiting: bool) -> None:
+        try:
+            if self._pause_mark:
+                self._pause_mark.set(is_waiting)
+        except OSError as error:
+            self.get_logger().warning(f"a pause will not outlast a crash: {error}")
 
     def _on_settings(self, settings: Any) -> None:
         self._controller.settings = settings
@@ -45,6 +64,7 @@ class ControllerNode(parameters.KeepsOverrides):
     def _on_pause(self, request: Any, response: Any) -> Any:
         self._controller.pause(request.data)
         self.act()
+        self._note_pause(self._controller.waits_for_user)
         response.success = True
         response.message = "paused" if request.data else "resumed"
         return response
@@ -63,3 +83,4 @@ class ControllerNode(parameters.KeepsOverrides):
         self._controller.cautions.has_publisher = self.count_publishers(self._cautions_topic) > 0
         self._controller.observe(reports, size, stamp / SECOND, clock / SECOND, time.monotonic())
         self.act()
+        self._note_pause(self._controller.waits_for_user)

@@ -97,7 +97,7 @@ class FollowerNode(ControllerNode):
 
 
 def main() -> int:
-    return run(FollowerNode)
+    return run(FollowerNode, FollowerSettings)
 
 
 if __name__ == "__main__":

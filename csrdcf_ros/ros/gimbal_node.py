@@ -11,17 +11,22 @@ from rclpy.qos import DurabilityPolicy, QoSProfile
 from std_msgs.msg import Header, String
 from trajectory_msgs.msg import JointTrajectory, JointTrajectoryPoint
 
+from csrdcf_ros.msg import EstimateArray
 from csrdcf_ros.robot.gimbal.controller import Gimbal, HeadCommand
 from csrdcf_ros.robot.gimbal.settings import GimbalSettings
 from csrdcf_ros.robot.gimbal.trajectory import STEP
 from csrdcf_ros.robot.gimbal.urdf import joint_limits
+from csrdcf_ros.robot.tracking.frame_buffer import SECOND
 from csrdcf_ros.ros.controller_node import ControllerNode
+from csrdcf_ros.ros.conversions.estimates import predictions_in
+from csrdcf_ros.ros.conversions.messages import nanoseconds
 from csrdcf_ros.ros.diagnostics.controller_status import ControllerStatus, nobody_listens
 from csrdcf_ros.ros.runtime import parameters
 from csrdcf_ros.ros.runtime.process import run, steady_timer
 from csrdcf_ros.ros.transport.joint_input import JointInput, joints_of
 from csrdcf_ros.ros.transport.other_commands import OtherCommands
 from csrdcf_ros.ros.transport.qos import publisher
+from csrdcf_ros.ros.transport.topics import estimates_topic
 
 _LATCHED = QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL)
 
@@ -42,6 +47,8 @@ class GimbalNode(ControllerNode):
         JointInput(self, self._joints, self._gimbal.joints)
         OtherCommands(self, topic, self._names, self._mark, self._give_way)
         self.create_subscription(String, "robot_description", self._on_description, _LATCHED)
+        estimates = estimates_topic(self, "tracks")
+        self.create_subscription(EstimateArray, estimates, self._on_estimates, 1)
         self.listen(self._gimbal)
         steady_timer(self, STEP / 4, self.act)
 
@@ -62,6 +69,10 @@ class GimbalNode(ControllerNode):
         self.halt()
         self._trajectories.wait_for_all_acked(Duration(seconds=1))
         super().destroy_node()
+
+    def _on_estimates(self, array: EstimateArray) -> None:
+        stamp = nanoseconds(array.header.stamp) / SECOND
+        self._gimbal.predictions.take(stamp, predictions_in(array))
 
     def _give_way(self) -> None:
         self._gimbal.give_way(self.seconds())
@@ -102,7 +113,7 @@ class GimbalNode(ControllerNode):
 
 
 def main() -> int:
-    return run(GimbalNode)
+    return run(GimbalNode, GimbalSettings)
 
 
 if __name__ == "__main__":

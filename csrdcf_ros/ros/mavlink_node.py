@@ -119,7 +119,7 @@ class MavlinkNode(ControllerNode):
 
 
 def main() -> int:
-    return run(MavlinkNode)
+    return run(MavlinkNode, MavlinkSettings)
 
 
 if __name__ == "__main__":

@@ -159,7 +159,7 @@ class SelectorNode(parameters.KeepsOverrides):
 
 
 def main() -> int:
-    return run(SelectorNode)
+    return run(SelectorNode, SelectorSettings)
 
 
 if __name__ == "__main__":

@@ -93,7 +93,7 @@ class SimulatorNode(parameters.KeepsOverrides):
 
 
 def main() -> int:
-    return run(SimulatorNode, publishes_images=True)
+    return run(SimulatorNode, SimulatorSettings, publishes_images=True)
 
 
 if __name__ == "__main__":

@@ -131,7 +131,7 @@ class SourceNode(parameters.KeepsOverrides):
 
 
 def main() -> int:
-    return run(SourceNode, publishes_images=True)
+    return run(SourceNode, SourceSettings, publishes_images=True)
 
 
 if __name__ == "__main__":

@@ -75,7 +75,7 @@ class VerifierNode(parameters.KeepsOverrides):
 
 def main() -> int:
     os.nice(_NICENESS)  # before any thread starts, since each has its own
-    return run(VerifierNode)
+    return run(VerifierNode, VerifierSettings)
 
 
 if __name__ == "__main__":

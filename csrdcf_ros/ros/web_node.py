@@ -202,7 +202,7 @@ class WebNode(parameters.KeepsOverrides):
 
 
 def main() -> int:
-    return run(WebNode)
+    return run(WebNode, WebSettings)
 
 
 if __name__ == "__main__":

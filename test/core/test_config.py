@@ -44,13 +44,19 @@ def test_the_paper_preset_has_the_papers_values():
         ("scale_count", 10),
         ("mask", "circle"),
         ("recovery", 1),
-        ("lost_threshold", 0.99),
         ("preset", "quick"),
     ],
 )
 def test_a_bad_setting_is_refused_by_name(name, value):
     with pytest.raises(ValueError, match=name):
         TrackerConfig.preset(value) if name == "preset" else TrackerConfig(**{name: value})
+
+
+def test_a_threshold_given_alone_moves_the_others_and_two_that_clash_are_refused():
+    assert TrackerConfig(found_threshold=0.6).thresholds == (0.35, 0.6, 0.6)
+    assert TrackerConfig(lost_threshold=0.9).thresholds == (0.9, 0.9, 0.9)
+    with pytest.raises(ValueError, match="expected lost_threshold <="):
+        TrackerConfig(lost_threshold=0.9, found_threshold=0.6)
 
 
 def test_one_is_as_good_as_one_point_zero():

@@ -112,3 +112,16 @@ def test_a_target_that_was_long_gone_may_come_back_at_another_depth():
         images, START, lambda i: depth_of((START, 3 if i < 10 else 7 if i < 80 else 2))
     )
     assert results[-1].state == TrackState.TRACKING
+
+
+@succeeds(0.9)
+def test_depth_does_not_draw_the_box_out_of_the_image(trial):
+    """Only the target's middle has its depth, as a person's box has background in it."""
+    box = Box(trial.pick(-8, 592), 200, 56, 64)
+    body = Box.around(*box.centre, 24, 64)
+    results = trial.track(
+        [trial.scene(box)] * 40,
+        box,
+        extras=lambda i: {"depth": depth_of((body, 3), seed=i, holes=0.02)},
+    )
+    return is_found(results, [box] * 40, 0, 0.75)

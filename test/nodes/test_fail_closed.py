@@ -119,7 +119,10 @@ def test_a_distance_that_was_asked_for_and_never_came_is_not_guessed(ros, option
     assert follow(ros, "csrdcf_tracker/tracks", **options)(reason.value, noisy).linear.x == 0
 
 
-@pytest.mark.parametrize("bad", [{"lost_threshold": 0.99}, {"encoding": "x"}, {"use_sim_time": 3}])
+@pytest.mark.parametrize(
+    "bad",
+    [{"lost_threshold": 0.99, "found_threshold": 0.5}, {"encoding": "x"}, {"use_sim_time": 3}],
+)
 def test_a_refused_atomic_change_changes_nothing(ros, tracker, bad):
     values = {"max_targets": 1, "end_after_lost_frames": 1} | bad
     changes = [Parameter(name, value=value).to_parameter_msg() for name, value in values.items()]

@@ -8,7 +8,7 @@ from rig import FRAME_GAP
 from vision_msgs.msg import Detection2D, Detection2DArray, ObjectHypothesisWithPose
 
 from csrdcf_ros import Box
-from csrdcf_ros.ros.conversions.detections import from_detection
+from csrdcf_ros.robot.sensing.message_fields import from_detection
 from csrdcf_ros.ros.conversions.messages import to_header
 
 IMAGE = scene(START)

@@ -155,6 +155,7 @@ def test_a_stored_track_file_opens_and_its_columns_stay(releases, sequences, tmp
     assert main(["track", *arguments, "--output", str(tmp_path / "now.csv")]) == 0
     for release in releases:
         head, *rows = csv.reader((release / "tracks.csv").read_text().splitlines())
-        assert (tmp_path / "now.csv").read_text().split()[:2] == [*map(",".join, (head, rows[0]))]
+        now = list(csv.reader((tmp_path / "now.csv").read_text().splitlines()))
+        assert now[:2] == [[*head, "cause"], [*rows[0], ""]]
         stored = [[float(cell) for cell in row[2:6]] for row in rows]
         assert read_regions(release / "tracks.csv").tolist() == stored

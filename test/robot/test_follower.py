@@ -1,5 +1,6 @@
 """The follower's decisions, on reports that are made up."""
 
+import dataclasses
 import math
 from collections import deque
 from pathlib import Path
@@ -367,3 +368,11 @@ def test_on_a_head_it_turns_by_the_pan_at_the_images_stamp():
         follower.joints.add(EPOCH + time, Angles(pan), time)
     follower.observe([report()], SIZE, EPOCH + 0.01, EPOCH + 0.2, 0.2)
     assert follower.command(0.2).yaw_rate > 0
+
+
+@pytest.mark.parametrize(("unseen", "goes_on"), [(3, True), (3600, False)])
+def test_it_sets_off_after_a_saved_target_only_if_that_was_seen_lately(unseen, goes_on):
+    drive = Drive()
+    lost = report(state=TrackState.LOST, started=1)
+    drive.run(dataclasses.replace(lost, last_seen=round((EPOCH - unseen) * 1e9)))
+    assert (drive.run(report(started=1)).forward > 0) == goes_on

@@ -13,6 +13,7 @@ from csrdcf_ros import Box, TrackResult, TrackState
 from csrdcf_ros.robot.control.directions import Angles, Ray
 from csrdcf_ros.robot.control.joint_history import JointHistory
 from csrdcf_ros.robot.gimbal.controller import Gimbal
+from csrdcf_ros.robot.gimbal.predictions import Prediction
 from csrdcf_ros.robot.gimbal.settings import GimbalSettings
 from csrdcf_ros.robot.gimbal.trajectory import STEP, Limits, Motion, plan, sample
 from csrdcf_ros.robot.gimbal.urdf import joint_limits
@@ -43,6 +44,7 @@ class Loop:
         self.zoom = zoom  # by which the offsets are larger than the field of view says
         self.sign = 1.0
         self.wraps = False
+        self.hidden_since = None  # the head's time; from then the tracker sends its estimate
         self.joint_ticks = 2
         self.head, self.gimbal = head or Head(), Gimbal(GimbalSettings(**changes), axes)
         self.delay, self.stamp_error, self.ticks = delay, stamp_error, 0
@@ -63,6 +65,9 @@ class Loop:
                 gimbal.cautions.take({"a": caution} if caution else {})
                 x, y, z = bearing(seen, np.multiply(head.at(taken), (self.sign, 1)))
                 tracks = [report((x * self.zoom, y * self.zoom, z), state)]
+                if self.hidden_since is not None:
+                    estimate = Prediction((x, y, z), now - self.hidden_since)
+                    gimbal.predictions.take(EPOCH + taken, {"a": estimate})
                 gimbal.observe(tracks, SIZE, EPOCH + taken + self.stamp_error, EPOCH + now, now)
             if (
                 self.ticks % 5 == 0
@@ -297,3 +302,11 @@ def test_no_input_gives_a_command_past_the_limits(inputs, speed, acceleration):
         if command:
             assert not command.trajectory or is_within(command.trajectory, gimbal.limits)
             assert max(map(abs, command.rates)) <= math.radians(speed) + 1e-9
+
+
+def test_with_the_trackers_estimate_it_keeps_turning_through_a_short_occlusion():
+    loop = Loop()
+    loop.run(lambda time: (10 * max(time, 0), 0), 3)
+    loop.hidden_since = loop.head.time
+    pan, _, errors = loop.run(lambda time: (30 + 10 * time, 0), 4, TrackState.LOST)
+    assert errors[:140].max() < 3 and pan[-1] == pytest.approx(pan[250], abs=0.3)

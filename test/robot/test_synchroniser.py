@@ -36,7 +36,7 @@ class Bench:
     def frame(self, now):
         stamped = Stamped(now, round(now * SECOND / 30), "colour", 0, lambda: FRAME, 0, now / 30)
         self.sensors.depth.note_frame(stamped.stamp)
-        self.target = self.target or Target("", TrackerConfig(), stamped, START)
+        self.target = self.target or Target.on_box("", TrackerConfig(), stamped, START)
         cues, ranging = self.sensors.read(stamped, FRAME, self.settings)
         self.target.advance(stamped, FRAME, 0, cues)
         return self.target.report(ranging)

@@ -339,7 +339,7 @@ def test_a_stall_counts_although_the_stamps_stand_still():
 
     link.frame = 0
     with link._seeing_crops():
-        target = Target("", TrackerConfig.preset("verified"), stamped(1, 0), START, link)
+        target = Target.on_box("", TrackerConfig.preset("verified"), stamped(1, 0), START, link)
         target.advance(stamped(2, 0.03), frame, 0)
         assert target.tracker.verified_age() < 0.1
         link.reply = Future()

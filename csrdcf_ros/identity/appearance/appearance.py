@@ -123,12 +123,13 @@ class Appearance:
             backward=expected.backward,
         )
 
-    def relearn(self, view: View, pose: Pose) -> None:
-        """Catch up with the target as it is now, after a while in the other mode."""
+    def relearn(self, view: View, pose: Pose) -> Sample:
+        """Catch up with the target as it is now, after a gap. Give its sample."""
         sample = self.model.relearn(view, pose)
         self.stable_histograms[:] = self.model.colours.histograms
         self.templates.take_recent(sample)
         self.state = self._first_state(sample)
+        return sample
 
     def _backward(self) -> float:
         return self.model.centre_peak(self.first_sample, self.model.filter.model).share

@@ -87,6 +87,13 @@ class AppearanceModel:
             recent = SavedView.of(sample, active.model.region)
             self.state = state._replace(recent=recent, recent_time=time)
 
+    def take_recent(self, view: View, pose: Pose) -> None:
+        """Catch up with a later view of the target than the first."""
+        active = self.active
+        sample = active.relearn(view, pose)
+        active.gallery.add_own(sample)
+        self.state = self.state._replace(recent=SavedView.of(sample, active.model.region))
+
     def follow_change(self, scene: SceneChange, last: Sample | None) -> None:
         """Learn again from the saved views, as the camera would show them now.
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import functools
+import re
 from collections.abc import Iterable, Iterator
 from typing import Any
 
@@ -12,7 +13,7 @@ from csrdcf_ros.media.decoding.compressed import decode_compressed
 from csrdcf_ros.media.decoding.compressed_depth import decode_compressed_depth
 from csrdcf_ros.media.decoding.raw import decode_raw
 from csrdcf_ros.media.decoding.video_packets import Packets, codec_in
-from csrdcf_ros.media.sources.source import TimedFrame
+from csrdcf_ros.media.sources.source import Recorded, TimedFrame
 
 _RAW = "sensor_msgs/msg/Image"
 _COMPRESSED = "sensor_msgs/msg/CompressedImage"
@@ -23,6 +24,23 @@ _FIELDS = {
     "foxglove_msgs/msg/CompressedVideo": _FOXGLOVE,
     "foxglove_msgs/msg/CompressedImage": _FOXGLOVE,
 }
+_DETECTIONS = {  # of vision_msgs 4
+    "Point2D": "float64 x,float64 y",
+    "Pose2D": "vision_msgs/Point2D position,float64 theta",
+    "BoundingBox2D": "vision_msgs/Pose2D center,float64 size_x,float64 size_y",
+    "ObjectHypothesis": "string class_id,float64 score",
+    "ObjectHypothesisWithPose": "ObjectHypothesis hypothesis,geometry_msgs/PoseWithCovariance pose",
+    "Detection2D": "std_msgs/Header header,ObjectHypothesisWithPose[] results,BoundingBox2D bbox,"
+    "string id",
+    "Detection2DArray": "std_msgs/Header header,Detection2D[] detections",
+}
+
+
+def is_depth(topic: str) -> bool:
+    """By its name. A camera that is called depth_camera or depthai has colour topics too."""
+    return (
+        re.search(r"/(aligned_)?depth(?!ai|_cam)|compresseddepth", "/" + topic.lower()) is not None
+    )
 
 
 def has_pictures(channel: Channel) -> bool:
@@ -39,7 +57,8 @@ def deserialiser(serialisation: str) -> Any:
     except ImportError as error:
         raise ValueError("reading a bag needs the bags extra: pip install rosbags") from error
     store = get_typestore(Stores.ROS1_NOETIC if serialisation == "ros1" else Stores.ROS2_HUMBLE)
-    for kind, fields in _FIELDS.items():
+    detections = {f"vision_msgs/msg/{name}": fields for name, fields in _DETECTIONS.items()}
+    for kind, fields in (_FIELDS | detections).items():
         store.register(get_types_from_msg(fields.replace(",", "\n"), kind))
     return getattr(store, f"deserialize_{serialisation}")
 
@@ -65,7 +84,14 @@ def frames_in(messages: Iterable[tuple[Channel, int, bytes]]) -> Iterator[TimedF
         time = stamp.sec + stamp.nanosec * 1e-9 or recorded * 1e-9
         label = message.format if hasattr(message, "format") else message.encoding
         if kind.endswith("Image") and (kind == _RAW or not codec_in(label)):
-            yield TimedFrame(functools.partial(_decode, kind, message), time)
+            is_compressed = kind != _RAW and "compresseddepth" not in label.lower()
+            about = Recorded(
+                time=recorded,
+                stamp=stamp.sec * 10**9 + stamp.nanosec or recorded,
+                frame_id=getattr(message, "header", message).frame_id,
+                compressed=(message.data, label) if is_compressed else None,
+            )
+            yield TimedFrame(functools.partial(_decode, kind, message), time, recorded=about)
         else:
             packets = packets or Packets(label)
             yield from packets.decode(bytes(message.data), time)

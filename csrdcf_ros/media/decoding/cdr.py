@@ -45,6 +45,12 @@ class _Reader:
         return str(self.take(self.number())[:-1], "utf-8", "replace")
 
 
+def read_stamp(message: bytes) -> int:
+    """Give the nanoseconds of any message that begins with a header."""
+    reader = _Reader(message)
+    return reader.number("i") * 1_000_000_000 + reader.number()
+
+
 def read_image(message: bytes, compressed: bool) -> ImageFields:
     reader = _Reader(message)
     stamp = reader.number("i") * 1_000_000_000 + reader.number()

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any, NamedTuple
 
 from csrdcf_ros.core.frame import Frame
 
@@ -16,6 +17,15 @@ def plausible_rate(rate: float) -> float:
     return rate if 0 < rate <= 1000 else DEFAULT_RATE
 
 
+class Recorded(NamedTuple):
+    """What a bag tells of an image. Times are in nanoseconds."""
+
+    time: int  # when it was recorded
+    stamp: int
+    frame_id: str = ""
+    compressed: tuple[Any, str] | None = None  # the data and the format of a JPEG or its kin
+
+
 class TimedFrame:
     """A frame and its time in seconds. A broken frame is None, with the reason in `fault`.
 
@@ -23,8 +33,13 @@ class TimedFrame:
     """
 
     def __init__(
-        self, frame: Frame | Callable[[], Frame] | None, time: float, fault: str = ""
+        self,
+        frame: Frame | Callable[[], Frame] | None,
+        time: float,
+        fault: str = "",
+        recorded: Recorded | None = None,
     ) -> None:
+        self.recorded = recorded or Recorded(round(time * 1e9), round(time * 1e9))
         self._frame = frame
         self.time = time
         self._fault = fault

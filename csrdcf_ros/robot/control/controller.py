@@ -51,6 +51,11 @@ class Controller(abc.ABC, Generic[Values]):
         if settings.accept_clock_offset:
             self.latency.accept_offset()
 
+    @property
+    def waits_for_user(self) -> bool:
+        """Whether only a command from the user will set it going."""
+        return self._is_paused
+
     def pause(self, paused: bool) -> None:
         """To resume is a command to track, and also accepts the present age of the images."""
         if self._is_paused and not paused:

@@ -26,6 +26,9 @@ class ControlSettings(Settings):
         "Stand still without cautions even if the tracks come from a relay or another program.",
         live=True,
     )
+    state_directory: str = setting(
+        "", "Where it notes a pause, so that it is still paused after a crash; empty keeps nothing."
+    )
     field_of_view: float = setting(
         60.0, "Without `camera_info`: the image's width in degrees.", (1, 179), live=True
     )

@@ -21,6 +21,7 @@ from csrdcf_ros.robot.follower.control_law import (
 )
 from csrdcf_ros.robot.follower.settings import FollowerSettings
 from csrdcf_ros.robot.reasons import IMAGE_FAULTS, Reason
+from csrdcf_ros.robot.tracking.frame_buffer import SECOND
 from csrdcf_ros.robot.tracking.track import Report
 
 _VERIFIED_AGE = (
@@ -33,6 +34,12 @@ _MAX_STEP = 0.1  # seconds of acceleration between two commands
 _TREND = 0.4  # seconds over which the gap's closing is measured
 _BRAKING = 0.5  # seconds for which it is looked ahead
 _ASIDE = 0.25  # radians from which a target counts as leaving to one side
+
+
+def _seconds_unseen(seen: Observation) -> float:
+    """A target may have been LOST since before this controller started, as a saved one is."""
+    last_seen = seen.target.last_seen
+    return abs(seen.stamp - last_seen / SECOND) if last_seen else 0.0
 
 
 class Follower(Controller[FollowerSettings]):
@@ -61,6 +68,10 @@ class Follower(Controller[FollowerSettings]):
     def is_idle(self) -> bool:
         """Whether it stands still for a reason, so that another controller may have the base."""
         return self.reason is not None and self._sent == STOP
+
+    @property
+    def waits_for_user(self) -> bool:
+        return self._is_waiting or super().waits_for_user
 
     def command(self, now: float) -> Command:
         interruption = self._interruption(now)
@@ -91,8 +102,8 @@ class Follower(Controller[FollowerSettings]):
         head = self.joints.at(seen.stamp) if self.joints else Angles()
         if seen.target.result.state == TrackState.LOST:
             self._plan = self._search(seen, now), Reason.LOST
-            if self._seen is None:
-                self._seen = now
+            if self._seen is None and not seen.target.is_sought:
+                self._seen = now - _seconds_unseen(seen)
         elif self._waits_after_loss(seen.target.id, now):
             self._stop(Reason.LONG_LOSS)
         elif head is None:

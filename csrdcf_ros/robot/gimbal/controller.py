@@ -13,6 +13,7 @@ from csrdcf_ros.robot.control.directions import Angles
 from csrdcf_ros.robot.control.joint_history import JointHistory, Reading
 from csrdcf_ros.robot.gimbal.field_of_view import FieldOfView
 from csrdcf_ros.robot.gimbal.head_monitor import USUAL_LAG, HeadMonitor
+from csrdcf_ros.robot.gimbal.predictions import Predictions
 from csrdcf_ros.robot.gimbal.settings import PointingSettings
 from csrdcf_ros.robot.gimbal.sign_check import SignCheck
 from csrdcf_ros.robot.gimbal.target_direction import TargetDirection
@@ -59,6 +60,7 @@ class Gimbal(Controller[Values]):
         super().__init__(settings)
         self.joints = JointHistory()
         self.view = FieldOfView()
+        self.predictions = Predictions()
         self.limits: tuple[Limits, Limits] = settings.limits()
         self.wants_control = False
         self._axes = axes
@@ -76,6 +78,10 @@ class Gimbal(Controller[Values]):
     @property
     def has_yielded(self) -> bool:
         return self._yielded_at is not None
+
+    @property
+    def waits_for_user(self) -> bool:
+        return self.has_yielded or super().waits_for_user
 
     @property
     def is_stopping(self) -> bool:
@@ -160,6 +166,7 @@ class Gimbal(Controller[Values]):
                 sign.restart()
 
     def _take(self, seen: Observation, now: float) -> None:
+        seen = self.predictions.completed(seen)
         head = self.joints.at(seen.stamp)
         ray = self.view.bearing(seen, self.settings)
         if seen.caution or is_blind(seen.target):

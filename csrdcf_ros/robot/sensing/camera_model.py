@@ -16,6 +16,8 @@ Vector = tuple[float, float, float]
 UNKNOWN: Vector = (math.nan, math.nan, math.nan)
 _ODD_CENTRE = 0.15  # from the middle, in parts of the image
 _WRONG_CENTRE = 0.24
+_MAX_PINHOLE_ANGLE = math.radians(70)  # from the axis
+_MAX_FISHEYE_ANGLE = math.radians(110)
 _NO_TURN = np.zeros(3)
 _PINHOLE_MODELS = ("", "plumb_bob", "rational_polynomial")
 _FISHEYE_MODELS = ("equidistant", "fisheye")
@@ -99,6 +101,41 @@ class Camera:
             point = self._undistorted(point, pixel)
         length = math.hypot(*point, 1)
         return float(point[0] / length), float(point[1] / length), 1 / length
+
+    def focal(self, width: int) -> float:
+        """The focal length in the pixels of an image of this width."""
+        return float(self.matrix[0, 0]) * width / (self.view.width or width * self.binning[0])
+
+    def pixel(self, point: Vector, width: int, height: int) -> complex | None:
+        """Where a point shows, as x + iy; the inverse of `bearing`. None if it is far outside."""
+        x, y, z = point
+        radius = math.hypot(x, y)
+        angle = math.atan2(radius, z)
+        if not angle < (_MAX_FISHEYE_ANGLE if self.fisheye else _MAX_PINHOLE_ANGLE):
+            return None
+        if self.fisheye:
+            terms = zip((1, 3, 5, 7, 9), (1, *self.distortion.tolist()), strict=True)
+            seen = complex(x, y) * sum(k * angle**n for n, k in terms) / (radius or 1)
+        elif self.distortion.any():
+            found = cv2.projectPoints(
+                np.array([point]), _NO_TURN, _NO_TURN, np.eye(3), self.distortion
+            )
+            seen = complex(*found[0].ravel())
+            if not 0.5 * radius <= abs(seen) * z <= 2 * radius:  # past where the model holds
+                return None
+        else:
+            seen = complex(x, y) / z
+        (x_focal, _, x_centre), (_, y_focal, y_centre), _ = self.matrix.tolist()
+        x_zoom, y_zoom = self.binning
+        resize = 1.0
+        if self.view.area and (self.view.width // x_zoom, self.view.height // y_zoom) != (
+            width,
+            height,
+        ):
+            resize = self.view.width / x_zoom / width
+        column = (seen.real * x_focal + x_centre + 0.5 - self.view.x) / x_zoom
+        row = (seen.imag * y_focal + y_centre + 0.5 - self.view.y) / y_zoom
+        return complex(column, row) / resize
 
     def _undistorted(self, point: Array, pixel: Array) -> Array:
         """Newton's method. OpenCV's own fixed-point iteration diverges under strong distortion."""

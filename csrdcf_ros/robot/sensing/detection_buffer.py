@@ -11,7 +11,7 @@ from csrdcf_ros.core.box import Box
 from csrdcf_ros.core.detections import MAX_HINTS
 from csrdcf_ros.identity.hypotheses.latency import MAX_SECONDS
 from csrdcf_ros.robot.tracking.frame_buffer import SECOND
-from csrdcf_ros.robot.tracking.settings import NodeSettings
+from csrdcf_ros.robot.tracking.settings import HintSettings
 
 _MAX_WAITING = 64  # messages; those stamped when they were sent are ahead of a delayed camera
 
@@ -21,26 +21,32 @@ class Detection(NamedTuple):
     kind: str | None = None
     score: float = 1.0
 
+    def is_of(self, kinds: set[str]) -> bool:
+        """One with no class is of any, as its detector knows only one. `kinds` are casefolded."""
+        return not self.kind or self.kind.strip().casefold() in kinds
+
+    def is_sure(self, settings: HintSettings) -> bool:
+        return self.score >= settings.hint_min_score or not settings.hint_min_score
+
 
 class StampedHints(NamedTuple):
     boxes: list[Box]
     stamp: int
+    detections: Sequence[Detection] = ()  # of every class, for a target to start on
 
 
-def wanted(detections: Sequence[Detection], settings: NodeSettings) -> list[Box]:
-    """A detection with no class passes: its detector knows only one."""
+def wanted(detections: Sequence[Detection], settings: HintSettings) -> list[Box]:
     if len(detections) > MAX_HINTS:
         raise ValueError(f"{len(detections)} detections are past the limit of {MAX_HINTS}")
     kinds = {kind.strip().casefold() for kind in settings.hint_classes.split(",")} - {""}
     return [
         each.box
         for each in detections
-        if (each.score >= settings.hint_min_score or not settings.hint_min_score)
-        and (not kinds or not each.kind or each.kind.strip().casefold() in kinds)
+        if each.is_sure(settings) and (not kinds or each.is_of(kinds))
     ]
 
 
-def in_image(box: Box, image_size: tuple[int, int], settings: NodeSettings) -> Box:
+def in_image(box: Box, image_size: tuple[int, int], settings: HintSettings) -> Box:
     """From the pixels of the detector's network input to those of the image."""
     if not (settings.hint_width and settings.hint_height):
         return box
@@ -65,9 +71,9 @@ class DetectionBuffer:
         self._waiting: deque[StampedHints] = deque(maxlen=_MAX_WAITING)
         self._lock = threading.Lock()
 
-    def add(self, boxes: list[Box], stamp: int) -> None:
+    def add(self, boxes: list[Box], stamp: int, detections: Sequence[Detection] = ()) -> None:
         with self._lock:
-            self._waiting.append(StampedHints(boxes, stamp))
+            self._waiting.append(StampedHints(boxes, stamp, detections))
 
     def take(self, now: int) -> StampedHints | None:
         """The newest hints whose frame has come. Stamp 0 means this frame."""

@@ -37,6 +37,9 @@ class Clicks:
         finish = partial(self._finish, id, found, start)
         found.add_done_callback(lambda _: self._queue.add(finish, reply))
 
+    def knows(self, id: str) -> bool:
+        return id in self._replies
+
     def overrule(self, id: str) -> bool:
         """Refuse the click for an id, or all for an empty one. Say whether there was any."""
         overruled = [each for each in self._replies if id in ("", each)]

@@ -17,6 +17,11 @@ _GLITCH = SECOND // 2
 _SLACK = SECOND // 1000  # a stamp that went through a float is a little off
 
 
+def stamp_text(stamp: int) -> str:
+    """Give a stamp as the log shows it, and as `csrdcf track --start` takes it."""
+    return "{}.{:09d}".format(*divmod(stamp, SECOND))
+
+
 @dataclass(frozen=True)
 class Stamped:
     """A frame as it arrived. `decode` may raise ValueError; a skipped frame is never decoded."""
@@ -47,10 +52,18 @@ class FrameBuffer:
         self._lock = threading.Lock()
         self.count = 0
 
-    def add(self, stamp: int, frame_id: str, size: int, decode: Callable[[], Frame]) -> None:
+    def add(
+        self,
+        stamp: int,
+        frame_id: str,
+        size: int,
+        decode: Callable[[], Frame],
+        arrival: float | None = None,
+    ) -> None:
+        """`arrival` is in seconds, and by default now."""
         with self._lock:
             frames = self._frames
-            now = time.monotonic()
+            now = time.monotonic() if arrival is None else arrival
             if frames and stamp < frames[-1].stamp - _SMALL_STEP:  # a bag looped
                 frames.clear()
                 self._bytes = 0

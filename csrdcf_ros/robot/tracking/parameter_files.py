@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import array
 import re
 from collections.abc import Collection, Mapping
 from pathlib import Path
@@ -10,12 +11,16 @@ from typing import Any
 import yaml
 
 from csrdcf_ros.core.config import TrackerConfig
+from csrdcf_ros.core.settings import Setting
 from csrdcf_ros.core.text import read_bytes, suggestion, warn
 from csrdcf_ros.robot.tracking.settings import NodeSettings
 
 MAX_FILE_BYTES = 1 << 20
 NODE_NAME = "csrdcf_tracker"
 _SECTION = "ros__parameters"
+_OTHER_NODES = tuple(
+    f"/csrdcf_{name}" for name in ("follower", "gimbal", "mavlink", "verifier", "web")
+)
 _MAX_DEPTH = 12
 _DROPPED = "scale_first_share", "colour_anchor_rate"  # stored files have them; they never act
 
@@ -54,8 +59,7 @@ def _sections(tree: Any, path: str = "", depth: int = 0) -> dict[str, Any]:
     return found
 
 
-def parse_parameters(text: str | bytes) -> dict[str, Any]:
-    """The tracker node's parameters: those for all nodes, overridden by its own."""
+def _document(text: str | bytes) -> dict[Any, Any]:
     try:
         documents = [each for each in yaml.load_all(text, _Loader) if each is not None]
     except yaml.reader.ReaderError as error:
@@ -64,9 +68,25 @@ def parse_parameters(text: str | bytes) -> dict[str, Any]:
         raise ValueError(f"not valid YAML: {error}") from None
     if len(documents) != 1 or not isinstance(documents[0], dict):
         raise ValueError("expected one YAML document of `name: value` lines")
-    sections = _sections(documents[0])
+    return documents[0]
+
+
+def section_of(text: str | bytes, node: str) -> dict[str, Any]:
+    """The parameters under a node's own name, in any namespace."""
+    sections = _sections(_document(text))
+    own = [values for name, values in sections.items() if name.endswith(f"/{node}")]
+    return own[0] if own else {}
+
+
+def parse_parameters(text: str | bytes) -> dict[str, Any]:
+    """The tracker node's parameters: those for all nodes, overridden by its own."""
+    document = _document(text)
+    sections = _sections(document)
     if not sections:
-        return {str(name).lower(): value for name, value in documents[0].items()}
+        return {str(name).lower(): value for name, value in document.items()}
+    sections = {name: each for name, each in sections.items() if not name.endswith(_OTHER_NODES)}
+    if not sections:
+        return {}
     shared = [name for name in sections if name.endswith("*")]
     own = [name for name in sections if name.lower().endswith("/" + NODE_NAME)]
     own = own or [name for name in sections if name not in shared and len(sections) == 1]
@@ -84,10 +104,30 @@ def unknown_parameters(given: Collection[str], known: Collection[str]) -> list[s
     ]
 
 
+def typed(setting: Setting, value: Any) -> Any:
+    """YAML reads a camera's or a class's number as one, and several classes as a list."""
+    if not isinstance(setting.default, str):
+        return value
+    if isinstance(value, list | tuple | array.array) and all(type(v) in (int, str) for v in value):
+        return ",".join(map(str, value))
+    return str(value) if type(value) is int else value
+
+
 def config_from(values: Mapping[str, Any]) -> TrackerConfig:
     """The `preset`, changed by whichever of the values are tracker settings."""
     changes = {name: values[name] for name in TrackerConfig.describe() if name in values}
     return TrackerConfig.preset(values.get("preset", "default"), **changes)
+
+
+def load_node_settings(path: Path) -> NodeSettings:
+    try:
+        values = parse_parameters(read_bytes(path, MAX_FILE_BYTES))
+        described = NodeSettings.describe()
+        return NodeSettings(
+            **{n: typed(described[n], v) for n, v in values.items() if n in described}
+        )
+    except ValueError as error:
+        raise ValueError(f"{path}: {error}") from None
 
 
 def load_config(path: Path, **overrides: Any) -> TrackerConfig:

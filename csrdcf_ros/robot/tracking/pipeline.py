@@ -17,15 +17,17 @@ from csrdcf_ros.core.config import TrackerConfig
 from csrdcf_ros.core.frame import Frame
 from csrdcf_ros.core.result import Cause, TrackState
 from csrdcf_ros.core.verification import Link
-from csrdcf_ros.fusion.click import NEEDS_VERIFIER, mask_at
-from csrdcf_ros.kernels.interface import Array
 from csrdcf_ros.robot.sensing.synchroniser import Synchroniser
-from csrdcf_ros.robot.tracking.clicks import Clicks
+from csrdcf_ros.robot.state_file import StateFile
 from csrdcf_ros.robot.tracking.frame_buffer import SECOND, FrameBuffer, Stamped
+from csrdcf_ros.robot.tracking.goals import Goal, Goals
 from csrdcf_ros.robot.tracking.health import Health
 from csrdcf_ros.robot.tracking.lazy_decoder import LazyDecoder
-from csrdcf_ros.robot.tracking.request_queue import RequestQueue
+from csrdcf_ros.robot.tracking.request_queue import Request, RequestQueue
+from csrdcf_ros.robot.tracking.search import Search
 from csrdcf_ros.robot.tracking.settings import NodeSettings
+from csrdcf_ros.robot.tracking.starts import Starts
+from csrdcf_ros.robot.tracking.target_store import TargetStore
 from csrdcf_ros.robot.tracking.track import Report
 from csrdcf_ros.robot.tracking.track_manager import TrackManager
 from csrdcf_ros.tracker import Tracker
@@ -61,6 +63,7 @@ class Pipeline:
     Args:
         is_watched: whether someone wants to see the whole picture.
         link: the way to `verifier_node`.
+        state_file: where the targets are kept through a restart.
 
     Attributes:
         stamp: of the last frame that was processed.
@@ -74,17 +77,18 @@ class Pipeline:
         log: Any,
         is_watched: Callable[[], bool] = bool,
         link: Link | None = None,
+        state_file: StateFile | None = None,
     ) -> None:
         self.health = Health(log)
         self.sensors = Synchroniser(self.health)
         self.sensors.ignored.load(config.ignore_mask)
         self.last: Outcome | None = None
         self.stamp = 0
-        self._config = config
+        self.config = config
         self._settings = settings
         self._publish = publish
         self._is_watched = is_watched
-        self._link = link
+        self._log = log
         self._frames = FrameBuffer(
             settings.buffer_seconds, settings.buffer_frames, settings.buffer_megabytes
         )
@@ -94,7 +98,10 @@ class Pipeline:
         self._decoder = LazyDecoder()
         self._wake = threading.Event()
         self._requests = RequestQueue(self._wake)
-        self._clicks = Clicks(self._requests)
+        self._store = TargetStore(state_file, partial(self.health.notice, "state_directory"))
+        self.starts = Starts(self._targets, self._frames, self._requests, self._store, link)
+        self._goals = Goals(self._targets, self.starts)
+        self._restore()
         self._taken = 0  # the number of the last frame that the worker took
         self._is_closed = False
         self._worker = threading.Thread(target=self._work, name="csrdcf", daemon=True)
@@ -107,52 +114,43 @@ class Pipeline:
         self._wake.set()
 
     def start(self, id: str, box: Box, stamp: int) -> Future[str]:
-        """Stamp 0 means the frame that is the newest now. To cancel the reply withdraws the box."""
-        newest = self._frames.count
-
-        def start(reply: Future[str]) -> None:
-            self._targets.start(id, box, stamp, reply, newest)
-            self._clicks.overrule(id or self._settings.default_id)
-
-        return self._requests.ask(start)
+        return self._requests.ask(self.starts.box(id, box, stamp))
 
     def start_at(
         self, id: str, point: tuple[float, float], stamp: int, choice: int = 0
     ) -> Future[str]:
-        """Start from a click. The reply is done once the verifier has answered."""
-        config = self._config
-        if not (self._link and config.verifier_model):
-            raise ValueError(NEEDS_VERIFIER)
-        stamped = self._frames.find(stamp)
-        if stamped is None:
-            raise ValueError("the click's frame has not arrived")
+        reply = self._requests.ask(self.starts.click(id, point, stamp, choice, self.config))
+        reply.add_done_callback(self._note_click)
+        return reply
 
-        def find() -> Array:
-            return mask_at(self._link, config, stamped.decode(), point, choice)
+    def search(self, id: str, search: Search) -> Future[str]:
+        """The reply is done once the search has begun, and the log tells how it ends."""
+        request = self.starts.search(id, search)
 
-        def add(reply: Future[str]) -> None:
-            name = self._targets.checked_id(id)
-            self._clicks.add(name, find, partial(self._targets.start_on, name, stamped), reply)
-            reply.add_done_callback(self._note_click)
+        def begin(reply: Future[str]) -> None:
+            request(self._logged_reply())
+            reply.set_result(f"searching for {search}")
 
-        return self._requests.ask(add)
+        return self._requests.ask(begin)
 
     def stop(self, id: str) -> Future[str]:
-        def stop(reply: Future[str]) -> None:
-            was_clicked = self._clicks.overrule(id)
-            if id and was_clicked and not self._targets.knows(id):
-                reply.set_result(f"stopped {[id]}")
-            else:
-                reply.set_result(self._targets.stop(id))
+        return self._requests.ask(self.starts.stop(id))
 
-        return self._requests.ask(stop)
+    def add_goal(self, goal: Goal, request: Request) -> None:
+        self._requests.add(lambda _: self._goals.add(goal, request), Future())
+
+    def cancel_goal(self, goal: Goal) -> None:
+        self._requests.add(lambda _: self._goals.cancel(goal), Future())
+
+    def abandon_goals(self) -> None:
+        self._requests.add(lambda _: self._goals.abandon(), Future())
 
     def confirm(self, id: str) -> Future[str]:
         return self._requests.ask(lambda reply: reply.set_result(self._targets.confirm(id)))
 
     def reconfigure(self, config: TrackerConfig, settings: NodeSettings) -> None:
         self.sensors.ignored.load(config.ignore_mask)
-        self._config = config
+        self.config = config
         self._settings = settings
         self._requests.add(lambda _: self._targets.reconfigure(config, settings), Future())
 
@@ -169,12 +167,47 @@ class Pipeline:
         return [each.id for each in targets if not each.tracker.is_verifiable()]
 
     def close(self) -> None:
+        if self._is_closed:
+            return
         self._is_closed = True
         self._wake.set()
         self._worker.join()
         self._requests.close()
-        self._clicks.close()
+        self._store.close(self._targets.saved())
+        self._goals.abandon()
+        self.starts.clicks.close()
         self._targets.close()
+
+    def _restore(self) -> None:
+        """Bring back the saved targets, and begin the search that the settings ask for."""
+        settings = self._settings
+        search = None
+        request = None
+        if settings.start_class or settings.start_picture:
+            search = Search.checked(
+                settings.start_class, settings.class_choice, settings.start_picture
+            )
+            request = self.starts.search("", search)
+        for saved in self._store.load():
+            self._targets.seek(saved.id, saved, self._logged_reply())
+        if search and self._store.was_served(settings.default_id, search):
+            self._log.info(f"no search for {search} begins, since this is a restart")
+        elif request:
+            self._log.info(f"searching for {search}")
+            request(self._logged_reply())
+
+    def _logged_reply(self) -> Future[str]:
+        """Give a reply for a start that nobody waits for."""
+
+        def log(reply: Future[str]) -> None:
+            if error := reply.exception():
+                self._log.warning(f"a target has not started: {error}")
+            else:
+                self._log.info(reply.result())
+
+        reply: Future[str] = Future()
+        reply.add_done_callback(log)
+        return reply
 
     def _note_click(self, reply: Future[str]) -> None:
         """A click from a topic has no other way to tell of its failure."""
@@ -192,6 +225,10 @@ class Pipeline:
                     self._take_newest(waiting)
                     self._catch_up()
                 self._announce_silence()
+                if self._goals:
+                    self._goals.review(self.is_camera_silent(), self.last is not None)
+                if self._store.is_on:
+                    self._store.keep(self._targets.members(), self._targets.saved)
             except Exception:  # a fault of ours must not leave a live node that answers nothing
                 self.health.dropped(f"internal error: {traceback.format_exc()}")
 
@@ -256,6 +293,11 @@ class Pipeline:
             clearance=partial(ranging.clearance, size, self._settings.clearance_width),
         )
         self._answer(outcome, began)
+        if self._goals:
+            self._goals.report(reports)
+        if self._store.is_on and not ranging.caution:
+            for target in targets.active.values():
+                target.take_picture(frame, cues)
 
     def _answer(self, outcome: Outcome, began: float) -> None:
         self.last = outcome

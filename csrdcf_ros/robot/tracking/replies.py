@@ -25,6 +25,16 @@ def refused(cause: ValueError | str) -> Future[str]:
     return reply
 
 
+def pass_on(reply: Future[str], done: Future[str]) -> None:
+    """Answer a reply as another one was answered."""
+    if done.cancelled():
+        refuse(reply, "its frame did not come")
+    elif error := done.exception():
+        refuse(reply, str(error))
+    else:
+        reply.set_result(done.result())
+
+
 def to_message(refusal: ValueError) -> str:
     """Give a service's `message`. It has no field for a code, so the text begins with one."""
     return f"{_TOO_OLD}{refusal}" if isinstance(refusal, TooOldError) else str(refusal)

@@ -10,6 +10,7 @@ from csrdcf_ros.core.settings import Settings, setting
 from csrdcf_ros.media.decoding.raw import is_known
 
 MAX_ID_LENGTH = 256
+CLASS_CHOICES = "nearest", "central"
 
 
 def check_id(id: str) -> None:
@@ -52,12 +53,55 @@ class ViewerSettings(LevelSettings, ImageSettings):
 
 
 @dataclass(frozen=True)
-class NodeSettings(ImageSettings):
+class HintSettings(Settings):
+    """How to read a detector's boxes."""
+
+    hint_classes: str = setting(
+        "", "The `class_id`s, names or numbers, that count as hints; empty means all.", live=True
+    )
+    hint_min_score: float = setting(
+        0.0, "Detections with a lower score are not used as hints.", (0, 1), live=True
+    )
+    hint_width: int = setting(
+        0,
+        "The width of the network input that hints refer to; 0 is the image's.",
+        (0, MAX_SIDE),
+        live=True,
+    )
+    hint_height: int = setting(
+        0,
+        "The height of that input. Set both to 1 for boxes that run from 0 to 1.",
+        (0, MAX_SIDE),
+        live=True,
+    )
+    hint_fit: str = setting(
+        "stretched",
+        "How the image was fitted to that input. `padded` has its bars at the right or bottom.",
+        choices=("stretched", "letterboxed", "padded", "cropped"),
+        live=True,
+    )
+
+
+@dataclass(frozen=True)
+class NodeSettings(HintSettings, ImageSettings):
     autostart: bool = setting(True, "Configure and activate without a lifecycle manager.")
     verify: bool = setting(
         True,
         "Use a `verifier_node` whenever one runs. False overrules `verifier_model`.",
         live=True,
+    )
+    start_class: str = setting(
+        "", "Start on the first detection of this class, with nobody to pick."
+    )
+    class_choice: str = setting(
+        CLASS_CHOICES[0], "Which one to start on, if there are several.", choices=CLASS_CHOICES
+    )
+    start_picture: str = setting("", "An image file that is cropped to a target to search for.")
+    state_directory: str = setting(
+        "", "Where the targets and the tuning are kept through a restart; empty keeps nothing."
+    )
+    fixed_frame: str = setting(
+        "", "The tf frame, such as `odom`, in which targets get a position and a velocity."
     )
     default_id: str = setting(
         "target", "The id of a target that is started without one.", live=True
@@ -109,30 +153,6 @@ class NodeSettings(ImageSettings):
         0.0, "The target's real width in metres; 0 is unknown.", (0, 1000), live=True
     )
     publish_tf: bool = setting(False, "Publish a tf frame for each target with a position.")
-    hint_classes: str = setting(
-        "", "The `class_id`s, names or numbers, that count as hints; empty means all.", live=True
-    )
-    hint_min_score: float = setting(
-        0.0, "Detections with a lower score are not used as hints.", (0, 1), live=True
-    )
-    hint_width: int = setting(
-        0,
-        "The width of the network input that hints refer to; 0 is the image's.",
-        (0, MAX_SIDE),
-        live=True,
-    )
-    hint_height: int = setting(
-        0,
-        "The height of that input. Set both to 1 for boxes that run from 0 to 1.",
-        (0, MAX_SIDE),
-        live=True,
-    )
-    hint_fit: str = setting(
-        "stretched",
-        "How the image was fitted to that input. `padded` has its bars at the right or bottom.",
-        choices=("stretched", "letterboxed", "padded", "cropped"),
-        live=True,
-    )
     rectified: bool = setting(
         False, "The images are rectified, so `camera_info`'s P is used, and no distortion."
     )
@@ -146,3 +166,5 @@ class NodeSettings(ImageSettings):
     def __post_init__(self) -> None:
         super().__post_init__()
         check_id(self.default_id)
+        if self.start_class and self.start_picture:
+            raise ValueError("start_class and start_picture are both given; expected one of them")

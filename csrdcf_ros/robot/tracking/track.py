@@ -15,6 +15,7 @@ from csrdcf_ros.core.depth import Depth
 from csrdcf_ros.core.frame import Frame, View
 from csrdcf_ros.core.ignore_mask import IgnoreMask
 from csrdcf_ros.core.normalisation import Normalisation
+from csrdcf_ros.core.picture import Picture
 from csrdcf_ros.core.result import TrackResult, TrackState
 from csrdcf_ros.core.timebase import MAX_STEP
 from csrdcf_ros.core.verification import Link
@@ -26,7 +27,9 @@ from csrdcf_ros.robot.sensing.detection_buffer import StampedHints
 from csrdcf_ros.robot.sensing.obstacles import clearance
 from csrdcf_ros.robot.sensing.range_estimation import depth_of, range_by_size
 from csrdcf_ros.robot.tracking.frame_buffer import SECOND, Stamped
+from csrdcf_ros.robot.tracking.saved_target import SavedTarget
 from csrdcf_ros.robot.tracking.velocity import Velocity
+from csrdcf_ros.robot.world.world_track import Estimate, Viewpoint, WorldTrack
 from csrdcf_ros.tracker import Tracker
 
 
@@ -43,6 +46,18 @@ class Report:
     position: Vector = UNKNOWN
     caution: Reason | None = None  # why not to advance on it; this goes on a topic of its own
     verified_age: float = math.inf  # so does this; see `Tracker.verified_age`
+    estimate: Estimate | None = None  # and this
+    caution_detail: str = ""
+
+    @property
+    def caution_text(self) -> str:
+        text = self.caution.value if self.caution else ""
+        return f"{text} ({self.caution_detail})" if self.caution_detail else text
+
+    @property
+    def is_sought(self) -> bool:
+        """Whether it was started from a picture, and has never been seen."""
+        return not self.last_seen and self.started > 0
 
     @property
     def may_approach(self) -> bool:
@@ -65,6 +80,7 @@ class Ranging(NamedTuple):
     age: float = 0.0  # of the depth, in seconds before the frame
     real_size: tuple[float, float] = (0.0, 0.0)
     caution: Reason | None = None  # against the whole picture
+    caution_detail: str = ""
     is_aligned: bool = True  # by its label
 
     def clearance(self, size: tuple[int, int], width: float) -> float:
@@ -79,14 +95,55 @@ class Cues(NamedTuple):
     hints: StampedHints | None = None
     depth: Depth | None = None
     ignored: IgnoreMask | None = None
+    viewpoint: Viewpoint | None = None
 
 
 NO_CUES = Cues()
+_PICTURE_INTERVAL = 2 * SECOND  # between two recent pictures of a target that is saved
+_MIN_PICTURE_CONFIDENCE = 0.9
+
+
+def _new_tracker(config: TrackerConfig, link: Link | None) -> Tracker:
+    return Tracker(dataclasses.replace(config, verifier_wait=False, ignore_mask=""), link=link)
+
+
+def _view_of(frame: Frame, box: Box, config: TrackerConfig, ignored: IgnoreMask | None) -> View:
+    levels = Normalisation(config).follow(frame, box)
+    return View(frame, load_kernels(config.backend), *levels, ignored=ignored or None)
 
 
 class Target:
-    def __init__(
-        self,
+    """Takes over a tracker that was started on the stamped frame, with that `result`.
+
+    Attributes:
+        failure: the internal error that has ended it, if any.
+    """
+
+    def __init__(self, id: str, tracker: Tracker, stamped: Stamped, result: TrackResult) -> None:
+        frame = stamped.decode()
+        self.id = id
+        self.tracker = tracker
+        self.result = result
+        self.failure = ""
+        self.number = stamped.number
+        self.size = frame.width, frame.height
+        self._kernels = load_kernels(tracker.config.backend)
+        self._last = stamped
+        self._stalled = 0.0  # seconds that have passed without showing in the stamps
+        self._started = stamped.stamp
+        self._last_seen = stamped.stamp
+        self._boxes = deque([(stamped.time, result.box)], maxlen=64)
+        self._metres = math.nan  # the last depth
+        self._velocity = Velocity()
+        self._velocity.update(stamped.time, result.box, 0)
+        self._world = WorldTrack()
+        self._viewpoint: Viewpoint | None = None  # of the last frame
+        self._pictures: list[Picture] = []  # the first, and perhaps a recent one
+        self._pictured = stamped.time
+
+    @classmethod
+    def on_box(
+        cls,
         id: str,
         config: TrackerConfig,
         stamped: Stamped,
@@ -94,28 +151,61 @@ class Target:
         link: Link | None = None,
         mask: Array | None = None,
         ignored: IgnoreMask | None = None,
-    ) -> None:
+    ) -> Target:
         frame = stamped.decode()
-        config = dataclasses.replace(config, verifier_wait=False, ignore_mask="")
-        self.id = id
-        self.tracker = Tracker(config, link=link)
-        self._kernels = load_kernels(config.backend)
-        self.result = self.tracker.init(
-            frame, box, mask, time=stamped.time / SECOND, ignore_mask=ignored
-        )
-        view = View(frame, self._kernels, *Normalisation(config).follow(frame, box))
-        if not has_contrast(view, Pose.of(box)):
+        tracker = _new_tracker(config, link)
+        result = tracker.init(frame, box, mask, time=stamped.time / SECOND, ignore_mask=ignored)
+        if not has_contrast(_view_of(frame, box, config, None), Pose.of(box)):
             raise ValueError(f"box {box} shows nothing to track; put it around an object")
-        self.number = stamped.number
-        self._last = stamped
-        self._stalled = 0.0  # seconds that have passed without showing in the stamps
-        self._started = stamped.stamp
-        self._last_seen = stamped.stamp
-        self.size = frame.width, frame.height
-        self._boxes = deque([(stamped.time, box)], maxlen=64)
-        self._metres = math.nan  # the last depth
-        self._velocity = Velocity()
-        self._velocity.update(stamped.time, box, 0)
+        target = cls(id, tracker, stamped, result)
+        target._pictures = [Picture.take(_view_of(frame, box, config, ignored), box)]
+        return target
+
+    @classmethod
+    def restored(
+        cls,
+        saved: SavedTarget,
+        config: TrackerConfig,
+        stamped: Stamped,
+        link: Link | None = None,
+        ignored: IgnoreMask | None = None,
+    ) -> Target:
+        """It is LOST until it is found. It keeps its stamps, by which controllers know it."""
+        tracker = _new_tracker(config, link)
+        result = tracker.search(
+            stamped.decode(),
+            saved.first,
+            saved.recent,
+            time=stamped.time / SECOND,
+            ignore_mask=ignored,
+        )
+        target = cls(saved.id, tracker, stamped, result)
+        target.number -= 1  # so that it is sought and reported in this frame too
+        target._started = saved.started or stamped.stamp
+        target._last_seen = saved.last_seen
+        target._pictures = [saved.first, saved.recent] if saved.recent else [saved.first]
+        return target
+
+    def saved(self) -> SavedTarget:
+        first, *recent = self._pictures
+        return SavedTarget(
+            id=self.id,
+            first=first,
+            recent=recent[0] if recent else None,
+            started=self._started,
+            last_seen=self._last_seen,
+        )
+
+    def take_picture(self, frame: Frame, cues: Cues) -> None:
+        """Keep a recent view for `saved`, if one is due and the box is surely on the target."""
+        result = self.result
+        is_sure = (
+            result.state == TrackState.TRACKING and result.confidence > _MIN_PICTURE_CONFIDENCE
+        )
+        if is_sure and not 0 <= self._last.time - self._pictured < _PICTURE_INTERVAL:
+            view = _view_of(frame, result.box, self.tracker.config, cues.ignored)
+            self._pictures[1:] = [Picture.take(view, result.box)]
+            self._pictured = self._last.time
 
     def advance(
         self, stamped: Stamped, frame: Frame, smoothing: float, cues: Cues = NO_CUES
@@ -125,6 +215,7 @@ class Target:
             return
         self.number = stamped.number
         self._note_stall(stamped)
+        self._viewpoint = cues.viewpoint
         hints = cues.hints
         offset = stamped.correction / SECOND + self._stalled
         self.result = self.tracker.update(
@@ -134,6 +225,7 @@ class Target:
             time=stamped.stamp / SECOND + offset,
             hints_time=hints.stamp / SECOND + offset if hints else None,
             ignore_mask=cues.ignored,
+            expected=self._world.expect(cues.viewpoint) if cues.viewpoint else None,
         )
         size = frame.width, frame.height
         is_lost = self.result.state == TrackState.LOST
@@ -152,6 +244,7 @@ class Target:
         self.result = self.tracker.confirm()
 
     def report(self, ranging: Ranging) -> Report:
+        """Call once after each `advance`, since it also updates the estimate in the world."""
         bearing = UNKNOWN
         place = UNKNOWN
         caution = ranging.caution
@@ -163,7 +256,7 @@ class Target:
             caution = caution or warning
             if ranging.has_depth and math.isnan(metres):
                 caution = caution or Reason.NO_DEPTH
-        return Report(
+        report = Report(
             id=self.id,
             result=self.result,
             started=self._started,
@@ -172,8 +265,16 @@ class Target:
             bearing=bearing,
             position=place,
             caution=caution,
+            caution_detail=ranging.caution_detail,
             verified_age=self.tracker.verified_age(),
         )
+        if self._viewpoint is None:
+            return report
+        box = self.result.box
+        self._world.observe(self._viewpoint, box, bearing, math.hypot(*place))
+        if report.may_approach:
+            self._world.measure(self._viewpoint, box, place, ranging.has_depth)
+        return dataclasses.replace(report, estimate=self._world.estimate(self._viewpoint))
 
     def _note_stall(self, stamped: Stamped) -> None:
         """Stamps that stand still or go back hide a wait, in which every age has grown."""

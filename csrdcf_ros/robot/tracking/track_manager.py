@@ -8,7 +8,9 @@ import math
 import time
 import traceback
 from collections import deque
+from collections.abc import Callable
 from concurrent.futures import Future, ThreadPoolExecutor
+from functools import partial
 from typing import Any, NamedTuple
 
 import cv2
@@ -17,12 +19,15 @@ import numpy as np
 from csrdcf_ros.core.box import Box
 from csrdcf_ros.core.config import TrackerConfig
 from csrdcf_ros.core.frame import MAX_SIDE, Frame
+from csrdcf_ros.core.ignore_mask import IgnoreMask
 from csrdcf_ros.core.init_region import check_box, corner_warning
 from csrdcf_ros.core.verification import Link
 from csrdcf_ros.kernels.interface import Array
 from csrdcf_ros.robot.sensing.ignore_input import IgnoreInput
-from csrdcf_ros.robot.tracking.frame_buffer import SECOND, FrameBuffer, Stamped
-from csrdcf_ros.robot.tracking.replies import OVERRULED, refuse
+from csrdcf_ros.robot.tracking.frame_buffer import FrameBuffer, Stamped, stamp_text
+from csrdcf_ros.robot.tracking.replies import OVERRULED, pass_on, refuse
+from csrdcf_ros.robot.tracking.saved_target import SavedTarget
+from csrdcf_ros.robot.tracking.search import ClassPicker
 from csrdcf_ros.robot.tracking.settings import NodeSettings, check_id
 from csrdcf_ros.robot.tracking.track import NO_CUES, Cues, Target
 
@@ -31,18 +36,21 @@ _MAX_FRAMES = 4  # frames after which it leaves out one more of those that it ha
 
 
 class _Start(NamedTuple):
-    """A request to start on a box."""
+    """A request to start a target."""
 
-    box: Box
-    stamp: int
-    newest: int  # the number of the newest frame at that time
+    origin: Box | SavedTarget | ClassPicker
     reply: Future[str]
+    stamp: int = 0  # of a box
+    newest: int = 0  # the number of the newest frame when that came
+
+
+def _describe_start(id: str, box: Box, first: Stamped) -> str:
+    return f"{id!r} started at {box} on the image of {stamp_text(first.stamp)}"
 
 
 def _describe_change(target: Target, stamped: Stamped) -> str:
     result = target.result
-    seconds, rest = divmod(stamped.stamp, SECOND)
-    text = f"{target.id!r} is {result.state.name} at {seconds}.{rest:09d}"
+    text = f"{target.id!r} is {result.state.name} at {stamp_text(stamped.stamp)}"
     return f"{text}: {result.cause.value}" if result.cause else text
 
 
@@ -55,7 +63,7 @@ class TrackManager:
     Attributes:
         followed: the id of the target of the plain topics. Once that has ended, only a target
             that starts later takes its place.
-        failure: why a target last had to be ended.
+        failure: why a target last had to be ended, or could not start on a detection.
     """
 
     def __init__(
@@ -108,8 +116,8 @@ class TrackManager:
         """
         id = self.checked_id(id)
         newest = self._frames.count if newest is None else newest
-        request = _Start(box, stamp, newest, reply or Future())
-        if not self._try_start(id, request):
+        request = _Start(box, reply or Future(), stamp, newest)
+        if not self._try_box(id, box, request):
             check_box(box, *self._frame_size())
             self._overrule(id)
             self._waiting[id] = request
@@ -119,9 +127,40 @@ class TrackManager:
             self.catch_up(math.inf)
         return request.reply
 
+    def seek(self, id: str, origin: SavedTarget | ClassPicker, reply: Future[str]) -> None:
+        """Stop what has that id, and start it on a later frame."""
+        self._forget(id)
+        self._waiting[id] = _Start(origin, reply)
+
+    def reply_once_started(self, id: str, reply: Future[str]) -> None:
+        """Answer when a known target runs, or with why it could not start."""
+        self._check_known(id)
+        if waiting := self._waiting.get(id):
+            waiting.reply.add_done_callback(partial(pass_on, reply))
+        else:
+            reply.set_result(f"{id!r} is running")
+
+    def saved(self) -> list[SavedTarget]:
+        """Give the targets, the followed one first, and those that have yet to be restored."""
+        running = sorted((self.active | self._late).values(), key=lambda t: t.id != self.followed)
+        waiting = [each.origin for each in self._waiting.values()]
+        return [each.saved() for each in running] + [
+            e for e in waiting if isinstance(e, SavedTarget)
+        ]
+
+    def members(self) -> list[object]:
+        """Give what changes whenever a target starts or ends."""
+        return [*self.active.values(), *self._late.values(), *self._waiting]
+
+    def newest(self, id: str) -> Target | None:
+        return self._late.get(id) or self.active.get(id)
+
+    def full_id(self, id: str) -> str:
+        return id or self._settings.default_id
+
     def checked_id(self, id: str) -> str:
         """The id that a new target gets, if there is room for it."""
-        id = id or self._settings.default_id
+        id = self.full_id(id)
         check_id(id)
         self._waiting = {n: w for n, w in self._waiting.items() if not w.reply.cancelled()}
         if (
@@ -140,25 +179,23 @@ class TrackManager:
         box = Box(*map(float, cv2.boundingRect(mask.view(np.uint8))))
         self._begin(id, box, first, mask)
         self._overrule(id)
-        return f"{id!r} started at {box}"
+        return _describe_start(id, box, first)
 
     def knows(self, id: str) -> bool:
         return id in self.active or id in self._late or id in self._waiting
 
     def stop(self, id: str = "") -> str:
         """Forget a target, or all of them."""
-        known = list(self.active | self._late | dict.fromkeys(self._waiting))
-        if id and id not in known:
-            raise ValueError(f"there is no target {id[:80]!r}; the ids are {known}")
-        for each in [id] if id else known:
-            self._deactivate(each)
-            self._late.pop(each, None)
-            self._overrule(each)
-        return f"stopped {[id] if id else known}"
+        if id:
+            self._check_known(id)
+        ids = [id] if id else self._ids()
+        for each in ids:
+            self._forget(each)
+        return f"stopped {ids}"
 
     def confirm(self, id: str) -> str:
         """Take the user's word that a target's box is right."""
-        id = id or self._settings.default_id
+        id = self.full_id(id)
         if id not in self.active:
             raise ValueError(f"there is no target {id[:80]!r}; the ids are {list(self.active)}")
         self.active[id].confirm()
@@ -169,7 +206,7 @@ class TrackManager:
         for id in [id for id, target in self.active.items() if target.result.ended]:
             self._log.warning(f"{id!r} ended: it was LOST for end_after_lost_frames")
             self._end(self.active[id])
-        self._start_waiting()
+        self._start_waiting(stamped, cues)
         self._rounds = self._rounds + 1 if self._late else 0
         self.catch_up(_EACH_FRAME)
         queue = deque(self.active.values())
@@ -203,6 +240,7 @@ class TrackManager:
     def fail(self, target: Target, error: Exception) -> None:
         """End a target whose tracker has raised an error, so that the others go on."""
         self.failure = f"{target.id!r} ended on an internal error, {error!r:.200}; choose it again"
+        target.failure = self.failure
         self._log.warning(f"{self.failure}\n{''.join(traceback.format_exception(error))}")
         self._end(target)
 
@@ -241,6 +279,18 @@ class TrackManager:
         self.stop()
         self._helpers.shutdown()
 
+    def _ids(self) -> list[str]:
+        return list(self.active | self._late | dict.fromkeys(self._waiting))
+
+    def _check_known(self, id: str) -> None:
+        if not self.knows(id):
+            raise ValueError(f"there is no target {id[:80]!r}; the ids are {self._ids()}")
+
+    def _forget(self, id: str) -> None:
+        self._deactivate(id)
+        self._late.pop(id, None)
+        self._overrule(id)
+
     def _advance_late(self, target: Target, stamped: Stamped) -> None:
         try:
             frame = stamped.decode()
@@ -263,19 +313,24 @@ class TrackManager:
         return MAX_SIDE, MAX_SIDE
 
     def _begin(self, id: str, box: Box, first: Stamped, mask: Array | None = None) -> Target:
+        return self._add(
+            first, partial(Target.on_box, id, self._config, first, box, self._link, mask)
+        )
+
+    def _add(self, first: Stamped, create: Callable[[IgnoreMask | None], Target]) -> Target:
         try:
             frame = first.decode()
             ignored = self._ignored.for_image((frame.width, frame.height))
             if misfit := self._ignored.misfit:
                 raise ValueError(misfit)
-            target = Target(id, self._config, first, box, self._link, mask, ignored)
+            target = create(ignored)
         except ValueError:
             raise
         except Exception as error:
             self._log.warning(traceback.format_exc())
             raise ValueError(f"internal error: {error!r:.200}") from error
         if first.number < self._reached:
-            self._late[id] = target
+            self._late[target.id] = target
         else:
             self._activate(target)
         return target
@@ -296,7 +351,7 @@ class TrackManager:
         if waiting := self._waiting.pop(id, None):
             refuse(waiting.reply, OVERRULED)
 
-    def _try_start(self, id: str, request: _Start) -> bool:
+    def _try_box(self, id: str, box: Box, request: _Start) -> bool:
         """Start, or drop a withdrawn request. Give False if its frame is yet to come."""
         if request.stamp:
             first = self._frames.find(request.stamp)
@@ -305,16 +360,43 @@ class TrackManager:
         if first is None:
             return False
         if request.reply.set_running_or_notify_cancel():
-            target = self._begin(id, request.box, first)
-            message = f"{id!r} started at {request.box}"
-            warning = corner_warning(request.box, *target.size)
+            target = self._begin(id, box, first)
+            message = _describe_start(id, box, first)
+            warning = corner_warning(box, *target.size)
             request.reply.set_result(f"{message}, but {warning}" if warning else message)
         return True
 
-    def _start_waiting(self) -> None:
+    def _try_class(self, id: str, picker: ClassPicker, cues: Cues, reply: Future[str]) -> bool:
+        """Give False while the detector has nothing that can be tracked."""
+        if not cues.hints:
+            return False
+        taken = [each.result.box for each in self.active.values()]
+        box = picker.pick(cues.hints.detections, taken, self._frame_size(), cues.depth)
+        try:
+            first = self._frames.find(cues.hints.stamp)
+            if not (box and first):
+                return False
+            self._begin(id, box, first)
+        except ValueError as error:
+            self.failure = f"{id!r} cannot start on a detection: {error}"
+            return False
+        reply.set_result(_describe_start(id, box, first))
+        return True
+
+    def _try_start(self, id: str, request: _Start, stamped: Stamped, cues: Cues) -> bool:
+        origin = request.origin
+        if isinstance(origin, Box):
+            return self._try_box(id, origin, request)
+        if isinstance(origin, ClassPicker):
+            return self._try_class(id, origin, cues, request.reply)
+        self._add(stamped, partial(Target.restored, origin, self._config, stamped, self._link))
+        request.reply.set_result(f"{id!r} is LOST until it is found")
+        return True
+
+    def _start_waiting(self, stamped: Stamped, cues: Cues) -> None:
         for id, request in list(self._waiting.items()):
             try:
-                if not self._try_start(id, request):
+                if not self._try_start(id, request, stamped, cues):
                     continue
             except ValueError as error:
                 refuse(request.reply, error)

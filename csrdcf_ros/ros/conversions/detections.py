@@ -4,12 +4,9 @@ from __future__ import annotations
 
 import functools
 import importlib
-import math
 from typing import Any
 
-from csrdcf_ros.core.box import Box
 from csrdcf_ros.robot.sensing.camera_model import UNKNOWN
-from csrdcf_ros.robot.sensing.detection_buffer import Detection
 from csrdcf_ros.robot.tracking.track import Report
 from csrdcf_ros.ros.transport.topics import is_remapped
 
@@ -38,31 +35,6 @@ def explain_no_hints(node: Any) -> str:
     if _HINTS_TYPE not in kinds:
         return f"the hints on {topic} are {', '.join(sorted(kinds))}; relay them as {_HINTS_TYPE}"
     return ""
-
-
-def from_detection(detection: Any) -> Box:
-    """The upright box around one that may be turned."""
-    bbox = detection.bbox
-    centre = bbox.center.position
-    turn = bbox.center.theta
-    turn = turn if math.isfinite(turn) else 0
-    cos = abs(math.cos(turn))
-    sin = abs(math.sin(turn))
-    width = bbox.size_x
-    height = bbox.size_y
-    if min(width, height) > 0 and turn:
-        width, height = cos * width + sin * height, sin * width + cos * height
-    return Box.around(centre.x, centre.y, width, height)
-
-
-def from_detections(array: Any) -> list[Detection]:
-    """Each has the class and score of its best hypothesis."""
-    detections = []
-    for each in array.detections:
-        best = max((r.hypothesis for r in each.results), key=lambda h: h.score, default=None)
-        box = from_detection(each)
-        detections.append(Detection(box, best.class_id, best.score) if best else Detection(box))
-    return detections
 
 
 def to_detections(vision: Any, reports: list[Report], header: Any) -> Any:

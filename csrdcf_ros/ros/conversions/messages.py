@@ -9,7 +9,7 @@ import numpy as np
 from builtin_interfaces.msg import Time
 from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus, KeyValue
 from geometry_msgs.msg import Point, Vector3
-from sensor_msgs.msg import CameraInfo, Image, RegionOfInterest
+from sensor_msgs.msg import Image, RegionOfInterest
 from std_msgs.msg import Header
 
 from csrdcf_ros import msg
@@ -17,7 +17,6 @@ from csrdcf_ros.core.box import Box
 from csrdcf_ros.core.result import Cause, TrackResult, TrackState
 from csrdcf_ros.kernels.interface import Array
 from csrdcf_ros.robot.reasons import Reason
-from csrdcf_ros.robot.sensing.camera_model import Camera
 from csrdcf_ros.robot.tracking.frame_buffer import SECOND
 from csrdcf_ros.robot.tracking.track import Report
 
@@ -85,7 +84,7 @@ def to_roi(box: Box, size: tuple[int, int]) -> RegionOfInterest:
     return RegionOfInterest(x_offset=x, y_offset=y, width=width, height=height)
 
 
-def _xyz(kind: Any, values: tuple[float, float, float]) -> Any:
+def to_xyz(kind: Any, values: tuple[float, float, float]) -> Any:
     return kind(x=float(values[0]), y=float(values[1]), z=float(values[2]))
 
 
@@ -97,9 +96,9 @@ def to_track(report: Report) -> msg.Track:
         box=to_box(result.box),
         confidence=result.confidence,
         detection_reliability=result.detection_reliability,
-        velocity=_xyz(Vector3, report.velocity),
-        bearing=_xyz(Vector3, report.bearing),
-        position=_xyz(Point, report.position),
+        velocity=to_xyz(Vector3, report.velocity),
+        bearing=to_xyz(Vector3, report.bearing),
+        position=to_xyz(Point, report.position),
         started=to_time(report.started),
         last_seen=to_time(report.last_seen),
     )
@@ -121,7 +120,7 @@ def to_cautions(reports: list[Report], header: Header) -> DiagnosticArray:
     for report in reports:
         status = DiagnosticStatus(level=DiagnosticStatus.WARN, name=report.id)
         if report.caution:
-            status.message = report.caution.value
+            status.message = report.caution_text
         elif cause := report.result.cause:
             status.message = cause.value
             status.values = [KeyValue(key=_CAUSE, value=cause.name)]
@@ -134,7 +133,7 @@ def from_cautions(cautions: DiagnosticArray) -> dict[str, Reason]:
     """Give the faults of the inputs. Words from another release still count as one."""
     known = {reason.value: reason for reason in Reason}
     return {
-        each.name: known.get(each.message, Reason.BAD_TRACK)
+        each.name: known.get(each.message.partition(" (")[0], Reason.BAD_TRACK)
         for each in cautions.status
         if not _cause_in(each)
     }
@@ -148,14 +147,3 @@ def causes_in(cautions: DiagnosticArray) -> dict[str, Cause]:
 def _cause_in(status: DiagnosticStatus) -> Cause | None:
     values = {each.key: each.value for each in status.values}
     return Cause.__members__.get(values.get(_CAUSE, ""))
-
-
-def from_camera_info(info: CameraInfo, rectified: bool) -> Camera:
-    view = from_roi(info.roi)
-    sensor = Box(0, 0, info.width, info.height)
-    view = view if view.area else sensor
-    binning = max(info.binning_x, 1), max(info.binning_y, 1)
-    if rectified:
-        projection = np.reshape(info.p, (3, 4))[:, :3].ravel().tolist()
-        return Camera.calibrated(projection, "", [], view, binning, view == sensor)
-    return Camera.calibrated(info.k, info.distortion_model, info.d, view, binning, view == sensor)

@@ -84,7 +84,7 @@ def diagnose(node: Any, pipeline: Pipeline, images: ImageInput, timeout: float) 
         if report.result.cause:
             message += f", since {report.result.cause.value}"
         if report.caution:
-            message += f", but {report.caution.value}"
+            message += f", but {report.caution_text}"
         statuses.append(status(node, f"target {report.id}", level, message, topic, values))
     return status_array(node, statuses)
 

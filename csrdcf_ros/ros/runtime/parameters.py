@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import array
 import dataclasses
 from collections.abc import Callable, Mapping
 from typing import Any, Generic, TypeVar
@@ -17,7 +16,7 @@ from rclpy.node import Node
 
 from csrdcf_ros.core.config import PRESET, TrackerConfig
 from csrdcf_ros.core.settings import Setting, Settings
-from csrdcf_ros.robot.tracking.parameter_files import config_from, unknown_parameters
+from csrdcf_ros.robot.tracking.parameter_files import config_from, typed, unknown_parameters
 from csrdcf_ros.tracker import Tracker
 
 Values = TypeVar("Values", bound=Settings)
@@ -61,15 +60,6 @@ def _declare(node: Any, name: str, setting: Setting, value: Any, read_only: bool
     node.declare_parameter(name, value, descriptor, ignore_override=True)
 
 
-def _typed(setting: Setting, value: Any) -> Any:
-    """YAML reads a camera's or a class's number as one, and several classes as a list."""
-    if not isinstance(setting.default, str):
-        return value
-    if isinstance(value, list | tuple | array.array) and all(type(v) in (int, str) for v in value):
-        return ",".join(map(str, value))
-    return str(value) if type(value) is int else value
-
-
 def _check_tracker(config: TrackerConfig) -> None:
     """Fail now on a missing table or backend. The model is `verifier_node`'s to have."""
     Tracker(dataclasses.replace(config, verifier_model=""))
@@ -91,7 +81,7 @@ class Group(Generic[Values]):
     def validated(self, given: Mapping[str, Any]) -> Values:
         """The values with those changes that are this group's. It changes nothing."""
         described = self.values.describe()
-        changes = {n: _typed(described[n], value) for n, value in given.items() if n in described}
+        changes = {n: typed(described[n], value) for n, value in given.items() if n in described}
         if not changes:
             return self.values
         values = dataclasses.replace(self.values, **changes)

@@ -8,9 +8,11 @@ import os
 import signal
 import sys
 import threading
+import time
 import traceback
 from collections.abc import Callable
 from concurrent.futures import Future
+from pathlib import Path
 from typing import Any, TypeVar
 
 import cv2
@@ -19,11 +21,14 @@ from rclpy.clock import Clock, ClockType
 from rclpy.executors import SingleThreadedExecutor
 from rclpy.signals import SignalHandlerOptions
 
+from csrdcf_ros.core.settings import Settings
+from csrdcf_ros.ros.runtime.help import node_help
 from csrdcf_ros.ros.transport.dds_profile import profile_environment
 
 Result = TypeVar("Result")
 
 _BACKGROUND = "csrdcf_background"
+_LAST_REPLIES = 0.5  # seconds
 _ENDINGS = ("SIGHUP", "SIGQUIT", "SIGUSR1", "SIGUSR2", "SIGALRM", "SIGXCPU")
 _MALLOC_OPTIONS = {
     -8: 2,  # M_ARENA_MAX: each of DDS's many threads would reserve 64 MB, which a memory cap counts
@@ -66,11 +71,28 @@ def _tune_heap() -> None:
             ctypes.CDLL("libc.so.6").mallopt(option, value)
 
 
-def run(create_node: Callable[[], Any], publishes_images: bool = False) -> int:
+def _wind_down(node: Any, executor: Any) -> None:
+    if hasattr(node, "wind_down") and node.wind_down():
+        deadline = time.monotonic() + _LAST_REPLIES
+        while time.monotonic() < deadline:
+            executor.spin_once(timeout_sec=0.05)
+
+
+def run(
+    create_node: Callable[[], Any], *settings: type[Settings], publishes_images: bool = False
+) -> int:
     """Spin until a signal, or until a callback raises SystemExit. Give the exit code.
 
     A node's `halt`, if it has one, is called after an exception and before Ctrl-Z takes effect.
+    Its `wind_down` is called before the end, and tells whether it has replies left to send.
+
+    Args:
+        settings: its parameters, for `--help`.
     """
+    if {"--help", "-h"} & set(sys.argv[1:]):
+        summary = sys.modules[create_node.__module__].__doc__ or ""
+        print(node_help(Path(sys.argv[0]).stem, summary, settings))
+        return 0
     # Our own handlers leave the context alive, so that a node can still publish as it ends.
     signals: list[int] = []
     others = [getattr(signal, name) for name in (*_ENDINGS, "SIGTSTP")]
@@ -106,6 +128,7 @@ def run(create_node: Callable[[], Any], publishes_images: bool = False) -> int:
                 signals[:] = [number for number in signals if number != signal.SIGTSTP]
                 halt()
                 os.kill(os.getpid(), signal.SIGSTOP)
+        _wind_down(node, executor)
     finally:
         node.destroy_node()
         executor.shutdown(0)  # left to the collector at exit, it can print a traceback

@@ -6,61 +6,83 @@ from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
-import numpy as np
 from diagnostic_msgs.msg import DiagnosticArray
 from geometry_msgs.msg import PointStamped
 from sensor_msgs.msg import CameraInfo, Image, RegionOfInterest
 
 from csrdcf_ros.core.config import DEFAULT_MODEL, TrackerConfig
 from csrdcf_ros.core.frame import Frame
-from csrdcf_ros.core.ignore_mask import IgnoreMask
 from csrdcf_ros.core.normalisation import Normalisation
-from csrdcf_ros.media.decoding.raw import decode_raw
 from csrdcf_ros.msg import TargetBox
+from csrdcf_ros.robot.sensing.message_fields import (
+    from_camera_info,
+    from_detection,
+    from_detections,
+    from_ignore_mask,
+)
+from csrdcf_ros.robot.state_file import StateFile
 from csrdcf_ros.robot.tracking.pipeline import Pipeline
 from csrdcf_ros.robot.tracking.settings import NodeSettings
 from csrdcf_ros.ros.conversions.detections import (
     explain_no_hints,
-    from_detection,
-    from_detections,
     vision_messages,
 )
-from csrdcf_ros.ros.conversions.messages import from_camera_info, nanoseconds
+from csrdcf_ros.ros.conversions.messages import nanoseconds
+from csrdcf_ros.ros.conversions.poses import tf_message
 from csrdcf_ros.ros.diagnostics.tracker_status import diagnose, diagnose_verifier
 from csrdcf_ros.ros.runtime.process import steady_timer
 from csrdcf_ros.ros.runtime.services import OrderedServices
+from csrdcf_ros.ros.tracker.action import TrackAction
 from csrdcf_ros.ros.tracker.outputs import Outputs
 from csrdcf_ros.ros.tracker.requests import Requests
 from csrdcf_ros.ros.tracker.verifier_link import NOT_RUNNING, VerifierLink
 from csrdcf_ros.ros.transport.depth_input import DepthInput
 from csrdcf_ros.ros.transport.image_input import ImageInput
 from csrdcf_ros.ros.transport.qos import MATCH_SECONDS, MatchedSubscription, publisher
-from csrdcf_ros.srv import Confirm, Start, StartPoint, Stop
+from csrdcf_ros.ros.transport.tf_input import TfInput
+from csrdcf_ros.srv import Confirm, Search, Start, StartPoint, Stop
 
 _TICKS_PER_DIAGNOSIS = round(1 / MATCH_SECONDS)
 _DISCOVERY_TICKS = 2 * _TICKS_PER_DIAGNOSIS
+_NO_DETECTIONS = "a start by class needs a detector; install ros-$ROS_DISTRO-vision-msgs"
+
+
+def _explain_missing_packages() -> str:
+    parts = []
+    if not vision_messages():
+        parts.append("without vision_msgs, hints, ~/detections and a start by class are off")
+    if not tf_message():
+        parts.append("without tf2_msgs, fixed_frame and publish_tf are off")
+    return "; ".join(parts)
 
 
 class Connections:
     """While not `active` it takes no frames and no boxes, and publishes nothing."""
 
     def __init__(
-        self, node: Any, config: TrackerConfig, settings: Callable[[], NodeSettings]
+        self,
+        node: Any,
+        config: TrackerConfig,
+        settings: Callable[[], NodeSettings],
+        state_file: StateFile | None,
     ) -> None:
+        if settings().start_class and not vision_messages():
+            raise ValueError(f"start_class is given, but {_NO_DETECTIONS}")
         self.active = False
         self._node = node
         self._settings = settings
         self._ticks = 0
         self._mode = ""  # as it was last logged
-        self._outputs = Outputs(node, settings().publish_tf, Normalisation(config))
+        self._outputs = Outputs(node, settings(), Normalisation(config))
         self._verifier = VerifierLink(node)
         self.pipeline = Pipeline(
-            config=config,
+            config=replace(config, verifier_model=DEFAULT_MODEL),
             settings=settings(),
             publish=self._publish,
             log=node.get_logger(),
             is_watched=self._outputs.is_watched,
             link=self._verifier,
+            state_file=state_file,
         )
         self.reconfigure(config, settings())
         requests = Requests(self.pipeline, node.get_logger(), self._refusal, self._explain_silence)
@@ -72,7 +94,7 @@ class Connections:
             )
 
         # Of messages that wait together, these are handled before the image that they go with.
-        self._subscriptions: list[MatchedSubscription | DepthInput] = [
+        self._subscriptions: list[MatchedSubscription | DepthInput | TfInput] = [
             subscribe(TargetBox, "~/init", requests.on_init, depth=256),
             subscribe(RegionOfInterest, "~/init_roi", requests.on_roi),
             subscribe(PointStamped, "~/init_point", requests.on_point),
@@ -85,6 +107,12 @@ class Connections:
                 subscribe(vision.Detection2D, "~/init_detection", self._on_detection, depth=256),
                 subscribe(vision.Detection2DArray, "hints", self._on_hints, depth=1),
             ]
+        if settings().fixed_frame and (transforms := tf_message()):
+            self._subscriptions.append(
+                TfInput(node, transforms, self.pipeline.sensors.add_transforms)
+            )
+        if missing := _explain_missing_packages():
+            node.get_logger().info(missing)
         health = self.pipeline.health
         self._images = ImageInput(
             node,
@@ -97,8 +125,10 @@ class Connections:
         self._services = OrderedServices(node)
         self._services.add(Start, "~/start", requests.on_start)
         self._services.add(StartPoint, "~/start_point", requests.on_start_point)
+        self._services.add(Search, "~/search", requests.on_search)
         self._services.add(Stop, "~/stop", requests.on_stop)
         self._services.add(Confirm, "~/confirm", requests.on_confirm)
+        self.action = TrackAction(node, self.pipeline, requests.of_goal, self._explain_silence)
         self._diagnostics = publisher(node, DiagnosticArray, "/diagnostics")
         self._timer = steady_timer(node, MATCH_SECONDS, self._on_timer)
 
@@ -113,6 +143,7 @@ class Connections:
     def close(self) -> None:
         self._services.serve_waiting()
         self.pipeline.close()
+        self.action.close()
         self._verifier.close()
         self._outputs.close()
         self._node.destroy_timer(self._timer)
@@ -146,14 +177,15 @@ class Connections:
 
     def _on_ignore_mask(self, image: Image) -> None:
         try:
-            pixels = decode_raw(image).pixels
-            self.pipeline.sensors.ignored.take(IgnoreMask(np.atleast_3d(pixels).any(axis=2)))
+            self.pipeline.sensors.ignored.take(from_ignore_mask(image))
         except ValueError as error:
             self.pipeline.health.notice("ignore_mask", f"the new mask is refused: {error}")
 
     def _refusal(self, kind: str) -> str:
         if not self.active:
             return "the node is not active"
+        if kind == "class" and not vision_messages():
+            return _NO_DETECTIONS
         if kind != "click" or self._verifier.is_running:
             return ""
         if self._verifier.is_in_use:

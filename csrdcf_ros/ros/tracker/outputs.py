@@ -9,20 +9,28 @@ from typing import Any
 import numpy as np
 from diagnostic_msgs.msg import DiagnosticArray
 from geometry_msgs.msg import Point32, PointStamped, PolygonStamped, PoseStamped, Vector3Stamped
+from nav_msgs.msg import Odometry
 from sensor_msgs.msg import Image, RegionOfInterest
 from std_msgs.msg import Float32
 
 from csrdcf_ros.core.normalisation import Normalisation
-from csrdcf_ros.msg import TrackArray, VerifiedAges
+from csrdcf_ros.msg import EstimateArray, TrackArray, VerifiedAges
 from csrdcf_ros.robot.reasons import IMAGE_FAULTS
 from csrdcf_ros.robot.tracking.pipeline import Outcome
+from csrdcf_ros.robot.tracking.settings import NodeSettings
 from csrdcf_ros.robot.tracking.track import Report
 from csrdcf_ros.ros.conversions.detections import to_detections, vision_messages
+from csrdcf_ros.ros.conversions.estimates import to_estimates, to_odometry
 from csrdcf_ros.ros.conversions.messages import to_cautions, to_header, to_image, to_roi, to_track
 from csrdcf_ros.ros.conversions.poses import tf_message, to_pose, to_transforms
 from csrdcf_ros.ros.tracker.debug_views import DebugViews
 from csrdcf_ros.ros.transport.qos import publisher
-from csrdcf_ros.ros.transport.topics import cautions_topic, clearance_topic, verified_topic
+from csrdcf_ros.ros.transport.topics import (
+    cautions_topic,
+    clearance_topic,
+    estimates_topic,
+    verified_topic,
+)
 from csrdcf_ros.tracker import Tracker
 
 _FAR = 1000.0  # metres, for a free way; Humble refuses an infinite Float32
@@ -65,7 +73,8 @@ def _to_ages(reports: list[Report], header: Any) -> Any:
 
 
 class Outputs:
-    def __init__(self, node: Any, publish_tf: bool, levels: Normalisation) -> None:
+    def __init__(self, node: Any, settings: NodeSettings, levels: Normalisation) -> None:
+        self._fixed_frame = settings.fixed_frame
         self._node = node
         self._vision = vision_messages()
         self._debug = DebugViews(node, levels)
@@ -81,6 +90,10 @@ class Outputs:
         }
         if self._vision:
             kinds["detections"] = self._vision.Detection2DArray
+        self._estimates = None
+        if settings.fixed_frame:
+            kinds["odometry"] = Odometry
+            self._estimates = publisher(node, EstimateArray, estimates_topic(node, "~/tracks"))
         # First, so that a controller that has discovered the tracks has discovered these too.
         self._cautions = publisher(node, DiagnosticArray, cautions_topic(node, "~/tracks"))
         self._to = {
@@ -88,14 +101,12 @@ class Outputs:
             "clearance": publisher(node, Float32, clearance_topic(node, "~/tracks")),
         }
         self._to |= {name: publisher(node, kind, f"~/{name}") for name, kind in kinds.items()}
-        self._tf = tf_message() if publish_tf else None
+        self._tf = tf_message() if settings.publish_tf else None
         if self._tf:
             self._to["tf"] = publisher(node, self._tf, "/tf", 100)
-        elif publish_tf:
-            node.get_logger().warning("publish_tf does nothing; install tf2_msgs")
 
     def publish(self, outcome: Outcome, has_verifier: bool) -> None:
-        """A controller is waiting for the tracks, so only their cautions go before them.
+        """A controller is waiting for the tracks, so only what goes with them comes first.
 
         The rest is made only for topics that have a subscriber. Without a verifier the targets have
         no verified age, so that a follower does not wait for one.
@@ -105,6 +116,9 @@ class Outputs:
         tracks = [to_track(report) for report in outcome.reports]
         if self._cautions.get_subscription_count():
             self._cautions.publish(to_cautions(outcome.reports, header))
+        if self._estimates and self._estimates.get_subscription_count():
+            in_world = to_header(outcome.stamp, self._fixed_frame)
+            self._estimates.publish(to_estimates(outcome.reports, in_world))
         self._to["tracks"].publish(
             TrackArray(header=header, image_width=width, image_height=height, tracks=tracks)
         )
@@ -116,6 +130,9 @@ class Outputs:
         for report in outcome.reports:
             if report.id == outcome.followed:
                 _publish_followed(to, report, outcome, header)
+                if "odometry" in to and report.estimate:
+                    in_world = to_header(outcome.stamp, self._fixed_frame)
+                    to["odometry"].publish(to_odometry(report.estimate, in_world))
         if "detections" in to:
             to["detections"].publish(to_detections(self._vision, outcome.reports, header))
         if "tf" in to and self._tf and header.frame_id:
@@ -129,5 +146,5 @@ class Outputs:
 
     def close(self) -> None:
         self._debug.close()
-        for each in (self._cautions, *self._to.values()):
+        for each in filter(None, (self._cautions, self._estimates, *self._to.values())):
             self._node.destroy_publisher(each)

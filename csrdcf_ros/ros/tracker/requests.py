@@ -13,6 +13,8 @@ from std_msgs.msg import Header
 from csrdcf_ros.core.box import Box
 from csrdcf_ros.robot.tracking.pipeline import Pipeline
 from csrdcf_ros.robot.tracking.replies import refused, to_message
+from csrdcf_ros.robot.tracking.request_queue import Request
+from csrdcf_ros.robot.tracking.search import Search
 from csrdcf_ros.ros.conversions.messages import from_box, from_roi, nanoseconds
 from csrdcf_ros.ros.runtime.services import Respond
 
@@ -30,7 +32,7 @@ class Requests:
     """A service replies once the target runs, or with the cause. Every outcome is logged.
 
     Args:
-        refusal: says why the node now takes no "box", or no "click"; empty if it does.
+        refusal: says why the node now takes no "box", "click" or "class"; empty if it does.
         explain_silence: says why no frame comes.
     """
 
@@ -67,6 +69,34 @@ class Requests:
     def on_start_point(self, request: Any, respond: Respond) -> None:
         click = partial(self._click, request.id, request, request.header, request.choice)
         self._serve("click", click, respond)
+
+    def on_search(self, request: Any, respond: Respond) -> None:
+        kind = "class" if request.class_id else "box"
+        reply = self._request(kind, lambda: self._pipeline.search(request.id, _search_of(request)))
+        reply.add_done_callback(partial(self._finish, "search", respond))
+
+    def of_goal(self, goal: Any) -> Request:
+        """Give what starts the target of an action's goal, or raise ValueError."""
+        box = from_box(goal.box)
+        point = goal.point.x, goal.point.y
+        given = {
+            "box": any(box),
+            "click": any(point),
+            "class": goal.class_id,
+            "picture": goal.picture,
+        }
+        kinds = [kind for kind, value in given.items() if value]
+        if len(kinds) > 1:
+            raise ValueError("expected only one of box, point, class_id and picture")
+        if refusal := self._refusal(kinds[0] if kinds else "box"):
+            raise ValueError(refusal)
+        starts = self._pipeline.starts
+        stamp = nanoseconds(goal.header.stamp)
+        if given["box"]:
+            return starts.box(goal.id, box, stamp)
+        if given["click"]:
+            return starts.click(goal.id, point, stamp, 0, self._pipeline.config)
+        return starts.search(goal.id, _search_of(goal)) if kinds else starts.running(goal.id)
 
     def on_stop(self, request: Any, respond: Respond) -> None:
         self._pipeline.stop(request.id).add_done_callback(partial(_respond, respond))
@@ -127,6 +157,10 @@ class Requests:
 
     def _silence(self) -> str:
         return f"the camera is silent: {self._explain_silence()}"
+
+
+def _search_of(request: Any) -> Search:
+    return Search.checked(request.class_id, request.class_choice, request.picture)
 
 
 def _respond(respond: Respond, reply: Future[str]) -> None:

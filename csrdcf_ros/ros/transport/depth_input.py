@@ -3,13 +3,13 @@
 from __future__ import annotations
 
 import time
+from functools import partial
 from typing import Any
 
 from sensor_msgs.msg import CompressedImage, Image
 
-from csrdcf_ros.media.decoding.compressed_depth import decode_compressed_depth
-from csrdcf_ros.media.decoding.raw import decode_raw
 from csrdcf_ros.robot.sensing.depth_buffer import DepthBuffer
+from csrdcf_ros.robot.sensing.message_fields import depth_pixels
 from csrdcf_ros.robot.tracking.settings import NodeSettings
 from csrdcf_ros.ros.conversions.messages import nanoseconds
 from csrdcf_ros.ros.transport.qos import MatchedSubscription
@@ -64,10 +64,6 @@ class DepthInput:
         return MatchedSubscription(self._node, kind, topic, self._on_message)
 
     def _on_message(self, message: Any) -> None:
-        def decode() -> Any:
-            if isinstance(message, Image):
-                return decode_raw(message).pixels
-            return decode_compressed_depth(message.data, message.format)
-
+        decode = partial(depth_pixels, message)
         header = message.header
         self._images.add(nanoseconds(header.stamp), time.monotonic(), header.frame_id, decode)

@@ -20,6 +20,10 @@ def verified_topic(node: Any, tracks: str) -> str:
     return f"{node.resolve_topic_name(tracks)}/verified"
 
 
+def estimates_topic(node: Any, tracks: str) -> str:
+    return f"{node.resolve_topic_name(tracks)}/estimates"
+
+
 def clearance_topic(node: Any, tracks: str) -> str:
     return f"{node.resolve_topic_name(tracks)}/clearance"
 

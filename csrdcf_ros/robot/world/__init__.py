@@ -1,0 +1,1 @@
+"""The targets in a fixed frame: tf, and a filter of position and velocity."""
