@@ -74,7 +74,8 @@ def play(arguments: argparse.Namespace, episode: Episode, seed: int) -> None:
     world = write_world(ros.folder, FILES / "robot.sdf", episode.people, arguments.walker)
     server = next(prefix.glob("libexec/gz/sim*/gz-sim-main"))
     environment.pop("LD_LIBRARY_PATH", None)
-    ros.run([server, "-s", "-r", "--headless-rendering", world], env=environment)
+    # A robot's computer does not render its world, so the nodes come first for the processor.
+    ros.run(["nice", "-n", "19", server, "-s", "-r", "--headless-rendering", world], env=environment)
     ros.until(lambda: episode.infos and episode.joints.times and episode.tracks)
     episode.wait_until(1.0)
     robot.play()
@@ -101,6 +102,7 @@ def run_episode(arguments: argparse.Namespace, seed: int) -> Episode:
             images = ros.listen(Image, "image") if arguments.pictures else []
             play(arguments, episode, seed)
         finally:
+            ros.processes.reverse()  # so that nothing sends to a bridge that has ended
             ros.close()
             if arguments.pictures:
                 logs = "\n".join(each.log for each in ros.processes)

@@ -68,6 +68,7 @@ class TrackAction:
             on_report=partial(_send_feedback, handle),
             on_end=partial(self._on_end, ended),
         )
+        goal.reply.add_done_callback(self._log_start)
         self._open[bytes(handle.goal_id.uuid)] = goal, ended
         try:
             if len(self._open) > _MAX_GOALS:
@@ -78,6 +79,10 @@ class TrackAction:
         except ValueError as error:
             ended.set_result((Ending.REFUSED, to_message(error)))
         handle.execute()
+
+    def _log_start(self, reply: Any) -> None:
+        if not reply.exception():
+            self._node.get_logger().info(reply.result())
 
     def _on_cancel(self, handle: Any) -> CancelResponse:
         if entry := self._open.get(bytes(handle.goal_id.uuid)):
