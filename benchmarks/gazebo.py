@@ -75,7 +75,9 @@ def play(arguments: argparse.Namespace, episode: Episode, seed: int) -> None:
     server = next(prefix.glob("libexec/gz/sim*/gz-sim-main"))
     environment.pop("LD_LIBRARY_PATH", None)
     # A robot's computer does not render its world, so the nodes come first for the processor.
-    ros.run(["nice", "-n", "19", server, "-s", "-r", "--headless-rendering", world], env=environment)
+    ros.run(
+        ["nice", "-n", "19", server, "-s", "-r", "--headless-rendering", world], env=environment
+    )
     ros.until(lambda: episode.infos and episode.joints.times and episode.tracks)
     episode.wait_until(1.0)
     robot.play()

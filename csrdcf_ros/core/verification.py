@@ -19,6 +19,7 @@ SMALL_SPAN = 0.7  # the part of a full crop's side that a small crop of the same
 MASK_SIDE = 112
 LOGIT_STEPS = 8  # a mask's bytes for one unit of log odds
 TIMEOUT = 3.0  # seconds after its frame, from which an answer is of no use
+MAX_CLICK_SECONDS = 15.0  # for each of a click's two questions
 NO_BOX = Box(0, 0, 0, 0)
 UNKNOWN_TARGET = "the verifier does not know this target"
 _OUTLINE_SIDE = 2 * MASK_SIDE

@@ -19,7 +19,7 @@ from csrdcf_ros.kernels import load_kernels
 from csrdcf_ros.kernels.interface import Array
 
 NEEDS_VERIFIER = (
-    "a click needs the verifier: use the preset verified, after `csrdcf model`; or drag a box"
+    "a click needs the verifier, so drag a box; `csrdcf model` and the preset verified turn it on"
 )
 _NO_OBJECT = "there is no object at that point; click on one, or drag a box"
 _INNER = Box(0.002, 0.002, 0.996, 0.996)  # in parts of the crop: all but its edge

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 import os
+import threading
 import time
 from dataclasses import dataclass
 
@@ -11,7 +12,7 @@ from diagnostic_msgs.msg import DiagnosticArray
 
 from csrdcf_ros.core.config import DEFAULT_MODEL
 from csrdcf_ros.core.settings import Settings, setting
-from csrdcf_ros.core.verification import Answer
+from csrdcf_ros.core.verification import Answer, Kind
 from csrdcf_ros.msg import VerifierAnswer, VerifierQuestion
 from csrdcf_ros.robot.tracking.health import Throttle
 from csrdcf_ros.ros.conversions.verification import ANSWERS, QUESTIONS, from_question, to_answer
@@ -20,11 +21,11 @@ from csrdcf_ros.ros.runtime import parameters
 from csrdcf_ros.ros.runtime.process import run, steady_timer
 from csrdcf_ros.ros.transport.qos import publisher
 from csrdcf_ros.verifier.network import Network
+from csrdcf_ros.verifier.question_queue import MAX_WAITING, QuestionQueue
 from csrdcf_ros.verifier.segmenter import Segmenter
 from csrdcf_ros.verifier.store import find_graphs
 
 _NICENESS = 5  # with too few cores, the tracker and the controllers go first
-_QUEUE = 4  # questions; a newer one pushes the oldest out
 
 
 @dataclass(frozen=True)
@@ -48,15 +49,30 @@ class VerifierNode(parameters.KeepsOverrides):
         self._seconds = 0.0
         self._answers = publisher(self, VerifierAnswer, ANSWERS)
         self._diagnostics = publisher(self, DiagnosticArray, "/diagnostics")
-        self.create_subscription(VerifierQuestion, QUESTIONS, self._on_question, _QUEUE)
+        self._queue: QuestionQueue[VerifierQuestion] = QuestionQueue()
+        self.create_subscription(VerifierQuestion, QUESTIONS, self._on_question, 2 * MAX_WAITING)
         steady_timer(self, 1.0, self._diagnose)
+        self._worker = threading.Thread(target=self._work, name="csrdcf_model", daemon=True)
+        self._worker.start()
+
+    def destroy_node(self) -> None:
+        self._queue.close()
+        self._worker.join()
+        super().destroy_node()
 
     def _on_question(self, message: VerifierQuestion) -> None:
+        self._queue.put(message, is_click=message.kind == Kind.CLICK)
+
+    def _work(self) -> None:
+        while message := self._queue.take():
+            self._answer(message)
+
+    def _answer(self, message: VerifierQuestion) -> None:
         time.sleep(max(self._began + self._interval - time.monotonic(), 0))
         self._began = time.monotonic()
         try:
             answer = self._segmenter.answer(self._network, from_question(message))
-        except ValueError as error:
+        except Exception as error:  # it must go on to the next question
             answer = Answer.failed(f"the verifier cannot answer: {error}")
             self._throttle.warning(answer.fault)
         self._seconds = time.monotonic() - self._began

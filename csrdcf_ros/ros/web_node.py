@@ -2,33 +2,34 @@
 
 from __future__ import annotations
 
+import contextlib
 import os
 import time
 from collections import deque
 from collections.abc import Callable
-from concurrent.futures import Future, ThreadPoolExecutor
+from concurrent.futures import Future
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
 from csrdcf_ros.core.frame import Frame
-from csrdcf_ros.core.init_region import check_box
 from csrdcf_ros.core.normalisation import Normalisation
 from csrdcf_ros.core.result import Cause, TrackState
 from csrdcf_ros.core.settings import setting
 from csrdcf_ros.robot.tracking.health import Throttle
-from csrdcf_ros.robot.tracking.replies import TooOldError
-from csrdcf_ros.robot.tracking.settings import ViewerSettings
+from csrdcf_ros.robot.tracking.settings import HintSettings, ViewerSettings
 from csrdcf_ros.robot.tracking.track import Report
 from csrdcf_ros.ros.runtime import parameters
 from csrdcf_ros.ros.runtime.process import run, steady_timer
+from csrdcf_ros.ros.tracker.verifier_link import VerifierLink
 from csrdcf_ros.ros.transport.image_input import ImageInput
 from csrdcf_ros.ros.transport.qos import MATCH_SECONDS
+from csrdcf_ros.ros.ui.detection_feed import DetectionFeed
 from csrdcf_ros.ros.ui.latest_tracks import STALE_SECONDS, LatestCauses, LatestTracks
 from csrdcf_ros.ros.ui.tracker_client import TrackerClient
+from csrdcf_ros.ros.ui.web_commands import WebCommands
 from csrdcf_ros.ros.ui.web_feeds import DebugFeeds, OutlineFeed, Statuses
-from csrdcf_ros.web import commands
 from csrdcf_ros.web.access import Access
 from csrdcf_ros.web.frame_history import FrameHistory
 from csrdcf_ros.web.latest_messages import LatestMessages
@@ -37,7 +38,7 @@ _REPORT_SECONDS = 1.0
 
 
 @dataclass(frozen=True)
-class WebSettings(ViewerSettings):
+class WebSettings(HintSettings, ViewerSettings):
     host: str = setting("127.0.0.1", "The address to listen on.")
     port: int = setting(8080, "The port; 0 takes a free one.", (0, 65535))
     allowed_hosts: str = setting("", "Further names of this host, with commas between.")
@@ -48,13 +49,19 @@ class WebSettings(ViewerSettings):
     display_rate: float = setting(15.0, "Pictures a second for the viewers.", (0.1, 60))
 
 
-def _shown(report: Report, cause: Cause | None) -> dict[str, Any]:
+def _shown(report: Report, cause: Cause | None, is_fresh: bool) -> dict[str, Any]:
+    """A tracker that lives and sends no tracks has no images."""
     *box, confidence, metres = np.nan_to_num(
         [*report.result.box, report.result.confidence, report.position[2]]
     ).tolist()
     state = report.result.state
+    if not is_fresh:
+        state = TrackState.LOST
+        cause = Cause.NO_SIGNAL
+        confidence = 0.0
     return {
         "id": report.id,
+        "started": str(report.started),
         "state": state.name,
         "cause": cause.value if cause and state != TrackState.TRACKING else "",
         "box": box,
@@ -83,12 +90,20 @@ class WebNode(parameters.KeepsOverrides):
         self._causes = LatestCauses(self, settings.tracker)
         self._picture_time = 0.0
         self._fault = ""
-        self._link = TrackerClient(self, settings.tracker)
+        self._client = TrackerClient(self, settings.tracker)
         self._statuses = Statuses(self, settings.tracker)
         self._debug = DebugFeeds(self, settings.tracker, self._latest)
         self._outline = OutlineFeed(self, settings.tracker)
-        self._clicked_id = ""
-        self._asker = ThreadPoolExecutor(1, "csrdcf_controls")
+        self._detections = DetectionFeed(self, lambda: self._settings.values)
+        self._verifier = VerifierLink(self)
+        self._verifier.open(is_required=False)
+        commands = WebCommands(
+            client=self._client,
+            tracks=self._tracks,
+            history=self._history,
+            verifier=self._verifier,
+            is_heard=self._is_tracker_heard,
+        )
         self._asked: Future[None] | None = None
         token = os.environ.get("CSRDCF_WEB_TOKEN", "")
         names = settings.allowed_hosts.split(",")
@@ -96,7 +111,7 @@ class WebNode(parameters.KeepsOverrides):
         access = Access(settings.host, names, token, origins)
         warn = self._throttle.warning
         self._server = Server(
-            settings.host, settings.port, access, self._latest, self._execute, warn
+            settings.host, settings.port, access, self._latest, commands.execute, warn
         )
         steady_timer(self, 1 / settings.display_rate, self._show)
         steady_timer(self, MATCH_SECONDS, self._match)
@@ -105,8 +120,8 @@ class WebNode(parameters.KeepsOverrides):
         print(f"the page is at {access.url(self._server.port)}", flush=True)
 
     def destroy_node(self) -> None:
+        self._verifier.close()
         self._server.close()
-        self._asker.shutdown()
         super().destroy_node()
 
     def _on_frame(self, stamp: int, frame_id: str, size: int, decode: Callable[[], Frame]) -> None:
@@ -117,7 +132,9 @@ class WebNode(parameters.KeepsOverrides):
         self._throttle.warning(self._fault)
 
     def _match(self) -> None:
+        self._verifier.watch()
         self._debug.match()
+        self._detections.match(self._latest.viewers > 0)
         self._outline.match(self._latest.viewers > 0)
         if self._latest.viewers:
             if self._images is None:
@@ -132,8 +149,16 @@ class WebNode(parameters.KeepsOverrides):
             self._arrived.clear()
             self._latest.clear()
 
-    def _targets(self) -> list[dict[str, Any]]:
-        return [_shown(each, self._causes.by_id.get(each.id)) for each in self._tracks.reports()]
+    def _is_tracker_heard(self) -> bool:
+        return self._tracks.is_fresh or self._statuses.has_tracker
+
+    def _targets(self) -> list[dict[str, Any]] | None:
+        """Give None if the tracker does not answer."""
+        if not self._is_tracker_heard():
+            return None
+        causes = self._causes.by_id
+        is_fresh = self._tracks.is_fresh
+        return [_shown(each, causes.get(each.id), is_fresh) for each in self._tracks.last_reports()]
 
     def _show(self) -> None:
         """Prefer the frame that the newest boxes belong to."""
@@ -149,8 +174,14 @@ class WebNode(parameters.KeepsOverrides):
             return
         self._picture_time = picture.time
         self._fault = ""
-        content = {"number": picture.number, "size": picture.size, "targets": self._targets()}
-        self._latest.post("picture", content | {"outline": self._outline.points()}, picture.jpeg)
+        content = {
+            "number": picture.number,
+            "size": picture.size,
+            "targets": self._targets(),
+            "outline": self._outline.points(),
+            "detections": self._detections.offers(self._history),
+        }
+        self._latest.post("picture", content, picture.jpeg)
 
     def _report(self) -> None:
         if self._images is None:
@@ -162,43 +193,11 @@ class WebNode(parameters.KeepsOverrides):
             "report", {"statuses": statuses, "silence": silence, "targets": self._targets()}
         )
         if self._asked is None or self._asked.done():
-            self._asked = self._asker.submit(self._post_controls)
+            self._asked = self._server.run(self._post_controls())
 
-    def _post_controls(self) -> None:
-        try:
-            self._latest.post("controls", {"controls": self._link.controls(), "fault": ""})
-        except ValueError as error:
-            self._latest.post("controls", {"controls": [], "fault": str(error)})
-
-    def _execute(self, command: commands.Command) -> str:
-        if isinstance(command, commands.Stop):
-            self._link.stop(command.id)
-            return f"stopped {command.id}"
-        if isinstance(command, commands.Confirm):
-            return self._link.confirm(command.id)
-        if isinstance(command, commands.Tune):
-            return self._link.tune(*command)
-        if isinstance(command, commands.Click):
-            return self._click(command)
-        picture = self._history.find(command.picture)
-        box = command.box
-        check_box(box, *picture.size)
-        id = self._tracks.new_id() if command.add else ""
-        try:
-            return self._link.start(id, box, picture.stamp)
-        except TooOldError:
-            picture, box = self._history.bring_forward(picture, box)
-        return self._link.start(id, box, picture.stamp)
-
-    def _click(self, click: commands.Click) -> str:
-        id = self._clicked_id if click.choice else self._tracks.new_id() if click.add else ""
-        stamp = self._history.find(click.picture).stamp
-        try:
-            message = self._link.click(id, click.point, stamp, click.choice)
-        except TooOldError:
-            raise ValueError("that picture is too old for a click; resume, or drag a box") from None
-        self._clicked_id = id
-        return f"{message}; click there again for another outline"
+    async def _post_controls(self) -> None:
+        with contextlib.suppress(ValueError):  # the page says that the tracker does not answer
+            self._latest.post("controls", {"controls": await self._client.controls()})
 
 
 def main() -> int:

@@ -26,7 +26,11 @@ class Click(NamedTuple):
 
 
 class Stop(NamedTuple):
-    id: str
+    id: str  # empty for all
+
+
+class Undo(NamedTuple):
+    start: int  # the number that the start's reply gave
 
 
 class Confirm(NamedTuple):
@@ -38,11 +42,19 @@ class Tune(NamedTuple):
     value: float
 
 
+class Reset(NamedTuple):
+    """Of the tuning."""
+
+
+class Cancel(NamedTuple):
+    """Of the command that has this message's number."""
+
+
 class Watch(NamedTuple):
     debug: bool
 
 
-Command = Start | Click | Stop | Confirm | Tune
+Command = Start | Click | Stop | Undo | Confirm | Tune | Reset
 
 
 def _typed(value: Any, kind: Any, name: str) -> Any:
@@ -56,14 +68,18 @@ def _typed(value: Any, kind: Any, name: str) -> Any:
     return value
 
 
-def read_command(text: str) -> Command | Watch:
+def read_fields(text: str) -> tuple[int, dict[str, Any]]:
+    """Give a message's number, which its replies repeat, and its fields."""
     try:
         fields = json.loads(text)
     except (ValueError, RecursionError):
         fields = None
     if not isinstance(fields, dict):
         raise ValueError("the message is no JSON object")
+    return _typed(fields.get("number", 0), int, "number"), fields
 
+
+def read_command(fields: dict[str, Any]) -> Command | Watch | Cancel:
     def field(name: str, kind: type) -> Any:
         return _typed(fields.get(name), kind, name)
 
@@ -77,6 +93,14 @@ def read_command(text: str) -> Command | Watch:
             return Click(field("picture", int), point, field("add", bool), min(max(choice, 0), 255))
         case "stop":
             return Stop(field("id", str))
+        case "stop_all":
+            return Stop("")
+        case "undo":
+            return Undo(field("start", int))
+        case "reset":
+            return Reset()
+        case "cancel":
+            return Cancel()
         case "confirm":
             return Confirm(field("id", str))
         case "tune":

@@ -12,16 +12,15 @@ import numpy as np
 from csrdcf_ros.core.box import Box
 from csrdcf_ros.core.frame import Frame
 from csrdcf_ros.core.normalisation import Normalisation
-from csrdcf_ros.core.result import TrackState
 from csrdcf_ros.kernels.interface import Array
 from csrdcf_ros.media.drawing import render
-from csrdcf_ros.tracker import Tracker
 
-MAX_SECONDS = 30.0
-_MAX_BYTES = 64 << 20
+MAX_SECONDS = 45.0  # the page allows a pause of 30 s, and a command takes time too
+_MAX_BYTES = 256 << 20
 _MAX_SIDE = 960
 _QUALITY = 80
-_MAX_STEPS = 2000
+_NEAR = 500_000_000  # nanoseconds between a stamp and a picture that may stand for it
+_TOO_OLD = "that picture is too old; resume, and choose again"
 
 
 class Picture(NamedTuple):
@@ -29,10 +28,18 @@ class Picture(NamedTuple):
     stamp: int
     time: float  # seconds on a steady clock
     size: tuple[int, int]  # of the camera's image
+    zoom: float  # from that to the JPEG
     jpeg: bytes
 
     def pixels(self) -> Array:
         return cv2.imdecode(np.frombuffer(self.jpeg, np.uint8), cv2.IMREAD_COLOR)
+
+    def to_shown(self, box: Box) -> Box:
+        """From the pixels of the camera's image to those of the JPEG."""
+        return box.scaled(self.zoom, self.zoom)
+
+    def from_shown(self, box: Box) -> Box:
+        return box.scaled(1 / self.zoom, 1 / self.zoom)
 
 
 class FrameHistory:
@@ -53,7 +60,7 @@ class FrameHistory:
         jpeg = cv2.imencode(".jpg", image, [cv2.IMWRITE_JPEG_QUALITY, _QUALITY])[1].tobytes()
         self._number += 1
         self._bytes += len(jpeg)
-        pictures.append(Picture(self._number, stamp, now, size, jpeg))
+        pictures.append(Picture(self._number, stamp, now, size, image.shape[1] / size[0], jpeg))
         while now - pictures[0].time > MAX_SECONDS or self._bytes > _MAX_BYTES:
             self._bytes -= len(pictures.popleft().jpeg)
         return pictures[-1]
@@ -61,21 +68,16 @@ class FrameHistory:
     def find(self, number: int) -> Picture:
         pictures = self._pictures.copy()
         if not pictures or not pictures[0].number <= number <= pictures[-1].number:
-            raise ValueError("that picture is too old; resume, and draw again")
+            raise ValueError(_TOO_OLD)
         return pictures[number - pictures[0].number]
 
-    def bring_forward(self, picture: Picture, box: Box) -> tuple[Picture, Box]:
-        """Track a box from its picture into the newest one."""
-        tracker = Tracker()
-        pixels = picture.pixels()
-        zoom = pixels.shape[1] / picture.size[0]
-        result = tracker.init(pixels, box.scaled(zoom, zoom), time=picture.time)
-        for _ in range(_MAX_STEPS):
-            if picture.number == self._pictures[-1].number:
-                break
-            picture = self.find(picture.number + 1)
-            result = tracker.update(pixels := picture.pixels(), time=picture.time)
-        if result.state != TrackState.TRACKING:
-            raise ValueError("the target was not followed since the pause; resume, and draw again")
-        zoom = picture.size[0] / pixels.shape[1]
-        return picture, result.box.scaled(zoom, zoom)
+    def nearest(self, stamp: int) -> Picture:
+        pictures = self._pictures.copy()
+        nearest = min(reversed(pictures), key=lambda each: abs(each.stamp - stamp), default=None)
+        if nearest is None or abs(nearest.stamp - stamp) > _NEAR:
+            raise ValueError(_TOO_OLD)
+        return nearest
+
+    def newest(self) -> Picture:
+        """There must be one."""
+        return self._pictures[-1]

@@ -4,17 +4,16 @@ from __future__ import annotations
 
 import asyncio
 import threading
-from collections.abc import Callable
-from concurrent.futures import ThreadPoolExecutor
+from collections.abc import Callable, Coroutine
+from concurrent.futures import Future
 from pathlib import Path
 from typing import Any
 
 from aiohttp import web
 
 from csrdcf_ros.web.access import Access
-from csrdcf_ros.web.commands import Command
 from csrdcf_ros.web.latest_messages import LatestMessages
-from csrdcf_ros.web.viewer import Viewer
+from csrdcf_ros.web.viewer import Execute, Viewer
 
 MAX_VIEWERS = 16
 MAX_MESSAGE_BYTES = 4096
@@ -35,10 +34,7 @@ _HEADERS = {
 
 
 class Server:
-    """`execute` carries out an order on another thread. It gives a message, or raises ValueError.
-
-    `warn` is told why a host or an origin was refused.
-    """
+    """`execute` runs in its event loop. `warn` is told why a host or an origin was refused."""
 
     def __init__(
         self,
@@ -46,7 +42,7 @@ class Server:
         port: int,
         access: Access,
         latest: LatestMessages,
-        execute: Callable[[Command], str],
+        execute: Execute,
         warn: Callable[[str], None] = lambda _: None,
     ) -> None:
         self._access = access
@@ -57,19 +53,21 @@ class Server:
         self._files = {path.name: path.read_bytes() for path in static if path.suffix in _TYPES}
         self._viewers: set[Viewer] = set()
         self._loop = asyncio.new_event_loop()
-        self._workers = ThreadPoolExecutor(2, "csrdcf_order")
         self._runner = self._loop.run_until_complete(self._listen(host, port))
         self.port: int = self._runner.addresses[0][1]
         latest.on_post = lambda: self._loop.call_soon_threadsafe(self._wake)
         self._thread = threading.Thread(target=self._loop.run_forever, name="web", daemon=True)
         self._thread.start()
 
+    def run(self, work: Coroutine[Any, Any, None]) -> Future[None]:
+        """Begin it in the server's event loop."""
+        return asyncio.run_coroutine_threadsafe(work, self._loop)
+
     def close(self) -> None:
         self._latest.on_post = lambda: None
-        asyncio.run_coroutine_threadsafe(self._shut(), self._loop).result()
+        self.run(self._shut()).result()
         self._loop.call_soon_threadsafe(self._loop.stop)
         self._thread.join()
-        self._workers.shutdown(cancel_futures=True)
         self._loop.close()
 
     async def _listen(self, host: str, port: int) -> web.AppRunner:
@@ -91,6 +89,10 @@ class Server:
             if connection.transport:
                 connection.transport.abort()  # a stalled viewer would never answer a goodbye
         await self._runner.cleanup()
+        others = asyncio.all_tasks() - {asyncio.current_task()}
+        for task in others:
+            task.cancel()
+        await asyncio.gather(*others, return_exceptions=True)
 
     def _wake(self) -> None:
         for viewer in self._viewers:
@@ -125,11 +127,7 @@ class Server:
             reason = f"the limit of {MAX_VIEWERS} viewers is reached"
             await socket.close(code=_TRY_LATER, message=reason.encode())
             return socket
-        viewer = Viewer(
-            socket,
-            self._latest,
-            lambda command: self._loop.run_in_executor(self._workers, self._execute, command),
-        )
+        viewer = Viewer(socket, self._latest, self._execute)
         self._viewers.add(viewer)
         try:
             self._count()

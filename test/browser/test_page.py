@@ -8,9 +8,8 @@ import sys
 import threading
 
 import pytest
-from browsing import DESKTOP, PHONE, chromium, drag
+from browsing import DESKTOP, PHONE, drag
 from planted import START, moved, scene
-from rcl_interfaces.srv import GetParameters
 from rig import address
 
 from csrdcf_ros.ros.conversions.messages import from_box
@@ -19,43 +18,6 @@ IMAGE = scene(START)
 LEFT, TOP, RIGHT, BOTTOM = START.x, START.y, START.x + START.width, START.y + START.height
 OPENS = """url => new Promise(done => Object.assign(new WebSocket(url), {
     onopen: () => done(true), onerror: () => done(false)}))"""
-
-
-@pytest.fixture(scope="module")
-def browser():
-    with chromium() as browser:
-        yield browser
-
-
-class Operator:
-    def __init__(self, ros, browser, device=DESKTOP, **launch):
-        self.ros, self.image, self.errors = ros, IMAGE, []
-        self.process = ros.launch("web_node", port=0, **launch)
-        self.tracker, self.url = ros.tracker(tighten_box=False), address(ros, self.process)
-        self.page = browser.new_page(**device)
-        self.page.on("pageerror", self.errors.append)
-        self.page.on("console", lambda line: line.type == "error" and self.errors.append(line.text))
-        self.page.goto(self.url)
-        self.sees("#link", "Live")
-
-    def until(self, condition):
-        return self.ros.until(condition, poke=lambda: self.tracker.send(self.image))
-
-    def shows(self, selector, words):
-        return words in " ".join(self.page.locator(selector).all_inner_texts())
-
-    def sees(self, selector, words):
-        self.until(lambda: self.shows(selector, words))
-
-    def tracks(self):
-        return self.tracker.send(self.image)
-
-
-@pytest.fixture
-def operate(ros, browser):
-    yield functools.partial(Operator, ros, browser)
-    for context in browser.contexts:
-        context.close()
 
 
 @pytest.mark.parametrize("device", [DESKTOP, PHONE], ids=["desktop", "phone"])
@@ -67,35 +29,27 @@ def test_a_drag_in_each_direction_starts_a_track_and_a_button_stops_it(operate, 
         (track,) = operator.until(operator.tracks)
         assert from_box(track.box) == pytest.approx(START, abs=2)
         operator.sees("#targets", "TRACKING")
-        operator.page.get_by_role("button", name="Stop").click()
+        operator.press("Stop target")
         operator.until(lambda: not operator.tracks() and not operator.shows("#targets", "Stop"))
     assert operator.page.evaluate("document.documentElement.scrollWidth <= innerWidth")
     assert not operator.errors
 
 
-def test_a_rate_reaches_the_node_and_a_refusal_shows_its_reason(ros, operate):
-    operator, name = operate(), "filter_learning_rate"
-    operator.sees("#controls", "Filter learning rate")
+def test_a_refusal_of_the_tracker_shows_its_reason_and_the_value_that_holds(operate):
+    operator = operate()
     operator.sees("#health", "receiving images")
-    field = operator.page.locator(f"[name={name}]")
-    for text, words in (("0.125", "is now 0.125"), ("7", "Refused")):
+    for name, text, words in (("lost", "0.9", "is now 0.9"), ("found", "0.6", "Refused: expected")):
+        field = operator.page.locator(f"[name={name}_threshold]")
         field.fill(text)
         field.press("Enter")
         operator.sees("#reply", words)
-    assert operator.shows("#reply", name)
-    operator.until(lambda: field.input_value() == "0.125")
-    (value,) = ros.call(GetParameters, "csrdcf_tracker/get_parameters", names=[name]).values
-    assert value.double_value == 0.125
+    operator.until(lambda: field.input_value() == "0.9")
 
 
 def test_a_box_on_a_picture_that_was_paused_long_ago_finds_the_moving_target(operate):
     operator = operate()
-    operator.page.get_by_role("button", name="Pause").click()
-    for step in range(70):  # past the tracker's buffer
-        operator.image = scene(box := moved(START, 3 * step))
-        operator.tracks()
-        operator.ros.spin(0.03)
-    operator.sees("#link", "Paused")
+    operator.pause()
+    box = operator.walk(70)
     drag(operator.page, (LEFT, TOP), (RIGHT, BOTTOM))
     (track,) = operator.until(operator.tracks)
     assert from_box(track.box).overlap(box) > 0.8

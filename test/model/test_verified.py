@@ -150,6 +150,7 @@ def test_a_click_starts_a_target_from_the_topic_and_from_the_page(ros, bottle):
         for _ in range(2):
             drag(page, box.centre, box.centre, size=frame.shape[1::-1])
             starts += until(lambda: started()[0][0] != starts[-1][0] and started())
+            until(lambda: not page.locator("#reply [data-tone=warning]").count())
         page.evaluate("window.outlined = false")
         until(lambda: page.evaluate("window.outlined"))
     assert starts[1][1].overlap(found) > 0.8 > starts[2][1].overlap(found)

@@ -1,10 +1,14 @@
 """A start by class, `fixed_frame` and the replay of a bag. Needs `vision_msgs` and `tf2_msgs`."""
 
+import asyncio
 import csv
+import json
 import re
 import sys
+import threading
 import time
 
+import aiohttp
 import numpy as np
 import pytest
 from diagnostic_msgs.msg import DiagnosticArray
@@ -13,7 +17,7 @@ from nav_msgs.msg import Odometry
 from planted import START, moved, scene
 from rclpy.qos import DurabilityPolicy, QoSProfile
 from rclpy.serialization import serialize_message
-from rig import FRAME_GAP
+from rig import FRAME_GAP, address
 from rosbags import rosbag2
 from sensor_msgs.msg import Image
 from test_vision_msgs import detected
@@ -40,6 +44,30 @@ def test_the_service_starts_on_the_first_detection_of_a_class(ros, tracker):
     assert not any(show("dog") for _ in range(9))
     ros.until(lambda: show("person"))
     assert tracker.box(IMAGE).overlap(START) > 0.8
+
+
+def test_the_page_is_offered_the_detectors_boxes_of_the_wanted_classes(ros, tracker):
+    url, _, query = address(ros, ros.launch("web_node", port=0, hint_classes="cup")).partition("?")
+    hints = ros.node.create_publisher(Detection2DArray, "hints", 1)
+    found = [detected(START, "cup"), detected(moved(START, 99), "dog")]
+    offers = []
+
+    async def view():
+        async with aiohttp.ClientSession() as session:
+            socket = await session.ws_connect(f"{url}ws?{query}")
+            while not offers:
+                data = await socket.receive_bytes(timeout=40)
+                head = json.loads(data[4 : 4 + int.from_bytes(data[:4], "big")])
+                offers.extend(head.get("detections", []))
+                await socket.send_str("next")
+
+    def poke():
+        hints.publish(Detection2DArray(detections=found))
+        tracker.send(IMAGE)
+
+    threading.Thread(target=asyncio.run, args=[view()], daemon=True).start()
+    ros.until(lambda: offers, poke=poke)
+    assert [(each["label"], each["box"]) for each in offers] == [("cup", list(START))]
 
 
 def test_the_target_gets_a_place_in_the_fixed_frame_once_tf_comes(ros):

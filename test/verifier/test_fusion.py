@@ -284,7 +284,7 @@ def test_without_the_verifier_the_mask_is_the_reliability_map_and_a_click_says_w
     mask = tracker.mask()
     assert mask.shape == (480, 640) and mask.dtype == bool
     assert mask[180:244, 200:256].sum() > max(0.5 * START.area, 0.8 * mask.sum())
-    with pytest.raises(ValueError, match="a click needs the verifier: use the preset verified"):
+    with pytest.raises(ValueError, match=r"a click needs the verifier.*the preset verified"):
         tracker.init(scene(START), point=START.centre)
     assert tracker.update(scene(START)).state == TrackState.TRACKING
 

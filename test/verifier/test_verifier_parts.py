@@ -4,6 +4,7 @@ import math
 import os
 import subprocess
 import sys
+import threading
 
 import numpy as np
 import pytest
@@ -29,7 +30,7 @@ from csrdcf_ros.ros.conversions import verification as wire
 from csrdcf_ros.ros.conversions.messages import to_bytes
 from csrdcf_ros.scene.analyser import SceneChange
 from csrdcf_ros.scene.camera_motion import Similarity
-from csrdcf_ros.verifier import manifest, memory, store
+from csrdcf_ros.verifier import manifest, memory, question_queue, store
 from csrdcf_ros.verifier.network import Features, Masks
 from csrdcf_ros.verifier.sam.layout import Layout
 from csrdcf_ros.verifier.segmenter import Segmenter
@@ -236,3 +237,13 @@ def test_a_missing_model_names_what_to_run_and_nothing_is_downloaded(tmp_path):
     environment = os.environ | {"XDG_CACHE_HOME": str(tmp_path)}
     done = subprocess.run([sys.executable, "-c", program], env=environment, capture_output=True)
     assert b"csrdcf model" in done.stderr.splitlines()[-1] and not list(tmp_path.iterdir())
+
+
+def test_a_click_goes_ahead_of_routine_questions_and_those_given_up_are_dropped(monkeypatch):
+    questions = question_queue.QuestionQueue()
+    for name in ("first", "second", "click"):
+        questions.put(name, is_click=name == "click")
+    assert [questions.take(), questions.take()] == ["click", "first"]
+    monkeypatch.setattr(question_queue, "TIMEOUT", 0)
+    threading.Timer(0.05, questions.close).start()
+    assert questions.take() is None

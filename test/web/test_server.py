@@ -7,15 +7,19 @@ import aiohttp
 import pytest
 
 from csrdcf_ros.web.access import Access
+from csrdcf_ros.web.commands import Stop
+from csrdcf_ros.web.job import Done
 from csrdcf_ros.web.latest_messages import LatestMessages
 from csrdcf_ros.web.server import MAX_MESSAGE_BYTES, MAX_VIEWERS, Server
+from csrdcf_ros.web.viewer import MAX_PENDING
 
 
-def talk(script, token="open"):
-    """Run `script(session, url, board)` against a server that refuses to stop anything."""
+async def refuse(order, job):
+    raise ValueError(f"there is no target {order.id!r}; the ids are ['b']")
 
-    def execute(order):
-        raise ValueError(f"there is no target {order.id!r}")
+
+def talk(script, token="open", execute=refuse):
+    """Run `script(session, url, board)` against a server, which by default refuses all."""
 
     async def client():
         async with aiohttp.ClientSession() as session:
@@ -65,11 +69,37 @@ def test_refusals_come_back_and_a_message_past_the_limit_ends_the_connection():
         for text, words in (("?", "no JSON"), ('{"do": "stop", "id": "a"}', "no target 'a'")):
             await socket.send_str(text)
             reply = await take(socket)
-            assert not reply["success"] and words in reply["message"]
+            assert (
+                not reply["success"] and words in reply["message"] and "ids" not in reply["message"]
+            )
         await socket.send_str("x" * (MAX_MESSAGE_BYTES + 1))
         assert (await socket.receive()).data == aiohttp.WSCloseCode.MESSAGE_TOO_BIG
 
     talk(script)
+
+
+def test_a_stop_passes_all_that_is_pending_and_each_reply_has_its_number():
+    async def execute(order, job):
+        while not isinstance(order, Stop):
+            job.check()
+            await asyncio.sleep(0.01)
+        return Done("Stopped")
+
+    async def script(session, url, latest):
+        socket = await session.ws_connect(f"{url}/ws?token=open")
+
+        async def ask(do, number):
+            await socket.send_json({"do": do, "number": number})
+            reply = await take(socket)
+            return reply["number"], reply["success"], reply["message"]
+
+        for number in range(MAX_PENDING):
+            await socket.send_json({"do": "reset", "number": number})
+        assert (await ask("reset", 20))[:2] == (20, False)
+        assert await ask("stop_all", 21) == (21, True, "Stopped")
+        assert await ask("cancel", 3) == (3, False, "you have cancelled it")
+
+    talk(script, execute=execute)
 
 
 def test_a_viewer_past_the_limit_is_told_so():

@@ -1,15 +1,23 @@
-"""The tracker node's way to `verifier_node`."""
+"""A node's way to `verifier_node`."""
 
 from __future__ import annotations
 
+import math
 import secrets
 import threading
 import time
 from collections import deque
 from concurrent.futures import Future
-from typing import Any
+from typing import Any, NamedTuple
 
-from csrdcf_ros.core.verification import TIMEOUT, UNKNOWN_TARGET, Answer, Question
+from csrdcf_ros.core.verification import (
+    MAX_CLICK_SECONDS,
+    TIMEOUT,
+    UNKNOWN_TARGET,
+    Answer,
+    Kind,
+    Question,
+)
 from csrdcf_ros.msg import VerifierAnswer, VerifierQuestion
 from csrdcf_ros.ros.conversions.verification import ANSWERS, QUESTIONS, from_answer, to_question
 from csrdcf_ros.ros.transport.qos import publisher, subscription
@@ -19,8 +27,21 @@ NOT_RUNNING = "verifier_node is not running, or is in another namespace"
 _ON = "the verifier is on; verify:=false turns it off"
 _ABSENT = "the verifier is off; for it, run `csrdcf model` and start verifier_node"
 _TURNED_OFF = "the verifier is off; verify:=true turns it on"
-_SILENT = f"verifier_node does not answer within {TIMEOUT:g} s"
+_SILENT = "verifier_node does not answer in time"
 _RATE_SECONDS = 5.0
+_CLICK_SILENCE = 6.5  # seconds without any answer, after which a click is given up
+
+
+class _Asked(NamedTuple):
+    time: float
+    is_click: bool
+    answer: Future[Answer]
+
+    def is_overdue(self, now: float, heard: float) -> bool:
+        """A slow verifier first finishes what it is at, and that answer shows that it lives."""
+        if not self.is_click:
+            return now - self.time >= TIMEOUT
+        return now - max(self.time, heard) >= _CLICK_SILENCE or now - self.time >= MAX_CLICK_SECONDS
 
 
 class VerifierLink:
@@ -32,7 +53,8 @@ class VerifierLink:
         self._lock = threading.Lock()
         self._questions: Any = None
         self._answers: Any = None
-        self._out: dict[int, tuple[float, Future[Answer]]] = {}
+        self._out: dict[int, _Asked] = {}
+        self._heard = 0.0  # when the last answer came, to whomever
         self._answered: deque[float] = deque(maxlen=512)
         self._fault = ""
         self._is_required = False
@@ -79,7 +101,7 @@ class VerifierLink:
         if questions is not None:
             self._node.destroy_subscription(self._answers)
             self._node.destroy_publisher(questions)
-        self._expire(0.0)
+        self._expire(math.inf)
 
     def is_free_for(self, target: int, need: float) -> bool:
         return self._has_run and self._sharing.grants(target, need, self._is_busy())
@@ -89,34 +111,36 @@ class VerifierLink:
         if (questions := self._questions) is None:
             answer.set_result(Answer.failed(NOT_RUNNING))
             return answer
+        id = secrets.randbits(64)
         with self._lock:
-            self._out[id := secrets.randbits(64)] = time.monotonic(), answer
+            self._out[id] = _Asked(time.monotonic(), question.kind == Kind.CLICK, answer)
         questions.publish(to_question(id, question))
         return answer
 
     def watch(self) -> None:
         """Notice a verifier that starts, and give up on old questions. Call it regularly."""
         self._has_run = self._has_run or self.is_running
-        self._expire(TIMEOUT)
+        self._expire(time.monotonic())
 
     def _is_busy(self) -> bool:
         return bool(self._out) or not self.is_running
 
-    def _expire(self, seconds: float) -> None:
+    def _expire(self, now: float) -> None:
         with self._lock:
-            old = [id for id, (at, _) in self._out.items() if time.monotonic() - at >= seconds]
-            answers = [self._out.pop(id)[1] for id in old]
+            old = [id for id, each in self._out.items() if each.is_overdue(now, self._heard)]
+            answers = [self._out.pop(id).answer for id in old]
         for each in answers:
             self._fault = _SILENT
             each.set_result(Answer.failed(_SILENT))
 
     def _take(self, message: VerifierAnswer) -> None:
+        self._heard = time.monotonic()
         with self._lock:
             asked = self._out.pop(message.id, None)
         if asked:  # and not another tracker's, or one that was given up
             answer = from_answer(message)
             now = time.monotonic()
             self._fault = answer.fault * (answer.fault != UNKNOWN_TARGET)
-            self.delay = now - asked[0]
+            self.delay = now - asked.time
             self._answered.append(now)
-            asked[1].set_result(answer)
+            asked.answer.set_result(answer)

@@ -8,12 +8,14 @@ from collections.abc import Callable
 from typing import Any
 
 from csrdcf_ros.core.box import Box
+from csrdcf_ros.core.verification import MAX_CLICK_SECONDS
 from csrdcf_ros.robot.tracking.frame_buffer import SECOND
 from csrdcf_ros.robot.tracking.health import Throttle
 from csrdcf_ros.ros.conversions.messages import to_box, to_header
 from csrdcf_ros.srv import Start, StartPoint, Stop
 
-_TIMEOUT = 10.0  # seconds; a click may wait twice for a verifier that hangs
+_TIMEOUT = 10.0  # seconds
+_CLICK_TIMEOUT = _TIMEOUT + 2 * MAX_CLICK_SECONDS
 _SERVICES = {Start: "start", StartPoint: "start_point", Stop: "stop"}
 
 Done = Callable[[bool], None]
@@ -48,7 +50,7 @@ class TargetRequests:
 
     def expire(self) -> None:
         for future, (kind, began, done) in list(self._out.items()):
-            if time.monotonic() - began > _TIMEOUT:
+            if time.monotonic() - began > (_CLICK_TIMEOUT if kind is StartPoint else _TIMEOUT):
                 del self._out[future]
                 self._clients[kind].remove_pending_request(future)
                 self._log.warning(f"the tracker {self._name} does not answer")

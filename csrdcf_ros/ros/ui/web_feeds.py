@@ -15,6 +15,7 @@ from sensor_msgs.msg import Image
 
 from csrdcf_ros.media.decoding.raw import decode_raw
 from csrdcf_ros.web.latest_messages import DEBUG_VIEWS, LatestMessages
+from csrdcf_ros.web.wording import for_operator
 
 _FORGOTTEN = 3.0  # seconds
 _MAX_STATUSES = 100
@@ -34,6 +35,12 @@ class Statuses:
         self._latest: dict[str, tuple[float, list[dict[str, Any]]]] = {}
         node.create_subscription(DiagnosticArray, "/diagnostics", self._on_array, 10)
 
+    @property
+    def has_tracker(self) -> bool:
+        """Whether the tracker has reported lately."""
+        heard, _ = self._latest.get(self._nodes[0][:-1], (-math.inf, []))
+        return time.monotonic() - heard < _FORGOTTEN
+
     def current(self) -> list[dict[str, Any]]:
         since = time.monotonic() - _FORGOTTEN
         self._latest = {node: entry for node, entry in self._latest.items() if entry[0] > since}
@@ -49,7 +56,7 @@ class Statuses:
                 "node": node.rpartition("/")[2].removeprefix("csrdcf_"),
                 "subject": each.name.partition(": ")[2][:_LONGEST],
                 "level": ord(each.level),
-                "message": each.message[:_LONGEST],
+                "message": for_operator(each.message[:_LONGEST]),
                 "values": {pair.key: pair.value for pair in each.values},
             }
             for each in ours
@@ -87,7 +94,7 @@ class DebugFeeds:
 
 
 class OutlineFeed:
-    """The verifier's outline of the newest target, while there are viewers."""
+    """The verifier's outline of the followed target, while there are viewers."""
 
     def __init__(self, node: Any, tracker: str) -> None:
         self._node = node

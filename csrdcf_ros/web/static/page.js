@@ -1,44 +1,44 @@
-// Joins the link, the picture and the panels.
+// Joins the link, the picture and the panels, and says how the robot is.
 
+import { Chooser } from "./chooser.js";
+import { Commands } from "./commands.js";
+import { element, setText } from "./dom.js";
+import { listenToKeys } from "./keys.js";
 import { Link } from "./link.js";
-import { showControls, showHealth, showTargets } from "./panels.js";
-import { View } from "./view.js";
+import { keyOf, showHealth, showTargets, showVerifier } from "./panels.js";
+import { Picture } from "./picture.js";
+import { Pointer } from "./pointer.js";
+import { revertControls, showControls } from "./tuning.js";
 
 const STALE_MS = 2000;
-const REPLY_MS = { good: 2500, bad: 8000 };
+const PAUSE_SECONDS = 30; // web_node keeps its pictures for somewhat longer
 
-const element = (id) => document.getElementById(id);
-const state = { connected: false, reason: "", silence: "", pictureTime: null, replyTimer: 0 };
+const state = {
+  isConnected: false,
+  reason: "", // why the connection was closed
+  silence: "", // why no pictures come
+  pictureTime: null,
+  targets: null, // null while the tracker does not answer
+  hasVerifier: false,
+};
 
-const view = new View(element("view"), (start) => {
-  order({ add: element("add").checked, ...start });
-  pause(false);
-});
-const link = new Link(onPacket, (connected, reason) => {
-  Object.assign(state, { connected, reason });
-  if (connected) watch();
-  else onPacket({ kind: "report", statuses: [], targets: [], silence: "" });
-  showState();
-});
+const link = new Link(onPacket, onConnection);
+const commands = new Commands(link);
+const send = (command, words) => commands.send(command, words);
+const picture = new Picture(element("view"));
+const chooser = new Chooser(picture, send);
+new Pointer(picture, chooser);
+listenToKeys(picture, chooser);
 
-function order(fields) {
-  if (!link.send(fields)) reply({ success: false, message: "The robot is not connected." });
-}
-
-function reply({ success, message }) {
-  if (!success) view.takeBackClick();
-  const toast = element("reply");
-  toast.dataset.tone = success ? "good" : "bad";
-  toast.textContent = success ? message : `Refused: ${message}`;
-  toast.hidden = false;
-  clearTimeout(state.replyTimer);
-  state.replyTimer = setTimeout(() => (toast.hidden = true), REPLY_MS[toast.dataset.tone]);
-}
-
-function pause(paused) {
-  view.paused = paused;
-  element("pause").ariaPressed = paused;
-  element("pause").textContent = paused ? "Resume" : "Pause";
+function onConnection(isConnected, reason) {
+  state.isConnected = isConnected;
+  state.reason = reason;
+  if (isConnected) {
+    watch();
+  } else {
+    commands.onDisconnect();
+    onPacket({ kind: "report", statuses: [], targets: null, silence: "" });
+  }
   showState();
 }
 
@@ -47,44 +47,90 @@ function watch() {
 }
 
 function onPacket(head, image) {
-  if (head.targets) showTargets(element("targets"), head.targets, order);
-  if (head.kind === "picture") {
-    state.pictureTime = performance.now();
-    view.show(head, image);
-  } else if (head.kind === "report") {
-    state.silence = head.silence;
-    showHealth(element("health"), head.statuses);
-  } else if (head.kind === "controls") {
-    showControls(element("controls"), head, (name, value) => order({ do: "tune", name, value }));
-  } else if (head.kind === "reply") {
-    reply(head);
-  } else {
-    const canvas = Object.assign(element(head.kind), { width: image.width, height: image.height });
-    canvas.getContext("bitmaprenderer").transferFromImageBitmap(image);
+  if ("targets" in head) takeTargets(head.targets);
+  switch (head.kind) {
+    case "picture":
+      state.pictureTime = performance.now();
+      picture.show(head, image);
+      break;
+    case "report":
+      state.silence = head.silence;
+      state.hasVerifier = showVerifier(head.statuses);
+      showHealth(head.statuses);
+      break;
+    case "controls":
+      showControls(head.controls, send);
+      break;
+    case "progress":
+      commands.onProgress(head);
+      break;
+    case "reply":
+      commands.onReply(head);
+      break;
+    default:
+      showInside(element(head.kind), state.targets?.length ? image : null);
   }
 }
 
-// The badge's tone and text, and the words over the picture.
+function takeTargets(targets) {
+  const keys = (each) => JSON.stringify(each?.map(keyOf));
+  if (keys(targets) !== keys(state.targets)) {
+    for (const canvas of element("debug").querySelectorAll("canvas")) showInside(canvas, null);
+  }
+  state.targets = targets;
+  showTargets(targets, picture.isPaused, send);
+}
+
+function showInside(canvas, image) {
+  canvas.hidden = !image;
+  if (!image) return;
+  canvas.width = image.width;
+  canvas.height = image.height;
+  canvas.getContext("bitmaprenderer").transferFromImageBitmap(image);
+}
+
+// Gives the badge's tone and text, and the words over the picture.
 function condition() {
   const age = performance.now() - state.pictureTime;
-  if (!state.connected) {
-    const token = " If web_node was restarted, it has printed a new address.";
-    return ["bad", "Reconnecting", `No connection${state.reason && `: ${state.reason}`}.${token}`];
+  if (!state.isConnected) {
+    const token = "If web_node was restarted, it has printed a new address.";
+    return ["bad", "Reconnecting", `No connection${state.reason && `: ${state.reason}`}. ${token}`];
   }
   if (state.pictureTime === null) return ["warning", "No picture", state.silence || "Waiting for the camera"];
   if (age > STALE_MS) return ["bad", "Stale", `This picture is ${Math.round(age / 1000)} s old. ${state.silence}`];
-  if (view.paused) return ["warning", "Paused", "Paused. Draw a box within 30 seconds."];
-  return ["good", "Live", ""];
+  if (!state.targets) return ["bad", "No tracker", "The tracker does not answer, so no target can be chosen."];
+  return picture.isPaused ? pausedCondition() : ["good", "Live", ""];
+}
+
+function pausedCondition() {
+  const left = Math.ceil(PAUSE_SECONDS - (performance.now() - picture.shown.time) / 1000);
+  if (left > 0) return ["warning", "Paused", `Paused, while the robot goes on. ${left} s are left to choose.`];
+  return ["bad", "Paused", "This picture is too old to choose on. Press Resume."];
+}
+
+function instruction() {
+  if (chooser.draft) return "Press “Track this box”, or draw another.";
+  if (picture.shown?.detections.length) return "Tap a dotted box to track it, or drag a box of your own.";
+  return state.hasVerifier ? "Click what you want to track, or drag a box around it." : "Drag a box around what you want to track.";
 }
 
 function showState() {
   const [tone, badge, notice] = condition();
   element("link").dataset.tone = tone;
-  element("link").textContent = badge;
-  Object.assign(element("notice"), { textContent: notice, hidden: !notice });
+  setText(element("link"), badge);
+  setText(element("notice"), notice);
+  setText(element("instruction"), instruction());
   element("view").classList.toggle("stale", tone === "bad");
+  // Once they are there they stay, so that no button moves under a finger.
+  if (picture.shown?.detections.length) element("offer").hidden = false;
+  if (state.targets?.length || commands.count) element("stop-all").hidden = false;
 }
 
-element("pause").onclick = () => pause(!view.paused);
-element("debug").ontoggle = document.onvisibilitychange = watch;
+element("stop-all").onclick = () => send({ do: "stop_all" }, "Stopping all targets");
+element("reset").onclick = () => {
+  revertControls();
+  send({ do: "reset" }, "Resetting the tuning");
+};
+element("debug").ontoggle = watch;
+document.onvisibilitychange = watch;
 setInterval(showState, 250);

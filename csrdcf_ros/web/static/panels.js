@@ -1,78 +1,73 @@
-// The lists beside the picture. Whatever comes from the robot is set as text, never as markup.
+// The targets and the nodes' health, beside the picture.
 
-import { TONES } from "./view.js";
+import { TONES, capitalised, element, say, setText, showRows } from "./dom.js";
 
 const PLOT_SECONDS = 20;
 const LEVELS = ["good", "warning", "bad"];
 
-const sentence = (words) => words.charAt(0).toUpperCase() + words.slice(1).replaceAll("_", " ");
+// A target that is started again under its id is another one.
+export const keyOf = ({ id, started }) => `${started} ${id}`;
 
-// Keeps one row for each key, so that a row under a finger is not replaced.
-function sync(list, template, items, keyOf, update) {
-  const old = new Map([...list.children].map((row) => [row.key, row]));
-  for (const item of items) {
-    const key = keyOf(item);
-    const blank = document.getElementById(template).content.firstElementChild;
-    const row = old.get(key) ?? list.appendChild(Object.assign(blank.cloneNode(true), { key }));
-    old.delete(key);
-    update(row, item);
-  }
-  for (const row of old.values()) row.remove();
-}
-
-export function showTargets(list, targets, order) {
+// `targets` is null while they are not known. On a paused picture nobody can judge a box.
+export function showTargets(targets, isPaused, send) {
   const now = performance.now() / 1000;
-  sync(list, "target", targets, (target) => target.id, (row, { id, state, cause, confidence, metres }) => {
-    const [name, badge, button, plot, figures, why, confirm] = row.children;
-    row.dataset.tone = TONES[state];
-    name.textContent = id;
-    badge.textContent = state;
-    button.onclick = () => order({ do: "stop", id });
-    why.textContent = cause && `${sentence(cause)}.`;
-    why.hidden = !cause;
-    confirm.hidden = state !== "UNCERTAIN";
-    confirm.onclick = () => order({ do: "confirm", id });
-    const distance = metres ? `, ${metres.toFixed(2)} m away` : "";
-    figures.textContent = `Confidence ${Math.round(100 * confidence)}%${distance}`;
-    row.past = [...(row.past ?? []), [now, confidence]].filter(([time]) => now - time < PLOT_SECONDS);
-    const points = row.past.map(([time, value]) => [PLOT_SECONDS - (now - time), 1 - value]);
-    plot.firstElementChild.setAttribute("points", points.join(" "));
+  showRows(element("targets"), "target", targets ?? [], keyOf, (row, target) => {
+    showTarget(row, target, send);
+    row.querySelector(".confirm").disabled = isPaused;
+    plot(row, now, target.confidence);
   });
+  const none = targets ? "None yet." : "Not known, since the tracker does not answer.";
+  setText(element("no-targets"), targets?.length ? "" : none);
 }
 
-export function showHealth(list, statuses) {
-  const routine = ({ subject, message, level }) =>
-    !message || (subject.startsWith("target ") && !message.includes(", but ")) || (!level && subject === "stamps");
-  const news = statuses.filter((status) => !routine(status));
-  sync(list, "status", news, ({ node, subject }) => `${node} ${subject}`, (row, status) => {
-    const { "output rate (Hz)": rate, "processing time (ms)": time } = status.values;
-    const pace = rate && !status.level ? `, ${Math.round(rate)} a second at ${(+time).toFixed(1)} ms each` : "";
+function showTarget(row, { id, state, cause, confidence, metres }, send) {
+  const part = (selector) => row.querySelector(selector);
+  const why = cause && `${capitalised(cause)}.`;
+  if (part(".badge").textContent !== state) say(`${id} is ${state}. ${why}`);
+  row.dataset.tone = TONES[state];
+  setText(part("b"), id);
+  setText(part(".badge"), state);
+  setText(part(".cause"), why);
+  const distance = metres ? `, ${metres.toFixed(1)} m away` : "";
+  setText(part(".figures"), `Confidence ${Math.round(100 * confidence)}%${distance}`);
+  const stop = part(".stop");
+  stop.ariaLabel = `Stop ${id}`;
+  stop.onclick = () => send({ do: "stop", id }, `Stopping ${id}`);
+  const confirm = part(".confirm");
+  confirm.hidden = state !== "UNCERTAIN";
+  confirm.ariaLabel = `The box is right for ${id}`;
+  confirm.onclick = () => send({ do: "confirm", id }, `Confirming ${id}`);
+}
+
+function plot(row, now, confidence) {
+  row.past = [...(row.past ?? []), [now, confidence]].filter(([time]) => now - time < PLOT_SECONDS);
+  const points = row.past.map(([time, value]) => [PLOT_SECONDS - (now - time), 1 - value]);
+  row.querySelector("polyline").setAttribute("points", points.join(" "));
+}
+
+// Gives whether the verifier is on.
+export function showVerifier(statuses) {
+  const status = statuses.find(({ subject }) => subject === "verifier");
+  const isOn = Boolean(status && "rate (Hz)" in status.values);
+  let words = "";
+  if (isOn) words = status.level ? `The verifier is on, but ${status.message}.` : "The verifier is on.";
+  else if (status) words = "The verifier is off, so after a crossing you may be asked whether the box is right.";
+  setText(element("verifier"), words);
+  return isOn;
+}
+
+function isNews({ subject, message, level }) {
+  if (subject.startsWith("target ")) return message.includes(", but ");
+  return Boolean(message) && subject !== "verifier" && (level > 0 || subject !== "stamps");
+}
+
+export function showHealth(statuses) {
+  const nameOf = ({ node, subject }) => `${capitalised(node)}, ${subject}:`;
+  showRows(element("health"), "status", statuses.filter(isNews), nameOf, (row, status) => {
+    const rate = status.values["output rate (Hz)"];
+    const pace = rate && !status.level ? `, ${Math.round(rate)} a second` : "";
     row.dataset.tone = LEVELS[status.level] ?? "bad";
-    row.children[0].textContent = `${sentence(status.node)}, ${status.subject}:`;
-    row.children[1].textContent = status.message + pace;
-  });
-}
-
-// Small rates need most of the slider's length.
-export function showControls(list, { controls, fault }, tune) {
-  list.dataset.empty = fault;
-  sync(list, "control", controls, (control) => control.name, (row, { name, help, least, most, value }) => {
-    const [title, number, slider, hint] = row.children;
-    const power = name.endsWith("_rate") ? 3 : 1;
-    const slid = () => +(least + (most - least) * slider.value ** power).toPrecision(2);
-    title.textContent = number.ariaLabel = slider.ariaLabel = sentence(name);
-    hint.textContent = help.replaceAll("`", "");
-    Object.assign(slider, { min: 0, max: 1 });
-    number.name = name;
-    number.oninput = () => (row.editing = true);
-    slider.oninput = () => ([row.editing, number.value] = [true, slid()]);
-    number.onblur = slider.onblur = () => (row.editing = false);
-    number.onchange = slider.onchange = () => {
-      row.editing = false;
-      if (number.value !== "") tune(name, number.valueAsNumber);
-    };
-    if (row.editing) return;
-    number.value = value;
-    slider.value = ((value - least) / (most - least)) ** (1 / power);
+    setText(row.children[0], nameOf(status));
+    setText(row.children[1], status.message + pace);
   });
 }
