@@ -5,6 +5,7 @@ The ratio is that of their median times.
 """
 
 import itertools
+import logging
 import statistics
 import time
 from collections.abc import Callable
@@ -18,9 +19,14 @@ from csrdcf_ros import Box, Tracker, TrackerConfig, TrackState
 from csrdcf_ros.core.frame import Frame
 from csrdcf_ros.media.decoding.raw import decode_raw
 from csrdcf_ros.media.synthetic import backdrop, paste, sprite
-from csrdcf_ros.robot.tracking.frame_buffer import FrameBuffer
+from csrdcf_ros.robot.sensing.camera_model import Camera
+from csrdcf_ros.robot.sensing.synchroniser import Synchroniser
+from csrdcf_ros.robot.tracking.frame_buffer import SECOND, FrameBuffer, Stamped
+from csrdcf_ros.robot.tracking.health import Health
 from csrdcf_ros.robot.tracking.settings import NodeSettings
+from csrdcf_ros.robot.tracking.track import Target
 from csrdcf_ros.robot.tracking.track_manager import TrackManager
+from csrdcf_ros.robot.world.rigid import Rigid
 
 Step = Callable[[], None]
 VGA, HD, UHD = (640, 480), (1920, 1080), (3840, 2160)
@@ -89,6 +95,39 @@ def several(count: int, threads: int) -> Step:
     return step
 
 
+def in_node(fixed_frame: str = "", is_saved: bool = False) -> Step:
+    """What the node's worker does for a frame with depth, and with tf for each frame."""
+    box = Box(290, 200, 56, 64)
+    stream = itertools.cycle(images(VGA, [box]))
+    metres = np.full(VGA[::-1], 6, np.float32)
+    metres[200:264, 290:356] = 2
+    settings = NodeSettings(fixed_frame=fixed_frame, detect_frozen=False)
+    sensors = Synchroniser(Health(logging.getLogger()))
+    sensors.add_camera(
+        Camera.calibrated([500, 0, 320, 0, 500, 240, 0, 0, 1], "", [], Box(0, 0, *VGA))
+    )
+    sensors.transforms.add("base", "camera", 0, Rigid(), is_static=True)
+    numbers = itertools.count(1)
+    first = Frame(next(stream))
+    target = Target.on_box("", TrackerConfig(), Stamped(0, 0, "camera", 0, lambda: first), box)
+
+    def step() -> None:
+        number = next(numbers)
+        stamp = number * SECOND // 30
+        frame = Frame(next(stream))
+        stamped = Stamped(number, stamp, "camera", 0, lambda: frame, arrival=stamp / SECOND)
+        sensors.depth.add(stamp, stamped.arrival, "camera", lambda: metres)
+        if fixed_frame:
+            sensors.transforms.add(fixed_frame, "base", stamp, Rigid(), is_static=False)
+        cues, ranging = sensors.read(stamped, frame, settings)
+        target.advance(stamped, frame, settings.velocity_smoothing, cues)
+        assert bool(target.report(ranging).estimate) == bool(fixed_frame)
+        if is_saved:
+            target.take_picture(frame, cues)
+
+    return step
+
+
 def ratio(first: Step, second: Step) -> list[float]:
     times: tuple[list[float], list[float]] = [], []
     for _ in range(25):
@@ -117,6 +156,8 @@ def main() -> None:
         ["LOST against tracking, 1080p", *ratio(single(HD, box, lost=True), single(HD, box))],
         ["five hints on every frame against none", *ratio(aided(hints=True), aided())],
         ["depth against none", *ratio(aided(depth=True), aided())],
+        ["fixed_frame against none", *ratio(in_node("odom"), in_node())],
+        ["state_directory against none", *ratio(in_node(is_saved=True), in_node())],
         ["eight targets against one, two threads", *ratio(several(8, 2), several(1, 2))],
         ["eight targets against one, one thread", *ratio(several(8, 1), several(1, 1))],
         ["eight targets, one thread against two; median of five runs", *threads[2]],

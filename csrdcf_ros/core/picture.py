@@ -13,14 +13,15 @@ from csrdcf_ros.kernels.interface import Array
 
 _SIZE = 96  # the most pixels for sqrt(width * height) of the target
 _MARGIN = 3.0  # sizes around the target, which a search region and the verifier's crop take in
+_MAX_PATCH = 1024  # pixels along a side, that the kernels sample at once
 _MAX_SHARE = 0.5  # of the image's sides, for a target whose size in the image is not known
 
 
 def pixels_of(view: View, area: Pose, size: tuple[int, int]) -> Array:
     """Give an area of a view as an 8-bit BGR image of this width and height."""
-    patch = np.empty((3, size[1], size[0]), np.float32)
+    patch = np.empty((3, min(size[1], _MAX_PATCH), min(size[0], _MAX_PATCH)), np.float32)
     view.fill(patch, area)
-    return cv2.merge([cv2.convertScaleAbs(plane) for plane in patch])
+    return cv2.resize(cv2.merge([cv2.convertScaleAbs(plane) for plane in patch]), size)
 
 
 class Picture(NamedTuple):

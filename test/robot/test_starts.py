@@ -134,6 +134,14 @@ def test_a_picture_that_cannot_be_used_is_named(tmp_path, content, words):
         load_picture(str(tmp_path / "him.png"))
 
 
+def test_a_large_image_takes_a_search_and_a_box_that_is_as_wide(start, tmp_path):
+    large = cv2.resize(IMAGE, None, fx=3, fy=3)
+    cv2.imwrite(str(tmp_path / "him.png"), IMAGE[180:244, 200:256])
+    node = start(start_picture=str(tmp_path / "him.png"))
+    assert is_on(node.feed(large, frames=40), START.scaled(3, 3))
+    assert "started" in node.pipeline.start("wire", Box(0, 600, 1900, 4), 0).result(40)
+
+
 def test_a_saved_target_comes_back_lost_and_is_found_and_no_other_is_picked(start, tmp_path):
     file = tmp_path / "new" / "targets.json"
     search = {"start_class": "person", "class_choice": "central"}
