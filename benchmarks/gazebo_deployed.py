@@ -46,7 +46,7 @@ class Sensors:
 
     def _send_transform(self) -> None:
         episode = self._episode
-        if not (episode.infos and episode.joints.times):
+        if not (episode.infos and episode.joints.times and episode.time):
             return
         time = min(episode.time, episode.joints.times[-1])
         x, y, yaw = episode.poses.at(time)
@@ -63,7 +63,7 @@ class Sensors:
     def _on_frame(self, _: CameraInfo) -> None:
         episode = self._episode
         self._count += 1
-        if self._count % DETECTOR_PERIOD or len(episode.infos) < 4 or not episode.joints.times:
+        if self._count % DETECTOR_PERIOD or episode.time < 0.5 or len(episode.infos) < 4:
             return
         info = episode.infos[-1 - DETECTOR_PERIOD]
         time = seconds(info)

@@ -153,7 +153,8 @@ class Tracker:
         if not has_contrast(first.view, start.scaled(0.7, 0.7)):
             raise ValueError("the picture shows nothing to track")
         target = TargetTracker(self.config, first, start, None)
-        target.begin_search(recent.shown_in(view), Pose.of(last), is_placed=bool(recent.place))
+        is_placed = bool(recent.place)
+        target.begin_search(first.view, recent.shown_in(view), Pose.of(last), is_placed)
         slow_loop = SlowLoop(link, target, first, start) if link else None
         self._track = _Running(preprocessor, target, slow_loop)
         self._result = TrackResult(last, TrackState.LOST, 0.0, 1.0, cause=Cause.NOT_FOUND)

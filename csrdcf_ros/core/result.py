@@ -23,6 +23,7 @@ class Cause(enum.Enum):
     LOOK_ALIKE = "something that looks like the target has crossed it"
     CHANGED = "the box has looked different since an occlusion or a crossing"
     LEFT_BEHIND = "what was in the first box may have moved away without it"
+    UNCONFIRMED = "it looks like the stored picture, but may be something else"
     # The confidence is low.
     NO_SIGNAL = "the camera gives no picture"
     NOT_FOUND = "the target has not been found yet"

@@ -249,6 +249,9 @@ class SlowLoop:
 
     def _judge(self, asked: _Asked, answer: Answer, mask: Mask | None, age: float) -> Verdict:
         seen = self._usual.sighting(mask, asked.state) if mask else None
+        sought = asked.state.sought
+        if seen and sought and sought.rules_out(asked.inputs.view, seen.pose):
+            seen = None  # the model goes more by shape than by colour
         return judge(answer, seen, self._usual, asked.state, age)
 
     def _correct(

@@ -35,6 +35,8 @@ class Context(NamedTuple):
         detections = state.hypotheses.detections
         verification = state.verification
         cues = self.cues.log_odds(pose) if self.cues else 0.0
+        if state.sought and state.sought.rules_out(self.inputs.view, pose):
+            cues -= TUNING.colour_objection
         clues = clues_of(
             looks,
             prior,

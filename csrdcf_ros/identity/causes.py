@@ -14,10 +14,10 @@ _MIN_EXIT = 0.5  # of the fading penalty for an exit
 
 def cause_of(state: State) -> Cause | None:
     """Give the scorer's term that speaks most against the box; at high confidence, the doubt."""
+    if state.sought:
+        return Cause.NOT_FOUND if state.status.is_lost else Cause.UNCONFIRMED
     if state.status.state == TrackState.TRACKING:
         return state.doubt.cause
-    if state.status.is_lost and state.sought is not None:
-        return Cause.NOT_FOUND
     clues = state.clues
     objection = state.verification.objection
     terms = {

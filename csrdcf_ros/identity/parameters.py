@@ -120,6 +120,10 @@ class Tuning:
     search_size_step: float = 1.15  # between two sizes of that search
     template_proposals: int = 4  # of its matches, that are scored
     template_interval: int = 8  # frames between two such searches, which cost as much as 20
+    min_own_colours: float = 0.25  # of a stripe of the picture; with less, it is mostly background
+    sought_colour_gain: float = 2.0  # a colour may cover so many times less of another view
+    sought_share: float = 0.45  # of them, that a box must show; 1 in 10 strangers' boxes do
+    colour_objection: float = 12.0  # log odds against a box that does not
     same_size_frames: int = 5  # of a loss, before those are tried; a size changes slowly
     same_size: float = 0.25  # log ratio; the scale filter mends so much
     switch_margin: float = 1.0  # log odds by which a candidate must beat the present box

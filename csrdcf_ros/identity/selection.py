@@ -222,7 +222,7 @@ def _proposals(
     proposals = [candidates.elsewhere(context, peak.pose, peak.value) for peak in peaks]
     if state.status.is_lost and state.sought is not None:
         if state.status.lost_frames % TUNING.template_interval == 0:
-            places = best_places(context.inputs.view, state.sought)
+            places = best_places(context.inputs.view, state.sought.template)
             proposals += [_refined(candidates, context, pose) for pose in places]
     elif state.status.is_lost:
         proposals = [each for each in proposals if _has_credible_size(each, state.prior.known)]

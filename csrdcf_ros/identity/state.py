@@ -16,10 +16,10 @@ from csrdcf_ros.identity.frame_input import FrameInput
 from csrdcf_ros.identity.hypotheses.motion import Motion, ego_motion
 from csrdcf_ros.identity.hypotheses.table import Hypotheses
 from csrdcf_ros.identity.redetection.policy import Search
+from csrdcf_ros.identity.redetection.sought import Sought
 from csrdcf_ros.identity.scheduler import Schedule
 from csrdcf_ros.identity.state_machine import Status
 from csrdcf_ros.identity.verification import UNVERIFIED, Verification
-from csrdcf_ros.kernels.interface import Array
 from csrdcf_ros.scene.camera_motion import STILL
 from csrdcf_ros.scene.remap import Remap
 
@@ -39,7 +39,9 @@ class State(NamedTuple):
     time: float = 0.0  # of the frame, in seconds since the first
     pan: complex = 0j  # the background's usual speed past the target, in pixels a second
     search: Search = Search()
-    sought: Array | None = None  # a template of a target that has yet to be found for certain
+    sought: Sought | None = (
+        None  # until a target that was started from pictures is found for certain
+    )
     verification: Verification = UNVERIFIED
     schedule: Schedule = Schedule()
     status: Status = Status()
@@ -57,14 +59,14 @@ class State(NamedTuple):
             doubt=Doubt(first_place=chosen.pose),
         )
 
-    def searching(self, pose: Pose, reach: float, template: Array) -> State:
+    def searching(self, pose: Pose, reach: float, sought: Sought) -> State:
         """Give it LOST, for a target that may be within so many sizes of a pose."""
         return self._replace(
             hypotheses=Hypotheses(Motion.at(pose)),
             prior=self.prior._replace(known=pose, reach=reach, first_seconds=0.0),
             doubt=Doubt(first_place=None, has_changed=True),
             is_corrected=True,
-            sought=template,
+            sought=sought,
             status=Status(TrackState.LOST),
         )
 

@@ -31,7 +31,7 @@ from csrdcf_ros.identity.hypotheses.motion import inside
 from csrdcf_ros.identity.measurement import Measurement, as_target, corrected
 from csrdcf_ros.identity.parameters import TUNING
 from csrdcf_ros.identity.redetection.policy import remeasured
-from csrdcf_ros.identity.redetection.template_search import template_of
+from csrdcf_ros.identity.redetection.sought import Sought
 from csrdcf_ros.identity.selection import free_peak, select
 from csrdcf_ros.identity.state import State
 from csrdcf_ros.identity.verification import UNVERIFIED
@@ -111,17 +111,19 @@ class TargetTracker:
         state = as_target(self._state)
         if state.verification.verdict < 0:
             state = state._replace(verification=UNVERIFIED)
-        self._state = state._replace(is_confirmed=True)
+        self._state = state._replace(is_confirmed=True, sought=None)
 
-    def begin_search(self, view: View, pose: Pose, is_placed: bool) -> None:
+    def begin_search(self, first: View, view: View, pose: Pose, is_placed: bool) -> None:
         """Learn the target's last known view, and take it as LOST.
 
         Args:
+            first: the view that this was made with.
             is_placed: whether the pose is where the target really was.
         """
+        sought = Sought.of([(first, self._state.first_pose), (view, pose)], is_placed)
         self._appearance.take_recent(view, pose)
         reach = TUNING.reach_after_cut if is_placed else math.inf
-        self._state = self._state.searching(pose, reach, template_of(view, pose))
+        self._state = self._state.searching(pose, reach, sought)
 
     def snapshot(self) -> Snapshot:
         return Snapshot(self._state, ModelCopy(self._appearance.stores()))

@@ -21,6 +21,7 @@ _ROW = math.isqrt(HUES)  # one more than there are, for whole vectors
 _OWN = 24  # descriptors kept of the target; the first is the first frame's
 _OTHERS = 64  # the same of what was beside it
 _LENGTH = STRIPES * LEVELS * HUES
+_PLAIN_SIDE = 18  # samples along a side, for a histogram that is of no gallery
 _BESIDE = ((-1, 0), (1, 0), (0, 1), (-1, 0.5), (1, 0.5), (0, -1), (-1, -0.5), (1, -0.5))
 
 
@@ -42,6 +43,25 @@ def _blur(count: int, sigma: float) -> Array:
 _LEVEL_BLUR = _blur(LEVELS, 0.6)  # a little more or less light moves a colour by a level
 _AXIS_BLUR = np.pad(_blur(len(_BORDERS) + 1, 0.4), (0, 1))  # along a, or along b
 _HUE_BLUR = np.kron(_AXIS_BLUR, _AXIS_BLUR).T.copy()
+
+
+def _column_weights(columns: int) -> Array:
+    """The sides of a box are mostly background."""
+    weights = np.hanning(columns + 2)[1:-1]
+    return (weights / weights.sum()).astype(np.float32)
+
+
+def stripe_histograms(view: View, pose: Pose) -> Array:
+    """Give the shares of the colours in each stripe of a box, as (STRIPES, bins)."""
+    patch = buffer(3, 2 * _PLAIN_SIDE, 2 * _PLAIN_SIDE)
+    colours = np.zeros((_PLAIN_SIDE, _PLAIN_SIDE), np.uint16)
+    descriptor = buffer(_LENGTH)
+    across = _column_weights(_PLAIN_SIDE)
+    kernels = view.kernels
+    view.fill(patch, pose)
+    kernels.quantise(patch, colours)
+    kernels.stripes(colours, 0, 0, _PLAIN_SIDE, _bins(), across, _LEVEL_BLUR, _HUE_BLUR, descriptor)
+    return STRIPES * descriptor.reshape(STRIPES, -1) ** 2
 
 
 class ColourMatch(NamedTuple):
@@ -74,8 +94,7 @@ class ColourGallery:
         self._rows = rows
         self._patch = buffer(len(first.patch), 2 * rows, 2 * columns)
         self._colours = np.zeros((rows, columns), np.uint16)
-        across = np.hanning(columns + 2)[1:-1]  # the sides of a box are mostly background
-        self._across = (across / across.sum()).astype(np.float32)
+        self._across = _column_weights(columns)
         self._own = buffer(_OWN, _LENGTH)
         self._others = buffer(_OTHERS, _LENGTH)
         self._latest = buffer(_LENGTH)

@@ -1,0 +1,58 @@
+"""A target that is sought from a picture."""
+
+import numpy as np
+from planted import START, moved, scene
+from trials import is_found, succeeds
+
+from csrdcf_ros import Box, Tracker, TrackState
+from csrdcf_ros.core.frame import Frame, View
+from csrdcf_ros.core.picture import Picture
+from csrdcf_ros.kernels import load_kernels
+from csrdcf_ros.media.synthetic import sprite
+
+PERSON = Box(200, 150, 44, 120)
+
+
+def dressed(shirt):
+    """The same edges, with other colours in the upper half."""
+    picture = sprite(3).copy()
+    half = len(picture) // 2
+    shade = 0.6 + 0.4 * picture[:half].mean(axis=2, keepdims=True) / 255
+    picture[:half] = np.uint8(shade * shirt)
+    return picture
+
+
+GREEN = dressed((40, 150, 50))
+GREY = dressed((105, 105, 105))
+
+
+def search(trial, picture, boxes):
+    x, y, width, height = PERSON
+    tracker = Tracker()
+    tracker.search(trial.ground, trial.scene(PERSON, picture=GREEN)[y : y + height, x : x + width])
+    return [tracker.update(trial.scene(box, picture=picture)) for box in boxes]
+
+
+@succeeds(0.9)
+def test_it_is_found_at_another_place_and_size(trial):
+    zoom = trial.pick(0.7, 1.0, 1.5)
+    boxes = [moved(Box(400, START.y, 44 * zoom, 120 * zoom), step) for step in range(30)]
+    return is_found(search(trial, GREEN, boxes), boxes, grace=25)
+
+
+@succeeds(1.0)
+def test_someone_of_the_same_shape_in_another_shirt_is_not_taken(trial):
+    results = search(trial, GREY, [moved(PERSON, 100 + step) for step in range(30)])
+    return all(each.state != TrackState.TRACKING for each in results)
+
+
+@succeeds(0.9)
+def test_a_saved_target_stays_lost_beside_such_a_one_and_is_found_when_it_comes(trial):
+    view = View(Frame(trial.scene(PERSON, picture=GREEN)), load_kernels(), 1.0, 0.0)
+    stranger = trial.scene(PERSON, picture=GREY)
+    there = moved(PERSON, 150, 20)
+    tracker = Tracker()
+    tracker.search(stranger, Picture.take(view, PERSON))
+    is_lost = all(tracker.update(stranger).state == TrackState.LOST for _ in range(12))
+    both = scene(there, ground=stranger, picture=GREEN)
+    return is_lost and is_found([tracker.update(both) for _ in range(25)], [there] * 25, grace=22)
