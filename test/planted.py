@@ -24,6 +24,19 @@ def scene(*boxes, ground=GROUND, picture=TARGET):
     return image
 
 
+def dressed(shirt):
+    """The same edges, with other colours in the upper half."""
+    picture = sprite(3).copy()
+    half = len(picture) // 2
+    shade = 0.6 + 0.4 * picture[:half].mean(axis=2, keepdims=True) / 255
+    picture[:half] = np.uint8(shade * shirt)
+    return picture
+
+
+GREEN = dressed((40, 150, 50))
+GREY = dressed((105, 105, 105))
+
+
 def moved(box, x, y=0):
     return Box(box.x + x, box.y + y, box.width, box.height)
 

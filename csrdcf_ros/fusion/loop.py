@@ -39,6 +39,7 @@ from csrdcf_ros.fusion.questions import crop_to_follow, crop_to_search, needs_fu
 from csrdcf_ros.fusion.verdict import Finding, Verdict, judge
 from csrdcf_ros.identity.frame_input import FrameInput
 from csrdcf_ros.identity.measurement import Measurement
+from csrdcf_ros.identity.parameters import TUNING
 from csrdcf_ros.identity.state import State
 from csrdcf_ros.identity.target_tracker import Snapshot, TargetTracker
 from csrdcf_ros.scene.analyser import SceneChange
@@ -249,10 +250,16 @@ class SlowLoop:
 
     def _judge(self, asked: _Asked, answer: Answer, mask: Mask | None, age: float) -> Verdict:
         seen = self._usual.sighting(mask, asked.state) if mask else None
-        sought = asked.state.sought
-        if seen and sought and sought.rules_out(asked.inputs.view, seen.pose):
-            seen = None  # the model goes more by shape than by colour
-        return judge(answer, seen, self._usual, asked.state, age)
+        state = asked.state
+        view = asked.inputs.view
+        # The model goes more by shape than by colour.
+        if seen and state.sought and state.sought.rules_out(view, seen.pose):
+            seen = None
+        verdict = judge(answer, seen, self._usual, state, age)
+        if verdict.pose and state.doubt.lacks_colours:
+            has_colours = state.colours.share_at(view, verdict.pose) > TUNING.kept_colours
+            return verdict._replace(is_sure=verdict.is_sure and has_colours)
+        return verdict
 
     def _correct(
         self,

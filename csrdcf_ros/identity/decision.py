@@ -66,7 +66,9 @@ def decide(context: Context, selection: Selection, config: TrackerConfig) -> Dec
     )
     is_ambiguous = is_broken or _is_ambiguous(selection, confidence)
     doubt = state.doubt
-    if config.recovery and (is_ambiguous or hypotheses.distractors or doubt.is_open):
+    colours = state.colours._replace(occluded_at=inputs.time) if is_occluded else state.colours
+    is_eventful = is_ambiguous or hypotheses.distractors or colours.is_watched(inputs.time)
+    if config.recovery and (is_eventful or doubt.is_open):
         signs = Signs(
             inputs=inputs,
             cues=cues,
@@ -74,15 +76,20 @@ def decide(context: Context, selection: Selection, config: TrackerConfig) -> Dec
             chosen=chosen,
             pose=prior.known if is_lost else pose,
             is_tracking=status.state == TrackState.TRACKING,
+            colours=colours,
+            is_occluded=is_occluded,
             is_ambiguous=is_ambiguous,
         )
         doubt = doubt.updated(signs)
+    if cues and colours.is_due(inputs.time) and is_known and not (is_ambiguous or doubt.cause):
+        colours = colours.with_view(inputs.view, pose, inputs.time)
     next_state = state._replace(
         hypotheses=hypotheses,
         prior=prior,
         chosen=chosen,
         clues=clues,
         cue_memories=cues.remember(pose, is_trusted) if cues else {},
+        colours=colours,
         doubt=doubt,
         is_ambiguous=is_ambiguous,
         is_corrected=False,
@@ -147,5 +154,10 @@ def _update(state: State, confidence: float, is_good: bool, config: TrackerConfi
         frames=state.schedule.frames,
         is_good=is_good,
         is_confident=is_good and visibility > TUNING.high_visibility,
-        is_plain=not (state.is_ambiguous or state.doubt.has_changed or state.doubt.look_alike),
+        is_plain=not (
+            state.is_ambiguous
+            or state.doubt.has_changed
+            or state.doubt.lacks_colours
+            or state.doubt.look_alike
+        ),
     )

@@ -12,6 +12,7 @@ from typing import NamedTuple
 
 from csrdcf_ros.core.box import Pose
 from csrdcf_ros.core.result import Cause
+from csrdcf_ros.identity.appearance.own_colours import OwnColours
 from csrdcf_ros.identity.confidence.candidate import Candidate
 from csrdcf_ros.identity.confidence.scorer import log_odds_of
 from csrdcf_ros.identity.cues.cue import Cues
@@ -34,15 +35,18 @@ class Signs(NamedTuple):
     chosen: Candidate
     pose: Pose  # the target's; while it is LOST, where it was last known
     is_tracking: bool  # by the confidence alone
+    colours: OwnColours
+    is_occluded: bool  # by depth or another cue
     is_ambiguous: bool  # something else could take the box now
 
 
 class Doubt(NamedTuple):
-    """There are three kinds, each with evidence of its own that settles it."""
+    """There are four kinds, each with evidence of its own that settles it."""
 
     first_place: Pose | None  # moved with the background; None once the box has left it
     may_have_left: bool = False  # the box stayed there, while what it holds changed at once
     has_changed: bool = False  # its appearance, during an occlusion or a crossing
+    lacks_colours: bool = False  # the target's own, after an occlusion; their return settles it
     look_alike: Kalman | None = None  # the path of a distractor that has overlapped the box
     since: float = -math.inf  # the time at which the newest kind began
     is_apart_in_depth: bool = False  # the other object was seen at another depth
@@ -52,14 +56,14 @@ class Doubt(NamedTuple):
     def cause(self) -> Cause | None:
         if self.look_alike:
             return Cause.LOOK_ALIKE
-        if self.has_changed:
+        if self.has_changed or self.lacks_colours:
             return Cause.CHANGED
         return Cause.LEFT_BEHIND if self.may_have_left else None
 
     @property
     def is_open(self) -> bool:
         """Whether there is anything to watch, even in a frame that is plain."""
-        return bool(self.first_place or self.has_changed or self.look_alike)
+        return bool(self.first_place or self.has_changed or self.lacks_colours or self.look_alike)
 
     def predicted(self, inputs: FrameInput, camera: Similarity) -> Doubt:
         """Bring it into a new frame. `camera` is the sudden part of the ego-motion."""
@@ -85,6 +89,10 @@ class Doubt(NamedTuple):
             doubt = doubt._about_first_place(signs, doubt.first_place)
         if doubt.has_changed or signs.is_ambiguous:
             doubt = doubt._about_change(signs)
+        if doubt.lacks_colours or (
+            signs.is_tracking and signs.colours.is_watched(signs.inputs.time)
+        ):
+            doubt = doubt._about_colours(signs)
         if doubt.look_alike or signs.hypotheses.distractors:
             doubt = doubt._about_look_alike(signs)
         if doubt.has_changed or doubt.look_alike:
@@ -119,6 +127,15 @@ class Doubt(NamedTuple):
         frames = self.plain_frames + 1 if is_plain else 0
         return self._replace(has_changed=frames < TUNING.plain_frames, plain_frames=frames)
 
+    def _about_colours(self, signs: Signs) -> Doubt:
+        """An occluder that walks away from the camera comes to the target's depth and size."""
+        share = signs.colours.share_at(signs.inputs.view, signs.pose)
+        if self.lacks_colours:
+            return self._replace(lacks_colours=share < TUNING.kept_colours)
+        if share < TUNING.lost_colours:
+            return self._replace(lacks_colours=True, since=signs.inputs.time)
+        return self
+
     def _about_look_alike(self, signs: Signs) -> Doubt:
         """Looks cannot settle it. The other one must be seen again, where its own path leads."""
         alike = [each for each in signs.hypotheses.distractors if each.is_alike]
@@ -142,7 +159,7 @@ class Doubt(NamedTuple):
     def _with_sensors(self, signs: Signs) -> Doubt:
         """Depth, or a detector that has seen both objects come out, carries the identity."""
         cues = signs.cues
-        is_apart = self.is_apart_in_depth or bool(cues and cues.is_occluded(signs.pose))
+        is_apart = self.is_apart_in_depth or signs.is_occluded
         by_depth = is_apart and bool(cues and cues.holds_target(signs.pose))
         by_detector = signs.hypotheses.detections.tells_apart(signs.pose, self.since)
         if signs.is_tracking and (by_depth or by_detector):

@@ -54,6 +54,12 @@ class Tuning:
     settled_change: float = 1.15  # the same; less settles it
     plain_log_odds: float = 3.5  # by looks alone (0.97); this settles it too
     plain_frames: int = 6  # in a row, for either
+    min_own_colours: float = 0.25  # of a stripe; with less of its own, it is mostly background
+    own_colour_gain: float = 2.0  # a colour may cover so many times less of another view
+    kept_colours: float = 0.45  # of the target's own, that its box shows; 1 in 10 strangers' do
+    lost_colours: float = 0.3  # the same; a box that shows less raises a doubt
+    own_colour_interval: float = 1.0  # seconds between two views of them
+    watched_seconds: float = 2.0  # after an occlusion, for which the box must show them
     ambiguous_confidence: float = 0.8  # below it, something else may take the box
     max_alike_distance: float = 0.5  # a distractor that is farther off would show as a change
     max_alike_colours: float = 0.15  # the same between colour descriptors
@@ -120,10 +126,7 @@ class Tuning:
     search_size_step: float = 1.15  # between two sizes of that search
     template_proposals: int = 4  # of its matches, that are scored
     template_interval: int = 8  # frames between two such searches, which cost as much as 20
-    min_own_colours: float = 0.25  # of a stripe of the picture; with less, it is mostly background
-    sought_colour_gain: float = 2.0  # a colour may cover so many times less of another view
-    sought_share: float = 0.45  # of them, that a box must show; 1 in 10 strangers' boxes do
-    colour_objection: float = 12.0  # log odds against a box that does not
+    colour_objection: float = 12.0  # log odds against a box without a saved target's colours
     same_size_frames: int = 5  # of a loss, before those are tried; a size changes slowly
     same_size: float = 0.25  # log ratio; the scale filter mends so much
     switch_margin: float = 1.0  # log odds by which a candidate must beat the present box

@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from csrdcf_ros.core.box import Pose
 from csrdcf_ros.core.result import TrackState
+from csrdcf_ros.identity.appearance.own_colours import OwnColours
 from csrdcf_ros.identity.confidence.candidate import Candidate
 from csrdcf_ros.identity.confidence.features import Clues
 from csrdcf_ros.identity.confidence.position_prior import PositionPrior
@@ -39,6 +40,7 @@ class State(NamedTuple):
     time: float = 0.0  # of the frame, in seconds since the first
     pan: complex = 0j  # the background's usual speed past the target, in pixels a second
     search: Search = Search()
+    colours: OwnColours = OwnColours()
     sought: Sought | None = (
         None  # until a target that was started from pictures is found for certain
     )

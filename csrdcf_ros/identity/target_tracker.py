@@ -18,6 +18,7 @@ from csrdcf_ros.dcf.region import Sample
 from csrdcf_ros.dcf.spatial_reliability import MaskLimits
 from csrdcf_ros.identity.appearance.model import AppearanceModel, Update
 from csrdcf_ros.identity.appearance.model_copy import ModelCopy
+from csrdcf_ros.identity.appearance.own_colours import OwnColours
 from csrdcf_ros.identity.candidates import Candidates, Context
 from csrdcf_ros.identity.causes import cause_of
 from csrdcf_ros.identity.confidence.candidate import Candidate
@@ -111,7 +112,7 @@ class TargetTracker:
         state = as_target(self._state)
         if state.verification.verdict < 0:
             state = state._replace(verification=UNVERIFIED)
-        self._state = state._replace(is_confirmed=True, sought=None)
+        self._state = state._replace(is_confirmed=True, sought=None, colours=OwnColours())
 
     def begin_search(self, first: View, view: View, pose: Pose, is_placed: bool) -> None:
         """Learn the target's last known view, and take it as LOST.
@@ -145,6 +146,7 @@ class TargetTracker:
                 state.status.state == TrackState.TRACKING and not state.chosen.prior.is_jump
             )
             appearance.follow_change(scene, self.sample if is_trusted else None)
+            state = state._replace(colours=OwnColours())
         elif inputs.has_new_overlay and (marks := inputs.view.ignored):
             appearance.forget_overlay(marks, state.pose)
         if scene.is_grey not in (None, appearance.active.model.region.is_grey):
@@ -157,6 +159,7 @@ class TargetTracker:
         distractors = remeasured(self._candidates.scanner, inputs.view, hypotheses.distractors)
         return state._replace(
             hypotheses=hypotheses._replace(distractors=distractors),
+            colours=OwnColours(),
             chosen=state.chosen._replace(response=math.inf),  # so that its looks are not reused
             verification=state.verification._replace(mask=None),
         )

@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from planted import GROUND, START, moved, overlaps, scene, track, walk
+from planted import GREEN, GREY, GROUND, START, moved, overlaps, scene, track, walk
 from trials import is_found, is_never_wrong, succeeds
 
 from csrdcf_ros import Box, Tracker, TrackState
@@ -125,3 +125,22 @@ def test_depth_does_not_draw_the_box_out_of_the_image(trial):
         extras=lambda i: {"depth": depth_of((body, 3), seed=i, holes=0.02)},
     )
     return is_found(results, [box] * 40, 0, 0.75)
+
+
+@succeeds(0.9)
+def test_one_in_another_shirt_who_steps_before_the_target_and_to_its_depth_is_not_taken(trial):
+    target = Box(300, 150, 44, 120)
+    steps = np.arange(90)
+    ranges = np.interp(steps, (20, 60), (2.2, 2.9))
+    ways = np.interp(steps, (0, 20, 50), (150, 40, 0))
+    others = [
+        Box.around(322 + x, 210, 44 * 3 / metres, 120 * 3 / metres)
+        for x, metres in zip(ways, ranges, strict=True)
+    ]
+    ground = trial.scene(target, picture=GREEN)
+    results = trial.track(
+        (scene(each, ground=ground, picture=GREY) for each in others),
+        target,
+        extras=lambda i: {"depth": depth_of((target, 3), (others[i], ranges[i]), seed=i)},
+    )
+    return all(each.state != TrackState.TRACKING for each in results[60:])

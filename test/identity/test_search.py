@@ -1,29 +1,14 @@
 """A target that is sought from a picture."""
 
-import numpy as np
-from planted import START, moved, scene
+from planted import GREEN, GREY, START, moved, scene
 from trials import is_found, succeeds
 
 from csrdcf_ros import Box, Tracker, TrackState
 from csrdcf_ros.core.frame import Frame, View
 from csrdcf_ros.core.picture import Picture
 from csrdcf_ros.kernels import load_kernels
-from csrdcf_ros.media.synthetic import sprite
 
 PERSON = Box(200, 150, 44, 120)
-
-
-def dressed(shirt):
-    """The same edges, with other colours in the upper half."""
-    picture = sprite(3).copy()
-    half = len(picture) // 2
-    shade = 0.6 + 0.4 * picture[:half].mean(axis=2, keepdims=True) / 255
-    picture[:half] = np.uint8(shade * shirt)
-    return picture
-
-
-GREEN = dressed((40, 150, 50))
-GREY = dressed((105, 105, 105))
 
 
 def search(trial, picture, boxes):

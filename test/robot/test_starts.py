@@ -16,6 +16,7 @@ from csrdcf_ros import Box, Cause, TrackerConfig, TrackState
 from csrdcf_ros.core.depth import Depth
 from csrdcf_ros.core.frame import Frame
 from csrdcf_ros.media.synthetic import paste, sprite
+from csrdcf_ros.robot.sensing.camera_model import Camera
 from csrdcf_ros.robot.sensing.detection_buffer import Detection
 from csrdcf_ros.robot.state_file import StateFile
 from csrdcf_ros.robot.tracking.frame_buffer import SECOND
@@ -24,6 +25,7 @@ from csrdcf_ros.robot.tracking.pipeline import Pipeline
 from csrdcf_ros.robot.tracking.search import ClassPicker, Search, load_picture
 from csrdcf_ros.robot.tracking.settings import NodeSettings
 from csrdcf_ros.robot.tracking.target_store import TargetStore
+from csrdcf_ros.robot.tracking.track import Cues
 
 OTHER = Box(450, 100, 90, 100)
 STRANGER = GROUND.copy()
@@ -105,13 +107,15 @@ def test_a_class_is_waited_for_and_one_false_detection_starts_nothing(start, cho
     assert is_on(node.feed(IMAGE, PEOPLE, frames=4), box)
 
 
-def test_the_nearest_is_taken_by_depth_and_a_tracked_one_is_passed_over():
+def test_the_nearest_is_taken_by_its_range_and_a_tracked_one_is_passed_over():
     metres = np.full((480, 640), 6.0, np.float32)
-    metres[180:244, 200:256] = 2
-    metres[100:200, 450:540] = 4
+    metres[180:244, 200:256] = 3.2
+    metres[100:200, 450:540] = 3  # and at the side
+    camera = Camera.calibrated([300, 0, 320, 0, 300, 240, 0, 0, 1], "", [], Box(0, 0, 640, 480))
+    cues = Cues(depth=Depth(metres, (640, 480)), camera=camera)
     for taken, box in (([], START), ([START], OTHER)):
         picker = ClassPicker(PERSON)
-        picks = [picker.pick(PEOPLE, taken, (640, 480), Depth(metres, (640, 480))) for _ in "ab"]
+        picks = [picker.pick(PEOPLE, taken, (640, 480), cues) for _ in "ab"]
         assert picks == [None, box]
 
 

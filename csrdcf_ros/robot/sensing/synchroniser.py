@@ -81,6 +81,7 @@ class Synchroniser:
                 caution = caution or Reason.NO_TF
         cues = Cues(
             hints=self._take_hints(stamped, size, settings),
+            camera=camera,
             viewpoint=viewpoint,
             depth=depth if abs(age) <= _IN_STEP else None,
             ignored=self.ignored.for_image(size),

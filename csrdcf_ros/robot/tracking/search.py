@@ -8,7 +8,6 @@ from pathlib import Path
 from typing import NamedTuple
 
 from csrdcf_ros.core.box import Box
-from csrdcf_ros.core.depth import Depth
 from csrdcf_ros.core.detections import read_hints
 from csrdcf_ros.core.normalisation import Normalisation
 from csrdcf_ros.core.picture import Picture
@@ -19,6 +18,7 @@ from csrdcf_ros.media.drawing import render
 from csrdcf_ros.robot.sensing.detection_buffer import Detection
 from csrdcf_ros.robot.sensing.range_estimation import depth_of
 from csrdcf_ros.robot.tracking.settings import CLASS_CHOICES
+from csrdcf_ros.robot.tracking.track import Cues
 
 MAX_PICTURE_BYTES = 64 << 20
 _MAX_PICTURE_SIDE = 512  # a larger one is shrunk
@@ -73,7 +73,7 @@ class ClassPicker:
         detections: Sequence[Detection],
         taken: list[Box],
         size: tuple[int, int],
-        depth: Depth | None,
+        cues: Cues,
     ) -> Box | None:
         """Take one run of the detector. `taken` has the boxes of the other targets."""
         last = self._last
@@ -82,17 +82,24 @@ class ClassPicker:
         free = [box for box in self._last if not _is_among(box, taken)]
         if not free:
             return None
-        best = self._best(free, size, depth)
+        best = self._best(free, size, cues)
         return best if _is_among(best, last) else None
 
-    def _best(self, boxes: list[Box], size: tuple[int, int], depth: Depth | None) -> Box:
+    def _best(self, boxes: list[Box], size: tuple[int, int], cues: Cues) -> Box:
         if self._search.choice == "central":
             return min(boxes, key=lambda box: math.dist(box.centre, (size[0] / 2, size[1] / 2)))
-        if depth is not None:
-            ranges = [depth_of(load_kernels(), depth, box, size).metres for box in boxes]
-            if all(metres > 0 for metres in ranges):
-                return boxes[ranges.index(min(ranges))]
+        ranges = [_range_of(box, size, cues) for box in boxes]
+        if all(metres > 0 for metres in ranges):
+            return boxes[ranges.index(min(ranges))]
         return max(boxes, key=lambda box: box.area)
+
+
+def _range_of(box: Box, size: tuple[int, int], cues: Cues) -> float:
+    """Give metres, or NaN. Depth is along the camera's axis, so at the side it is too little."""
+    if cues.depth is None:
+        return math.nan
+    metres = depth_of(load_kernels(), cues.depth, box, size).metres
+    return metres / cues.camera.bearing(*box.centre, *size)[2] if cues.camera else metres
 
 
 def _is_among(box: Box, others: list[Box]) -> bool:

@@ -95,6 +95,7 @@ class Cues(NamedTuple):
     hints: StampedHints | None = None
     depth: Depth | None = None
     ignored: IgnoreMask | None = None
+    camera: Camera | None = None
     viewpoint: Viewpoint | None = None
 
 

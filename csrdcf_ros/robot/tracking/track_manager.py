@@ -371,7 +371,7 @@ class TrackManager:
         if not cues.hints:
             return False
         taken = [each.result.box for each in self.active.values()]
-        box = picker.pick(cues.hints.detections, taken, self._frame_size(), cues.depth)
+        box = picker.pick(cues.hints.detections, taken, self._frame_size(), cues)
         try:
             first = self._frames.find(cues.hints.stamp)
             if not (box and first):
