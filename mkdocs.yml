@@ -18,6 +18,7 @@ nav:
       - web.md
       - sensors.md
       - verifier.md
+      - robot.md
       - controller.md
       - gimbal.md
       - mavlink.md

@@ -1,6 +1,7 @@
 """Writes the reference pages from the source. `make docs` runs it."""
 
 import argparse
+import functools
 import inspect
 import re
 from collections.abc import Iterator
@@ -105,6 +106,8 @@ def members(kind: type) -> Iterator[str]:
     if plain and kind is not TrackerConfig:
         yield f"Fields: {', '.join(plain)}."
     for name, member in vars(kind).items():
+        if isinstance(member, functools.cached_property):
+            member = property(member.func)
         function: Any = getattr(member, "fget", getattr(member, "__func__", member))
         if (
             inspect.isfunction(function)

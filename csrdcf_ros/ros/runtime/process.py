@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import contextlib
 import ctypes
+import inspect
 import os
 import signal
 import sys
@@ -90,7 +91,7 @@ def run(
         settings: its parameters, for `--help`.
     """
     if {"--help", "-h"} & set(sys.argv[1:]):
-        summary = sys.modules[create_node.__module__].__doc__ or ""
+        summary = inspect.getdoc(inspect.getmodule(create_node)) or ""
         print(node_help(Path(sys.argv[0]).stem, summary, settings))
         return 0
     # Our own handlers leave the context alive, so that a node can still publish as it ends.
