@@ -89,7 +89,7 @@ class SlowLoop:
         self._id = secrets.randbits(63)
         self._verified = tracker.snapshot()  # after the last answer that found the target
         self._first_pose = pose
-        self._last_pose = tracker.state.pose  # that the verifier gave
+        self._last_pose = self._verified.state.pose  # that the verifier gave
         self._first_crop = Crop.around(pose, first.image_size)
         self._first_question = Question(
             target=self._id,

@@ -7,7 +7,13 @@ from planted import START
 
 from csrdcf_ros import Box
 from csrdcf_ros.robot.sensing import detection_checks
-from csrdcf_ros.robot.sensing.detection_buffer import Detection, DetectionBuffer, in_image, wanted
+from csrdcf_ros.robot.sensing.detection_buffer import (
+    Detection,
+    DetectionBuffer,
+    StampedHints,
+    in_image,
+    wanted,
+)
 from csrdcf_ros.robot.tracking.frame_buffer import SECOND
 from csrdcf_ros.robot.tracking.settings import NodeSettings
 
@@ -31,11 +37,11 @@ def test_hints_wait_for_their_frame_and_are_given_once():
     box.add([START], 5 * SECOND)
     assert [box.take(tenths * SECOND // 10) for tenths in (49, 52, 53)] == [
         None,
-        ([START], 5 * SECOND),
+        StampedHints([START], 5 * SECOND),
         None,
     ]
     box.add([], 0)
-    assert box.take(7) == ([], 7)
+    assert box.take(7) == StampedHints([], 7)
     box.add([START], SECOND)
     with pytest.raises(ValueError, match=r"8\.0 s before the image"):
         box.take(9 * SECOND)

@@ -165,7 +165,7 @@ def test_an_error_in_a_target_that_starts_or_catches_up_leaves_the_others(monkey
     bench.targets.start("late", START, GAP)
     bench.targets._late["late"].tracker.update = Mock(side_effect=IndexError)
     bench.targets.start("early", START, 10 * GAP)
-    monkeypatch.setattr(track_manager, "Target", Mock(side_effect=IndexError))
+    monkeypatch.setattr(track_manager.Target, "on_box", Mock(side_effect=IndexError))
     assert [list(bench.feed(image)) for image in IMAGES[9:12]] == [["running"]] * 3
 
 
