@@ -63,6 +63,7 @@ class SceneAnalyser:
         self._away = False
         self._usual = SCENE.min_cut / 2  # the difference between two frames
         self._usual_levels = SCENE.min_sudden_levels / 2
+        self._is_unsteady = False  # the last frame changed suddenly, and no colour map explained it
 
     def follow(self, view: View, periods: float, held: bool) -> tuple[View, SceneChange] | None:
         """Give the view in the light that the model knows, and what the camera did.
@@ -81,11 +82,16 @@ class SceneAnalyser:
         max_levels = max(SCENE.sudden_levels * self._usual_levels, SCENE.min_sudden_levels)
         is_resized = old.size != new.size
         cut = change.shift is None and change.difference > max(max_difference, SCENE.min_cut)
-        if cut or is_resized or change.levels > max_levels:
+        is_sudden = cut or is_resized or change.levels > max_levels
+        if is_sudden:
             if change.difference > SCENE.min_cut and _has_no_signal(view, old, new, periods):
                 return None
-            change = self._explained(view, old, new, change)
+            # A camera switches in one step. What builds up over frames is glare, which will fade.
+            is_glare = self._is_unsteady and change.difference < SCENE.min_cut and not is_resized
+            if not is_glare:
+                change = self._explained(view, old, new, change)
             cut = cut and not (is_resized or change.shift)
+        self._is_unsteady = is_sudden and not change.colours
         self._last = new
         self._usual += SCENE.usual_rate * (min(change.difference, max_difference) - self._usual)
         self._usual_levels += SCENE.usual_rate * (
