@@ -50,6 +50,7 @@ class Doubt(NamedTuple):
     look_alike: Kalman | None = None  # the path of a distractor that has overlapped the box
     since: float = -math.inf  # the time at which the newest kind began
     is_apart_in_depth: bool = False  # the other object was seen at another depth
+    watch_seconds: float = 0.0  # left after an ambiguous frame, since a switch is slow to show
     plain_frames: int = 0  # in a row, in which the box plainly held the target
 
     @property
@@ -63,11 +64,13 @@ class Doubt(NamedTuple):
     @property
     def is_open(self) -> bool:
         """Whether there is anything to watch, even in a frame that is plain."""
-        return bool(self.first_place or self.has_changed or self.lacks_colours or self.look_alike)
+        return bool(self.first_place or self.watch_seconds or self.cause)
 
     def predicted(self, inputs: FrameInput, camera: Similarity) -> Doubt:
         """Bring it into a new frame. `camera` is the sudden part of the ego-motion."""
         doubt = self
+        if self.watch_seconds:
+            doubt = doubt._replace(watch_seconds=max(self.watch_seconds - inputs.seconds, 0.0))
         if self.first_place:
             doubt = doubt._replace(first_place=inputs.scene.shift.warp_pose(self.first_place))
         if self.look_alike:
@@ -87,7 +90,9 @@ class Doubt(NamedTuple):
         doubt = self
         if doubt.first_place:
             doubt = doubt._about_first_place(signs, doubt.first_place)
-        if doubt.has_changed or signs.is_ambiguous:
+        if signs.is_ambiguous:
+            doubt = doubt._replace(watch_seconds=TUNING.ambiguous_seconds)
+        if doubt.has_changed or doubt.watch_seconds:
             doubt = doubt._about_change(signs)
         if doubt.lacks_colours or (
             signs.is_tracking and signs.colours.is_watched(signs.inputs.time)

@@ -41,9 +41,7 @@ class State(NamedTuple):
     pan: complex = 0j  # the background's usual speed past the target, in pixels a second
     search: Search = Search()
     colours: OwnColours = OwnColours()
-    sought: Sought | None = (
-        None  # until a target that was started from pictures is found for certain
-    )
+    sought: Sought | None = None  # until a target from pictures is found for certain
     verification: Verification = UNVERIFIED
     schedule: Schedule = Schedule()
     status: Status = Status()

@@ -38,7 +38,7 @@ def test_accuracy(sequences, tmp_path):
 
 @pytest.mark.parametrize(
     ("name", "starts", "min_auc", "min_held", "max_silent_wrong"),
-    [("hard", 2, 0.50, 0.71, 0.075), ("crowds", 1, 0.57, 0.78, 0.165)],
+    [("hard", 3, 0.52, 0.73, 0.08), ("crowds", 1, 0.57, 0.78, 0.165)],
 )
 def test_accuracy_and_trust_among_distractors(
     sequences, tmp_path, name, starts, min_auc, min_held, max_silent_wrong
@@ -98,10 +98,18 @@ def test_the_target_is_held_through_the_events_of_a_camera(clips):
     assert np.mean(held) >= 0.9
 
 
-@pytest.mark.parametrize("shift", [0, 1, -1, 2])
+def test_the_glare_of_a_stage_light_is_no_new_mode_of_the_camera(sequences):
+    (sequence,) = find_sequences(sequences.parent / "hard" / "otb_Shaking")
+    frames = list(itertools.islice(sequence.frames(), 45, 80))
+    start, end = Box(*sequence.boxes[45]), Box(*sequence.boxes[79])
+    held = [is_held(track(frames, moved(start, x))[-1], end) for x in range(-4, 5)]
+    assert sum(held) >= 7
+
+
+@pytest.mark.parametrize("shift", [(0, 0), (1, 1), (-1, -1), (2, 2), (1, -1)])
 def test_a_stranger_who_hides_the_target_is_hardly_ever_tracking(sequences, shift):
     (sequence,) = find_sequences(sequences.parent / "robots" / "follow_room")
-    results = track(sequence.frames(), moved(Box(*sequence.boxes[0]), shift, shift))
+    results = track(sequence.frames(), moved(Box(*sequence.boxes[0]), *shift))
     is_off = overlaps(results, [Box(*each) for each in np.nan_to_num(sequence.boxes)]) == 0
     assert sum(is_off & [each.state == TrackState.TRACKING for each in results]) <= 40
 
@@ -133,11 +141,13 @@ def test_a_stranger_in_a_white_shirt_is_never_tracked(tracker, sequences):
     first = next(frames)
     tracker.begin(first, box)
     twin.init(first, box)
-    right = []
+    right, held = [], 0
     for frame, truth in zip(frames, np.nan_to_num(sequence.boxes[1:]), strict=True):
         (sent,), result = tracker.send(frame), twin.update(frame)
         assert (from_box(sent.box), sent.state) == (result.box, result.state)
         assert sent.confidence == pytest.approx(result.confidence, abs=1e-6)
         if result.state == TrackState.TRACKING:
             right.append(result.box.overlap(Box(*truth)) > 0)
-    assert all(right) and len(right) > len(sequence) / 3
+        held += is_held(result, Box(*truth))
+    # After his return he is partly in doubt, and so held but UNCERTAIN.
+    assert all(right) and held > len(sequence) / 3 and len(right) > len(sequence) / 5
