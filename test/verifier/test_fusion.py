@@ -108,8 +108,12 @@ def test_an_answer_that_confirms_replays_nothing_and_any_other_at_most_three_fra
     with mock.patch.object(TargetTracker, "step", autospec=True, side_effect=step) as steps:
         run.play(scene(START), START, 89)
         assert steps.call_count == 89
-        last = run.play(scene(START, FAR), FAR, 70)[-1]
-    assert last.box.overlap(FAR) > 0.7 and steps.call_count == 89 + 70 + 3
+        replayed = set()
+        for _ in range(70):
+            steps.reset_mock()
+            (last,) = run.play(scene(START, FAR), FAR, 1)
+            replayed.add(steps.call_count - 1)
+    assert last.box.overlap(FAR) > 0.7 and replayed == {0, 3}
 
 
 def test_a_correction_is_carried_along_the_way_that_the_box_has_gone_since():
