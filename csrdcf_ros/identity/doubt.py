@@ -130,7 +130,9 @@ class Doubt(NamedTuple):
         looks = signs.chosen.clues._replace(nearness=0.0, stayed=0.0, hints=0.0, verified=0.0)
         is_plain = change < TUNING.settled_change or log_odds_of(looks) > TUNING.plain_log_odds
         frames = self.plain_frames + 1 if is_plain else 0
-        return self._replace(has_changed=frames < TUNING.plain_frames, plain_frames=frames)
+        if frames < TUNING.plain_frames:
+            return self._replace(plain_frames=frames)
+        return self._replace(has_changed=False, watch_seconds=0.0)
 
     def _about_colours(self, signs: Signs) -> Doubt:
         """An occluder that walks away from the camera comes to the target's depth and size."""
@@ -168,7 +170,9 @@ class Doubt(NamedTuple):
         by_depth = is_apart and bool(cues and cues.holds_target(signs.pose))
         by_detector = signs.hypotheses.detections.tells_apart(signs.pose, self.since)
         if signs.is_tracking and (by_depth or by_detector):
-            return self._replace(has_changed=False, look_alike=None, is_apart_in_depth=False)
+            return self._replace(
+                has_changed=False, look_alike=None, is_apart_in_depth=False, watch_seconds=0.0
+            )
         return self._replace(is_apart_in_depth=is_apart)
 
 
