@@ -56,6 +56,7 @@ def test_axe_finds_no_fault_with_every_part_on_show(operate, device):
     for x in range(240, 0, -4):
         operator.tracker.send(scene(moved(START, x), START))
     operator.tracker.begin(operator.image, moved(START, 200, 200), "second")
+    operator.sees("#targets", "second")
     operator.sees("#targets", "The box is right")
     operator.sees("#controls", "Lost threshold")
     page.locator("#debug summary").click()
