@@ -7,7 +7,7 @@ from unittest import mock
 from examples import examples, run
 from std_msgs.msg import Header
 
-from csrdcf_ros.ros.conversions.detections import from_detection
+from csrdcf_ros.robot.sensing.message_fields import from_detection
 
 
 def test_the_relay_for_yolo_ros_keeps_the_box_and_the_class():
