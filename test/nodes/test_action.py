@@ -136,7 +136,8 @@ def test_a_paused_follower_is_still_paused_after_a_crash(ros):
     assert ros.call(SetBool, "csrdcf_follower/pause", data=True).success
     first.stop(signal.SIGKILL)
     again = ros.launch("follower_node", state_directory=state)
-    ros.until(lambda: "paused" in again.log and "paused" in statuses()["driving"].message)
+    ros.until(lambda: "paused" in again.log and "driving" in statuses())
+    ros.until(lambda: "paused" in statuses()["driving"].message)
 
 
 @pytest.mark.parametrize(("node", "name"), [("tracker", "fixed_frame"), ("follower", "distance")])
