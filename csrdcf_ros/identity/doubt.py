@@ -137,11 +137,10 @@ class Doubt(NamedTuple):
     def _about_colours(self, signs: Signs) -> Doubt:
         """An occluder that walks away from the camera comes to the target's depth and size."""
         share = signs.colours.share_at(signs.inputs.view, signs.pose)
-        if self.lacks_colours:
-            return self._replace(lacks_colours=share < TUNING.kept_colours)
-        if share < TUNING.lost_colours:
+        lacks_colours = share < TUNING.kept_colours
+        if lacks_colours and not self.lacks_colours:
             return self._replace(lacks_colours=True, since=signs.inputs.time)
-        return self
+        return self._replace(lacks_colours=lacks_colours)
 
     def _about_look_alike(self, signs: Signs) -> Doubt:
         """Looks cannot settle it. The other one must be seen again, where its own path leads."""

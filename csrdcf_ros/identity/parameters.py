@@ -57,7 +57,6 @@ class Tuning:
     min_own_colours: float = 0.25  # of a stripe; with less of its own, it is mostly background
     own_colour_gain: float = 2.0  # a colour may cover so many times less of another view
     kept_colours: float = 0.45  # of the target's own, that its box shows; 1 in 10 strangers' do
-    lost_colours: float = 0.3  # the same; a box that shows less raises a doubt
     own_colour_interval: float = 1.0  # seconds between two views of them
     watched_seconds: float = 2.0  # after an occlusion, for which the box must show them
     ambiguous_confidence: float = 0.8  # below it, something else may take the box
