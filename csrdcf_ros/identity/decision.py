@@ -66,7 +66,9 @@ def decide(context: Context, selection: Selection, config: TrackerConfig) -> Dec
     )
     is_ambiguous = is_broken or _is_ambiguous(selection, confidence)
     doubt = state.doubt
-    colours = state.colours._replace(occluded_at=inputs.time) if is_occluded else state.colours
+    colours = state.colours
+    if is_occluded or (is_lost and colours.is_watched(inputs.time)):  # a loss prolongs an occlusion
+        colours = colours._replace(occluded_at=inputs.time)
     is_eventful = is_ambiguous or hypotheses.distractors or colours.is_watched(inputs.time)
     if config.recovery and (is_eventful or doubt.is_open):
         signs = Signs(
