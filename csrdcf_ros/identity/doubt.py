@@ -50,7 +50,7 @@ class Doubt(NamedTuple):
     look_alike: Kalman | None = None  # the path of a distractor that has overlapped the box
     since: float = -math.inf  # the time at which the newest kind began
     is_apart_in_depth: bool = False  # the other object was seen at another depth
-    watch_seconds: float = 0.0  # left after an ambiguous frame, since a switch is slow to show
+    ambiguous_seconds: float = 0.0  # still to go; a switch to another object is slow to show
     plain_frames: int = 0  # in a row, in which the box plainly held the target
 
     @property
@@ -64,13 +64,15 @@ class Doubt(NamedTuple):
     @property
     def is_open(self) -> bool:
         """Whether there is anything to watch, even in a frame that is plain."""
-        return bool(self.first_place or self.watch_seconds or self.cause)
+        return bool(self.first_place or self.ambiguous_seconds or self.cause)
 
     def predicted(self, inputs: FrameInput, camera: Similarity) -> Doubt:
         """Bring it into a new frame. `camera` is the sudden part of the ego-motion."""
         doubt = self
-        if self.watch_seconds:
-            doubt = doubt._replace(watch_seconds=max(self.watch_seconds - inputs.seconds, 0.0))
+        if self.ambiguous_seconds:
+            doubt = doubt._replace(
+                ambiguous_seconds=max(self.ambiguous_seconds - inputs.seconds, 0.0)
+            )
         if self.first_place:
             doubt = doubt._replace(first_place=inputs.scene.shift.warp_pose(self.first_place))
         if self.look_alike:
@@ -91,8 +93,8 @@ class Doubt(NamedTuple):
         if doubt.first_place:
             doubt = doubt._about_first_place(signs, doubt.first_place)
         if signs.is_ambiguous:
-            doubt = doubt._replace(watch_seconds=TUNING.ambiguous_seconds)
-        if doubt.has_changed or doubt.watch_seconds:
+            doubt = doubt._replace(ambiguous_seconds=TUNING.ambiguous_seconds)
+        if doubt.has_changed or doubt.ambiguous_seconds:
             doubt = doubt._about_change(signs)
         if doubt.lacks_colours or (
             signs.is_tracking and signs.colours.is_watched(signs.inputs.time)
@@ -132,7 +134,7 @@ class Doubt(NamedTuple):
         frames = self.plain_frames + 1 if is_plain else 0
         if frames < TUNING.plain_frames:
             return self._replace(plain_frames=frames)
-        return self._replace(has_changed=False, watch_seconds=0.0)
+        return self._replace(has_changed=False, ambiguous_seconds=0.0)
 
     def _about_colours(self, signs: Signs) -> Doubt:
         """An occluder that walks away from the camera comes to the target's depth and size."""
@@ -170,7 +172,7 @@ class Doubt(NamedTuple):
         by_detector = signs.hypotheses.detections.tells_apart(signs.pose, self.since)
         if signs.is_tracking and (by_depth or by_detector):
             return self._replace(
-                has_changed=False, look_alike=None, is_apart_in_depth=False, watch_seconds=0.0
+                has_changed=False, look_alike=None, is_apart_in_depth=False, ambiguous_seconds=0.0
             )
         return self._replace(is_apart_in_depth=is_apart)
 

@@ -60,7 +60,7 @@ class Tuning:
     own_colour_interval: float = 1.0  # seconds between two views of them
     watched_seconds: float = 2.0  # after an occlusion, for which the box must show them
     ambiguous_confidence: float = 0.8  # below it, something else may take the box
-    ambiguous_seconds: float = 0.25  # after that or a crossing, in which a change still counts
+    ambiguous_seconds: float = 0.25  # after that or a crossing, a change of looks raises a doubt
     max_alike_distance: float = 0.5  # a distractor that is farther off would show as a change
     max_alike_colours: float = 0.15  # the same between colour descriptors
     parted: float = 0.9  # sizes between two objects, for each to be seen by itself
