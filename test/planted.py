@@ -37,6 +37,16 @@ GREEN = dressed((40, 150, 50))
 GREY = dressed((105, 105, 105))
 
 
+def depth_of(*things, wall=7.0, seed=0, holes=0.2, noise=0.02):
+    """A noisy depth image at half a scene's size. Each thing is a box and its metres."""
+    random, depth = np.random.default_rng(seed), np.full((240, 320), wall, np.float32)
+    for box, metres in sorted(things, key=lambda thing: -thing[1]):
+        x, y, width, height = map(round, box.scaled(0.5, 0.5).intersection(Box(0, 0, 320, 240)))
+        depth[y : y + height, x : x + width] = metres
+    depth *= random.normal(1, noise, depth.shape).astype(np.float32)
+    return np.where(random.random(depth.shape) < holes, random.choice([0, np.nan]), depth)
+
+
 def moved(box, x, y=0):
     return Box(box.x + x, box.y + y, box.width, box.height)
 

@@ -37,6 +37,7 @@ from csrdcf_ros.fusion.history import with_frame
 from csrdcf_ros.fusion.parameters import FUSION
 from csrdcf_ros.fusion.questions import crop_to_follow, crop_to_search, needs_full_size
 from csrdcf_ros.fusion.verdict import Finding, Verdict, judge
+from csrdcf_ros.identity.cues.cue import read_cues
 from csrdcf_ros.identity.frame_input import FrameInput
 from csrdcf_ros.identity.measurement import Measurement
 from csrdcf_ros.identity.parameters import TUNING
@@ -249,9 +250,11 @@ class SlowLoop:
             self.is_usable = False
 
     def _judge(self, asked: _Asked, answer: Answer, mask: Mask | None, age: float) -> Verdict:
-        seen = self._usual.sighting(mask, asked.state) if mask else None
         state = asked.state
         view = asked.inputs.view
+        seen = None
+        if mask and not _is_ruled_out_by_cues(mask, asked):
+            seen = self._usual.sighting(mask, state)
         # The model goes more by shape than by colour.
         if seen and state.sought and state.sought.rules_out(view, seen.pose):
             seen = None
@@ -294,6 +297,12 @@ class SlowLoop:
         if goes_back:
             for inputs in asked.frames:
                 self._tracker.step(inputs, config)
+
+
+def _is_ruled_out_by_cues(mask: Mask, asked: _Asked) -> bool:
+    """The model sees no depth, and may pass to a look-alike that walks in front."""
+    cues = read_cues(asked.inputs, asked.state.cue_memories)
+    return cues is not None and cues.log_odds(mask.pose) < -FUSION.cue_objection
 
 
 def _is_clear(verdict: Verdict, answer: Answer) -> bool:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from typing import NamedTuple
 
 from csrdcf_ros.core.box import Pose
@@ -99,6 +100,9 @@ class Candidates:
             # An upright target's angle is fitted only every other time.
             with_rotation = pose.angle != 0 or schedule.updates % 2 == 0
             pose = self._model.resize(view, pose, self.training.sizes, with_rotation)
+            if context.cues:  # before a still background, the scale filter lags behind a walker
+                zoom = math.exp(-context.cues.size_error(pose))
+                pose = pose.scaled(zoom, zoom)
             pose = bounded(pose, state.first_pose, state.image_size)
         else:
             is_best = pose is peaks[0].pose

@@ -70,7 +70,7 @@ def decide(context: Context, selection: Selection, config: TrackerConfig) -> Dec
     if is_occluded or (is_lost and colours.is_watched(inputs.time)):  # a loss prolongs an occlusion
         colours = colours._replace(occluded_at=inputs.time)
     is_eventful = is_ambiguous or hypotheses.distractors or colours.is_watched(inputs.time)
-    if config.recovery and (is_eventful or doubt.is_open):
+    if config.recovery and (is_eventful or doubt.is_open(inputs.time)):
         signs = Signs(
             inputs=inputs,
             cues=cues,

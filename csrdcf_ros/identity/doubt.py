@@ -16,7 +16,6 @@ from csrdcf_ros.identity.appearance.own_colours import OwnColours
 from csrdcf_ros.identity.confidence.candidate import Candidate
 from csrdcf_ros.identity.confidence.scorer import log_odds_of
 from csrdcf_ros.identity.cues.cue import Cues
-from csrdcf_ros.identity.cues.depth_gate import is_other_depth, metres_at
 from csrdcf_ros.identity.frame_input import FrameInput
 from csrdcf_ros.identity.hypotheses.distractors import Distractor
 from csrdcf_ros.identity.hypotheses.kalman import Kalman
@@ -49,8 +48,8 @@ class Doubt(NamedTuple):
     lacks_colours: bool = False  # the target's own, after an occlusion; their return settles it
     look_alike: Kalman | None = None  # the path of a distractor that has overlapped the box
     since: float = -math.inf  # the time at which the newest kind began
-    is_apart_in_depth: bool = False  # the other object was seen at another depth
-    ambiguous_seconds: float = 0.0  # still to go; a switch to another object is slow to show
+    sure_at: float = -math.inf  # the last time at which the box is known to have held the target
+    ambiguous_at: float = -math.inf  # the last time at which something else could take the box
     plain_frames: int = 0  # in a row, in which the box plainly held the target
 
     @property
@@ -61,18 +60,13 @@ class Doubt(NamedTuple):
             return Cause.CHANGED
         return Cause.LEFT_BEHIND if self.may_have_left else None
 
-    @property
-    def is_open(self) -> bool:
+    def is_open(self, time: float) -> bool:
         """Whether there is anything to watch, even in a frame that is plain."""
-        return bool(self.first_place or self.ambiguous_seconds or self.cause)
+        return bool(self.first_place or self._is_watched(time) or self.cause)
 
     def predicted(self, inputs: FrameInput, camera: Similarity) -> Doubt:
         """Bring it into a new frame. `camera` is the sudden part of the ego-motion."""
         doubt = self
-        if self.ambiguous_seconds:
-            doubt = doubt._replace(
-                ambiguous_seconds=max(self.ambiguous_seconds - inputs.seconds, 0.0)
-            )
         if self.first_place:
             doubt = doubt._replace(first_place=inputs.scene.shift.warp_pose(self.first_place))
         if self.look_alike:
@@ -89,22 +83,30 @@ class Doubt(NamedTuple):
 
     def updated(self, signs: Signs) -> Doubt:
         """Give the doubt after a frame."""
+        time = signs.inputs.time
         doubt = self
+        if not (doubt.has_changed or doubt.look_alike):
+            doubt = doubt._replace(sure_at=time - TUNING.switch_seconds)
         if doubt.first_place:
             doubt = doubt._about_first_place(signs, doubt.first_place)
         if signs.is_ambiguous:
-            doubt = doubt._replace(ambiguous_seconds=TUNING.ambiguous_seconds)
-        if doubt.has_changed or doubt.ambiguous_seconds:
+            doubt = doubt._replace(ambiguous_at=time)
+        if doubt.has_changed or doubt._is_watched(time):
             doubt = doubt._about_change(signs)
-        if doubt.lacks_colours or (
-            signs.is_tracking and signs.colours.is_watched(signs.inputs.time)
-        ):
+        if doubt.lacks_colours or (signs.is_tracking and signs.colours.is_watched(time)):
             doubt = doubt._about_colours(signs)
-        if doubt.look_alike or signs.hypotheses.distractors:
+        if _is_on_alike_occluder(signs):
+            path = Kalman.at(signs.chosen.pose, TUNING.filter_noise)
+            doubt = doubt._replace(look_alike=path, since=time)
+        elif doubt.look_alike or signs.hypotheses.distractors:
             doubt = doubt._about_look_alike(signs)
         if doubt.has_changed or doubt.look_alike:
             return doubt._with_sensors(signs)
-        return doubt._replace(is_apart_in_depth=False) if doubt.is_apart_in_depth else doubt
+        return doubt
+
+    def _is_watched(self, time: float) -> bool:
+        """A switch to another object is slow to show."""
+        return time - self.ambiguous_at < TUNING.ambiguous_seconds
 
     def _about_first_place(self, signs: Signs, first_place: Pose) -> Doubt:
         """A first box with sharp background in it stays there while the target walks off."""
@@ -134,7 +136,7 @@ class Doubt(NamedTuple):
         frames = self.plain_frames + 1 if is_plain else 0
         if frames < TUNING.plain_frames:
             return self._replace(plain_frames=frames)
-        return self._replace(has_changed=False, ambiguous_seconds=0.0)
+        return self._replace(has_changed=False, ambiguous_at=-math.inf)
 
     def _about_colours(self, signs: Signs) -> Doubt:
         """An occluder that walks away from the camera comes to the target's depth and size."""
@@ -155,29 +157,28 @@ class Doubt(NamedTuple):
         for each in alike:
             reach = TUNING.crossing if each.misses else TUNING.same_place
             if signs.pose.distance(each.pose) < reach:
-                return self._replace(
-                    look_alike=each.kalman,
-                    since=signs.inputs.time,
-                    is_apart_in_depth=is_other_depth(
-                        each.metres, metres_at(signs.inputs, signs.pose)
-                    ),
-                )
+                return self._replace(look_alike=each.kalman, since=signs.inputs.time)
         return self
 
     def _with_sensors(self, signs: Signs) -> Doubt:
         """Depth, or a detector that has seen both objects come out, carries the identity."""
         cues = signs.cues
-        is_apart = self.is_apart_in_depth or signs.is_occluded
-        by_depth = is_apart and bool(cues and cues.holds_target(signs.pose))
+        by_depth = cues is not None and cues.carries_identity(signs.pose, self.sure_at)
         by_detector = signs.hypotheses.detections.tells_apart(signs.pose, self.since)
         if signs.is_tracking and (by_depth or by_detector):
-            return self._replace(
-                has_changed=False, look_alike=None, is_apart_in_depth=False, ambiguous_seconds=0.0
-            )
-        return self._replace(is_apart_in_depth=is_apart)
+            return self._replace(has_changed=False, look_alike=None, ambiguous_at=-math.inf)
+        return self
 
 
 SETTLED = Doubt(first_place=None)
+
+
+def _is_on_alike_occluder(signs: Signs) -> bool:
+    """Whether the box is on something that has the target's looks, and that a cue rules out."""
+    chosen = signs.chosen
+    if not (signs.cues and signs.is_occluded and chosen.is_alike):
+        return False
+    return signs.cues.log_odds(chosen.pose) < -TUNING.clear_objection
 
 
 def _is_back(distractor: Distractor, expected: Pose, target: Pose) -> bool:

@@ -61,6 +61,7 @@ class Tuning:
     watched_seconds: float = 2.0  # after an occlusion, for which the box must show them
     ambiguous_confidence: float = 0.8  # below it, something else may take the box
     ambiguous_seconds: float = 0.25  # after that or a crossing, a change of looks raises a doubt
+    switch_seconds: float = 0.5  # by which a switch may be older than the doubt that it raises
     max_alike_distance: float = 0.5  # a distractor that is farther off would show as a change
     max_alike_colours: float = 0.15  # the same between colour descriptors
     parted: float = 0.9  # sizes between two objects, for each to be seen by itself
@@ -197,6 +198,10 @@ class Tuning:
     depth_objection: float = 9.0  # log odds against a box that holds only other depths
     occluded_share: float = 0.12  # of the box that is nearer than usual
     depth_rescale: float = 0.4  # log depth of the whole image in one frame: other units
+    max_sure_width: float = 0.36  # log depth; a wider gate may have let another object in
+    neighbour_share: float = 0.4  # of a strip beside the box, in the gate; a floor fills less
+    near_occluder_share: float = 0.5  # of the box's usual share in the gate, just before the gate
+    clear_objection: float = 1.0  # log odds; from here a cue says that the box is on another
 
 
 TUNING = Tuning()

@@ -113,19 +113,11 @@ def label_others(
         if is_certain and not _may_be_the_target(each, chosen):
             is_convincing = each.response and each.looks.visibility > TUNING.convincing
             if is_convincing and len(distractors) < TUNING.max_distractors:
-                new = Distractor.at(each.pose, each.response)._replace(is_alike=_is_alike(each))
+                new = Distractor.at(each.pose, each.response)._replace(is_alike=each.is_alike)
                 return (*distractors, new), None
         elif each.log_odds > TUNING.min_rival:
             return distractors, Rival(each.pose, each.log_odds)
     return distractors, None
-
-
-def _is_alike(found: Candidate) -> bool:
-    """Whether a switch to it would show neither in the edges nor in the colours."""
-    looks = found.looks
-    return looks.templates.distance < TUNING.max_alike_distance and (
-        looks.colours.distance < TUNING.max_alike_colours
-    )
 
 
 def _may_be_the_target(found: Candidate, chosen: Candidate) -> bool:
@@ -185,7 +177,7 @@ def _search(
     peaks = []
     if _is_newcomer(selection, second):
         peak = find_again(candidates.scanner, around, second.pose, distractors)
-        if peak and _is_alike(candidates.elsewhere(context, peak.pose)):
+        if peak and candidates.elsewhere(context, peak.pose).is_alike:
             peaks.append(peak)
     if _is_time_to_look(selection) and not peaks:
         search, distractors, peak = look_around(

@@ -2,20 +2,11 @@
 
 import numpy as np
 import pytest
-from planted import GREEN, GREY, GROUND, START, moved, overlaps, scene, track, walk
+from planted import GROUND, START, depth_of, moved, overlaps, scene, track, walk
 from trials import is_found, is_never_wrong, succeeds
 
 from csrdcf_ros import Box, Tracker, TrackState
 from csrdcf_ros.media.synthetic import paste, sprite
-
-
-def depth_of(*things, wall=7.0, seed=0, holes=0.2, noise=0.02):
-    random, depth = np.random.default_rng(seed), np.full((240, 320), wall, np.float32)
-    for box, metres in sorted(things, key=lambda thing: -thing[1]):
-        x, y, width, height = map(round, box.scaled(0.5, 0.5).intersection(Box(0, 0, 320, 240)))
-        depth[y : y + height, x : x + width] = metres
-    depth *= random.normal(1, noise, depth.shape).astype(np.float32)
-    return np.where(random.random(depth.shape) < holes, random.choice([0, np.nan]), depth)
 
 
 def follow(images, first, depths):
@@ -128,19 +119,23 @@ def test_depth_does_not_draw_the_box_out_of_the_image(trial):
 
 
 @succeeds(0.9)
-def test_one_in_another_shirt_who_steps_before_the_target_and_to_its_depth_is_not_taken(trial):
-    target = Box(300, 150, 44, 120)
-    steps = np.arange(90)
-    ranges = np.interp(steps, (20, 60), (2.2, 2.9))
-    ways = np.interp(steps, (0, 20, 50), (150, 40, 0))
-    others = [
-        Box.around(322 + x, 210, 44 * 3 / metres, 120 * 3 / metres)
-        for x, metres in zip(ways, ranges, strict=True)
-    ]
-    ground = trial.scene(target, picture=GREEN)
+def test_the_box_shrinks_with_a_thin_target_that_walks_away_from_a_still_camera(trial):
+    ranges = np.interp(np.arange(150), (10, 140), (2, 4.5))
+    boxes = [Box.around(320, 220, 160 / metres, 400 / metres) for metres in ranges]
+    bodies = [Box.around(*box.centre, box.width / 2, box.height) for box in boxes]
     results = trial.track(
-        (scene(each, ground=ground, picture=GREY) for each in others),
-        target,
-        extras=lambda i: {"depth": depth_of((target, 3), (others[i], ranges[i]), seed=i)},
+        map(trial.scene, bodies),
+        boxes[0],
+        extras=lambda i: {"depth": depth_of((bodies[i], ranges[i]), seed=i)},
+        tighten_box=False,
     )
-    return all(each.state != TrackState.TRACKING for each in results[60:])
+    return results[-1].box.overlap(boxes[-1]) > 0.7
+
+
+@succeeds(0.9)
+def test_a_zoom_at_one_depth_is_followed(trial):
+    boxes = [Box.around(*START.centre, 56 * 1.01**i, 64 * 1.01**i) for i in range(70)]
+    results = trial.track(
+        map(trial.scene, boxes), START, extras=lambda i: {"depth": depth_of((boxes[i], 3), seed=i)}
+    )
+    return results[-1].box.overlap(boxes[-1]) > 0.75

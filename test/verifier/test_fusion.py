@@ -8,7 +8,7 @@ from unittest import mock
 import cv2
 import numpy as np
 import pytest
-from planted import GROUND, START, TARGET, moved, scene
+from planted import GROUND, START, TARGET, depth_of, moved, scene
 from trials import Trial, is_found, is_lost
 
 from csrdcf_ros import Box, Tracker, TrackerConfig, TrackState
@@ -35,12 +35,12 @@ class Run:
         with self._seeing_crops():
             self.tracker.init(scene(START) if image is None else image, box)
 
-    def play(self, image, truth, frames):
+    def play(self, image, truth, frames, **extras):
         self.truth, results = truth, []
         with self._seeing_crops():
             for _ in range(frames):
                 self.frame += 1
-                results.append(self.tracker.update(image))
+                results.append(self.tracker.update(image, **extras))
         return results
 
     def is_free_for(self, target, need):
@@ -188,6 +188,17 @@ def test_while_lost_it_looks_at_the_last_place_and_at_a_convincing_candidate(ste
     run.play(scene(START), START, 10)
     run.play(GROUND, None, 40)
     assert is_found(run.play(scene(back, picture=picture), back, 70), [back] * 70, grace=50)
+
+
+@pytest.mark.parametrize(("metres", "is_taken"), [(3, True), (1.5, False)])
+def test_a_mask_at_a_depth_that_the_target_cannot_have_is_not_taken(metres, is_taken):
+    run = Run()
+    other = moved(START, 75)
+    depth = depth_of((START, 3), (other, metres))
+    run.play(scene(START), START, 20, depth=depth)
+    results = run.play(scene(START, other), other, 25, depth=depth)
+    assert any(each.box.overlap(other) > 0.5 for each in results) == is_taken
+    assert (run.tracker.verified_age() < 0.7) == is_taken
 
 
 def test_a_weak_answer_elsewhere_moves_nothing_but_ends_tracking():

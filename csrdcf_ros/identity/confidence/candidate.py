@@ -21,6 +21,12 @@ class Candidate(NamedTuple):
     log_odds: float
     is_confident: bool  # it is both clearly visible and clearly the target
 
+    @property
+    def is_alike(self) -> bool:
+        """Whether a switch to it would show neither in the edges nor in the colours."""
+        has_edges = self.looks.templates.distance < TUNING.max_alike_distance
+        return has_edges and self.looks.colours.distance < TUNING.max_alike_colours
+
     @classmethod
     def scored(
         cls, pose: Pose, response: float, looks: Looks, prior: Prior, clues: Clues

@@ -35,9 +35,13 @@ class Cue:
         """Whether something hides a part of the box, so that nothing may be learnt from it."""
         return False
 
-    def holds_target(self, pose: Pose) -> bool:
-        """Whether this sensor has the target in the box, in full view, by its own measure."""
+    def carries_identity(self, pose: Pose, since: float) -> bool:
+        """Whether the box holds, in full view, the object that it held at an earlier time."""
         return False
+
+    def size_error(self, pose: Pose) -> float:
+        """Give the logarithm of how many times a box on the target is too large."""
+        return 0.0
 
     def remember(self, pose: Pose, is_trusted: bool) -> Any:
         """Give an immutable memory for the next frame, once the target's pose is decided."""
@@ -62,8 +66,11 @@ class Cues(Cue):
     def is_occluded(self, pose: Pose) -> bool:
         return any(each.is_occluded(pose) for each in self._parts.values())
 
-    def holds_target(self, pose: Pose) -> bool:
-        return any(each.holds_target(pose) for each in self._parts.values())
+    def carries_identity(self, pose: Pose, since: float) -> bool:
+        return any(each.carries_identity(pose, since) for each in self._parts.values())
+
+    def size_error(self, pose: Pose) -> float:
+        return max((each.size_error(pose) for each in self._parts.values()), key=abs)
 
     def remember(self, pose: Pose, is_trusted: bool) -> Memories:
         return {name: each.remember(pose, is_trusted) for name, each in self._parts.items()}

@@ -1,0 +1,108 @@
+"""Depth settles a doubt only if it has kept the target apart from all else since that began."""
+
+import numpy as np
+from planted import GREEN, GREY, depth_of, moved, scene
+from trials import succeeds
+
+from csrdcf_ros import Box, TrackState
+from csrdcf_ros.media.synthetic import sprite
+
+PERSON = Box(300, 150, 44, 120)  # at 3 m
+OTHER_SIDE = sprite(9)
+
+
+def at_depth(metres, x=0):
+    return Box.around(322 + x, 210, 44 * 3 / metres, 120 * 3 / metres)
+
+
+def turning(frames):
+    """The target's picture in each frame, as it turns its other side to the camera."""
+    shares = np.interp(np.arange(frames), (40, 46), (0, 1))
+    return [np.uint8((1 - share) * GREEN + share * OTHER_SIDE) for share in shares]
+
+
+def is_never_tracking(results):
+    return all(each.state != TrackState.TRACKING for each in results)
+
+
+def stepped_before(trial, picture):
+    """Someone steps before the target, and walks on to its depth. The target stays hidden."""
+    steps = np.arange(120)
+    ranges = np.interp(steps, (20, trial.pick(50, 60, 80)), (2.2, trial.pick(2.85, 2.95)))
+    ways = np.interp(steps, (0, 20, 50), (150, 40, 0))
+    others = list(map(at_depth, ranges, ways))
+    ground = trial.scene(PERSON, picture=GREEN)
+    return trial.track(
+        (scene(each, ground=ground, picture=picture) for each in others),
+        PERSON,
+        extras=lambda i: {"depth": depth_of((PERSON, 3), (others[i], ranges[i]), seed=i)},
+    )
+
+
+@succeeds(0.9)
+def test_one_in_another_shirt_who_steps_before_the_target_and_to_its_depth_is_not_taken(trial):
+    return is_never_tracking(stepped_before(trial, GREY)[60:])
+
+
+@succeeds(0.9)
+def test_a_twin_who_steps_before_the_target_and_to_its_depth_is_not_taken(trial):
+    return is_never_tracking(stepped_before(trial, GREEN)[60:])
+
+
+def hidden_then_shown(trial, gone, picture, metres):
+    """A near board hides the target. `gone` frames after it has left, someone stands there."""
+    board = Box(250, 100, 150, 220)
+    back = 50 + gone
+    found = at_depth(metres)
+    images = [trial.scene(PERSON, picture=GREEN)] * 40
+    images += [scene(board, ground=trial.ground, picture=sprite(5))] * 10
+    images += [trial.ground] * gone + [trial.scene(found, picture=picture)] * 30
+
+    def things(i):
+        if i < 50:
+            return [(PERSON, 3)] + [(board, 1.5)] * (i >= 40)
+        return [(found, metres)] * (i >= back)
+
+    results = trial.track(images, PERSON, extras=lambda i: {"depth": depth_of(*things(i), seed=i)})
+    return results[back:]
+
+
+@succeeds(0.9)
+def test_a_target_that_comes_out_a_step_farther_is_tracking_within_a_second(trial):
+    return hidden_then_shown(trial, 0, GREEN, 3.4)[-1].state == TrackState.TRACKING
+
+
+@succeeds(0.9)
+def test_one_in_another_shirt_is_not_taken_however_long_the_loss_after_an_occlusion(trial):
+    return is_never_tracking(hidden_then_shown(trial, 75, GREY, 3))
+
+
+def turned_beside(trial, neighbour_metres):
+    """The target turns round, while its confidence falls and something stands beside it."""
+    beside = moved(PERSON, PERSON.width)
+    results = trial.track(
+        (trial.scene(PERSON, picture=picture) for picture in turning(75)),
+        PERSON,
+        extras=lambda i: {"depth": depth_of((PERSON, 3), (beside, neighbour_metres), seed=i)},
+    )
+    return results[-1].state
+
+
+@succeeds(0.9)
+def test_a_target_that_is_alone_at_its_depth_may_change_its_looks(trial):
+    return turned_beside(trial, 5) == TrackState.TRACKING
+
+
+@succeeds(0.9)
+def test_a_change_of_looks_stays_in_doubt_while_a_neighbour_touches_the_target(trial):
+    return turned_beside(trial, 3) != TrackState.TRACKING
+
+
+@succeeds(0.9)
+def test_a_change_of_looks_stays_in_doubt_if_depth_was_missing_meanwhile(trial):
+    results = trial.track(
+        (trial.scene(PERSON, picture=picture) for picture in turning(75)),
+        PERSON,
+        extras=lambda i: {"depth": None if 38 < i < 56 else depth_of((PERSON, 3), seed=i)},
+    )
+    return results[-1].state != TrackState.TRACKING
