@@ -253,7 +253,7 @@ class SlowLoop:
         state = asked.state
         view = asked.inputs.view
         seen = None
-        if mask and not _is_ruled_out_by_cues(mask, asked):
+        if mask and not _is_on_occluder(mask, asked):
             seen = self._usual.sighting(mask, state)
         # The model goes more by shape than by colour.
         if seen and state.sought and state.sought.rules_out(view, seen.pose):
@@ -299,10 +299,15 @@ class SlowLoop:
                 self._tracker.step(inputs, config)
 
 
-def _is_ruled_out_by_cues(mask: Mask, asked: _Asked) -> bool:
-    """The model sees no depth, and may pass to a look-alike that walks in front."""
+def _is_on_occluder(mask: Mask, asked: _Asked) -> bool:
+    """The model sees no depth, and may pass to a look-alike that walks in front.
+
+    A mask behind the depth gate stands, since a target that walks off can outrun the gate.
+    """
     cues = read_cues(asked.inputs, asked.state.cue_memories)
-    return cues is not None and cues.log_odds(mask.pose) < -FUSION.cue_objection
+    if cues is None or not cues.is_occluded(mask.pose):
+        return False
+    return cues.log_odds(mask.pose) < -FUSION.cue_objection
 
 
 def _is_clear(verdict: Verdict, answer: Answer) -> bool:

@@ -86,10 +86,9 @@ def judge(answer: Answer, seen: Sighting | None, usual: Usual, state: State, age
             log_odds=min(log_odds, FUSION.support),
             pose=seen.pose,
             gain=quality * weight_at(age),
-            is_sure=is_continuous or is_clear,
+            is_sure=(is_continuous or is_clear) and features.iou > FUSION.min_sure_iou,
         )
-    is_elsewhere = features.iou > FUSION.min_iou and (is_lost or not agrees)
-    return Verdict(Finding.NOT_FOUND, -FUSION.weak_objection if is_elsewhere else 0.0)
+    return Verdict(Finding.NOT_FOUND, -FUSION.weak_objection)
 
 
 def _objection(presence: float) -> float:

@@ -128,7 +128,9 @@ class Doubt(NamedTuple):
         """It is settled by the target's looks from before, which are kept while it lasts."""
         change = signs.chosen.looks.templates.change
         if not self.has_changed:
-            if change <= TUNING.max_change:
+            # A verifier that has just confirmed the box judges its looks better than a template.
+            allowance = TUNING.verified_change * signs.chosen.clues.verified
+            if change <= TUNING.max_change + allowance:
                 return self
             return self._replace(has_changed=True, since=signs.inputs.time, plain_frames=0)
         looks = signs.chosen.clues._replace(nearness=0.0, stayed=0.0, hints=0.0, verified=0.0)

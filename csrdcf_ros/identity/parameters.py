@@ -51,6 +51,7 @@ class Tuning:
     min_template_distance: float = 0.2  # another background alone makes so much
     template_delay: int = 3  # views that wait, since a crossing is noticed late
     max_change: float = 1.55  # times the usual distance; more during a crossing is a doubt
+    verified_change: float = 0.4  # is added to that, for each log odds of the verifier's support
     settled_change: float = 1.15  # the same; less settles it
     plain_log_odds: float = 3.5  # by looks alone (0.97); this settles it too
     plain_frames: int = 6  # in a row, for either

@@ -67,6 +67,18 @@ def test_what_is_seen_beside_the_box_is_a_distractor_only_beside_a_confident_one
     assert other.pose == THERE and not (distractors and rival)
 
 
+@pytest.mark.parametrize(
+    ("change", "support", "is_in_doubt"), [(1.8, 0, True), (1.8, 1.5, False), (2.5, 1.5, True)]
+)
+def test_the_verifiers_support_excuses_a_small_change_of_looks(change, support, is_in_doubt):
+    chosen = candidate(1)
+    chosen = chosen._replace(
+        looks=chosen.looks._replace(templates=chosen.looks.templates._replace(change=change)),
+        clues=chosen.clues._replace(verified=support, cues=chosen.clues.cues - 1.5),
+    )
+    assert decided(chosen).state.doubt.has_changed == is_in_doubt
+
+
 def test_two_equal_places_share_the_confidence():
     decision = decided(candidate(4), rival=Rival(THERE, 4.0), has_switched=True)
     assert decision.confidence == pytest.approx(0.5, abs=0.01)

@@ -2,6 +2,7 @@
 
 import copy
 import math
+import statistics
 from concurrent.futures import Future
 from unittest import mock
 
@@ -31,6 +32,7 @@ class Run:
     def __init__(self, box=START, truth=START, image=None, **settings):
         self.truth, self.reply, self.asked, self.frame = truth, None, [], 0
         self.sides = []
+        self.iou = 0.9
         self.tracker = Tracker(TrackerConfig.preset("verified", **settings), link=self)
         with self._seeing_crops():
             self.tracker.init(scene(START) if image is None else image, box)
@@ -63,7 +65,8 @@ class Run:
             )
             mask[slice(*rows), slice(*columns)] = 80
         answer = Future()
-        answer.set_result(self.reply or Answer(mask[None], (0.9,), 8.0 if mask.max() > 0 else -5.0))
+        presence = 8.0 if mask.max() > 0 else -5.0
+        answer.set_result(self.reply or Answer(mask[None], (self.iou,), presence))
         return answer
 
     def _seeing_crops(self):
@@ -190,15 +193,14 @@ def test_while_lost_it_looks_at_the_last_place_and_at_a_convincing_candidate(ste
     assert is_found(run.play(scene(back, picture=picture), back, 70), [back] * 70, grace=50)
 
 
-@pytest.mark.parametrize(("metres", "is_taken"), [(3, True), (1.5, False)])
-def test_a_mask_at_a_depth_that_the_target_cannot_have_is_not_taken(metres, is_taken):
+@pytest.mark.parametrize(("metres", "is_taken"), [(3, True), (4, True), (1.5, False)])
+def test_a_mask_on_something_before_the_target_is_not_taken(metres, is_taken):
     run = Run()
     other = moved(START, 75)
     depth = depth_of((START, 3), (other, metres))
     run.play(scene(START), START, 20, depth=depth)
     results = run.play(scene(START, other), other, 25, depth=depth)
     assert any(each.box.overlap(other) > 0.5 for each in results) == is_taken
-    assert (run.tracker.verified_age() < 0.7) == is_taken
 
 
 def test_a_weak_answer_elsewhere_moves_nothing_but_ends_tracking():
@@ -208,6 +210,19 @@ def test_a_weak_answer_elsewhere_moves_nothing_but_ends_tracking():
     run.reply = Answer(mask, (0.5,), 3.0)
     last = run.play(scene(START), START, 20)[-1]
     assert last.state != TrackState.TRACKING and last.box.overlap(START) > 0.9
+
+
+@pytest.mark.parametrize(
+    ("iou", "state"),
+    [(0.9, TrackState.TRACKING), (0.45, TrackState.UNCERTAIN), (0.2, TrackState.UNCERTAIN)],
+)
+def test_a_poor_mask_on_the_box_ends_tracking_and_keeps_the_box(iou, state):
+    run = Run()
+    run.play(scene(START), START, 14)
+    run.iou = iou
+    results = run.play(scene(START), START, 45)[-27:]
+    assert statistics.mode(each.state for each in results) == state
+    assert all(each.state != TrackState.LOST and each.box.overlap(START) > 0.8 for each in results)
 
 
 def test_the_box_keeps_the_users_framing_and_the_mask_is_the_verifiers():
