@@ -283,6 +283,7 @@ class SlowLoop:
             pose=pose,
             is_elsewhere=is_elsewhere,
             is_sure=verdict.is_sure,
+            outdates_cues=mask is not None and verdict.is_sure and _has_outrun_cues(mask, asked),
             outline=mask.outline if mask else None,
             rate=FUSION.fresh_rate if is_fresh else FUSION.confirm_rate * verdict.gain,
         )
@@ -300,14 +301,19 @@ class SlowLoop:
 
 
 def _is_on_occluder(mask: Mask, asked: _Asked) -> bool:
-    """The model sees no depth, and may pass to a look-alike that walks in front.
-
-    A mask behind the depth gate stands, since a target that walks off can outrun the gate.
-    """
+    """The model sees no depth, and may pass to a look-alike that walks in front."""
     cues = read_cues(asked.inputs, asked.state.cue_memories)
     if cues is None or not cues.is_occluded(mask.pose):
         return False
     return cues.log_odds(mask.pose) < -FUSION.cue_objection
+
+
+def _has_outrun_cues(mask: Mask, asked: _Asked) -> bool:
+    """A near target that walks off while it is hidden leaves the depth gate behind."""
+    cues = read_cues(asked.inputs, asked.state.cue_memories)
+    if cues is None or cues.is_occluded(mask.pose):
+        return False
+    return cues.log_odds(mask.pose) < -TUNING.clear_objection
 
 
 def _is_clear(verdict: Verdict, answer: Answer) -> bool:

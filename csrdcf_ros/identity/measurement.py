@@ -26,6 +26,7 @@ class Measurement(NamedTuple):
     pose: Pose | None = None  # the target's in that frame, if it was found
     is_elsewhere: bool = False  # the box was on another object
     is_sure: bool = True  # else the box goes there, and the identity is in doubt
+    outdates_cues: bool = False  # what they remember of the target no longer fits it
     outline: Outline | None = None  # the target's, to learn from
     rate: float = 0.0  # how far the model moves toward that
 
@@ -37,6 +38,8 @@ def corrected(state: State, measurement: Measurement) -> State:
     state = state._replace(verification=verification, is_corrected=True)
     if measurement.pose is None:
         return state
+    if measurement.outdates_cues:
+        state = state._replace(cue_memories={})
     pose = inside(measurement.pose.carried(measurement.tracked, state.pose), state.image_size)
     hypotheses = state.hypotheses
     target = hypotheses.target._replace(pose=pose, unwarped=pose)

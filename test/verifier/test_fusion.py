@@ -203,6 +203,13 @@ def test_a_mask_on_something_before_the_target_is_not_taken(metres, is_taken):
     assert any(each.box.overlap(other) > 0.5 for each in results) == is_taken
 
 
+def test_a_target_that_has_outrun_the_depth_gate_is_tracking_once_it_is_confirmed():
+    run = Run()
+    run.play(scene(START), START, 20, depth=depth_of((START, 1)))
+    results = run.play(scene(START), START, 40, depth=depth_of((START, 2.2)))
+    assert is_lost(results[:5]) and is_found(results, [START] * 40, grace=25)
+
+
 def test_a_weak_answer_elsewhere_moves_nothing_but_ends_tracking():
     run, mask = Run(), np.full((1, MASK_SIDE, MASK_SIDE), -80, np.int8)
     run.play(scene(START), START, 14)
