@@ -53,9 +53,15 @@ def swipe(page, start, end):
         {axis: start[axis] + step / 5 * (end[axis] - start[axis]) for axis in "xy"}
         for step in range(1, 6)
     ]
-    events = [("touchStart", [start]), *(("touchMove", [each]) for each in way), ("touchEnd", [])]
-    for kind, points in events:
-        session.send("Input.dispatchTouchEvent", {"type": kind, "touchPoints": points})
+
+    def touch(kind, *points):
+        session.send("Input.dispatchTouchEvent", {"type": kind, "touchPoints": list(points)})
+
+    touch("touchStart", start)
+    for each in way:
+        touch("touchMove", each)
+    page.wait_for_timeout(200)  # a finger lifted at speed is a fling, which swallows the next tap
+    touch("touchEnd")
 
 
 class Operator:
