@@ -305,7 +305,7 @@ def _is_on_occluder(mask: Mask, asked: _Asked) -> bool:
     cues = read_cues(asked.inputs, asked.state.cue_memories)
     if cues is None or not cues.is_occluded(mask.pose):
         return False
-    return cues.log_odds(mask.pose) < -FUSION.cue_objection
+    return cues.log_odds(mask.pose) < -FUSION.occluder_objection
 
 
 def _has_outrun_cues(mask: Mask, asked: _Asked) -> bool:

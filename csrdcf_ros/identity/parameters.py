@@ -51,8 +51,8 @@ class Tuning:
     min_template_distance: float = 0.2  # another background alone makes so much
     template_delay: int = 3  # views that wait, since a crossing is noticed late
     max_change: float = 1.55  # times the usual distance; more during a crossing is a doubt
-    verified_change: float = 0.4  # is added to that, for each log odds of the verifier's support
     settled_change: float = 1.15  # the same; less settles it
+    verified_change: float = 0.4  # added to `max_change` for each log odds of verifier support
     plain_log_odds: float = 3.5  # by looks alone (0.97); this settles it too
     plain_frames: int = 6  # in a row, for either
     min_own_colours: float = 0.25  # of a stripe; with less of its own, it is mostly background
@@ -202,7 +202,7 @@ class Tuning:
     max_sure_width: float = 0.36  # log depth; a wider gate may have let another object in
     neighbour_share: float = 0.4  # of a strip beside the box, in the gate; a floor fills less
     near_occluder_share: float = 0.5  # of the box's usual share in the gate, just before the gate
-    clear_objection: float = 1.0  # log odds; from here a cue says that the box is on another
+    clear_objection: float = 1.0  # log odds; from here a cue rules the box out
 
 
 TUNING = Tuning()

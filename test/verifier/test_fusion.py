@@ -201,6 +201,7 @@ def test_a_mask_on_something_before_the_target_is_not_taken(metres, is_taken):
     run.play(scene(START), START, 20, depth=depth)
     results = run.play(scene(START, other), other, 25, depth=depth)
     assert any(each.box.overlap(other) > 0.5 for each in results) == is_taken
+    assert (run.tracker.verified_age() < 0.7) == is_taken
 
 
 def test_a_target_that_has_outrun_the_depth_gate_is_tracking_once_it_is_confirmed():

@@ -24,8 +24,8 @@ class Candidate(NamedTuple):
     @property
     def is_alike(self) -> bool:
         """Whether a switch to it would show neither in the edges nor in the colours."""
-        has_edges = self.looks.templates.distance < TUNING.max_alike_distance
-        return has_edges and self.looks.colours.distance < TUNING.max_alike_colours
+        has_like_edges = self.looks.templates.distance < TUNING.max_alike_distance
+        return has_like_edges and self.looks.colours.distance < TUNING.max_alike_colours
 
     @classmethod
     def scored(

@@ -114,7 +114,7 @@ class DepthCue(Cue):
         if not found:
             return False
         gate = self._gate
-        near, far = gate.bounds
+        near, _ = gate.bounds
         if self.log_odds(pose):  # an occluder that walks away comes into the gate from the front
             core = pose.scaled(CORE, CORE)
             share = self._share_between(core, near * math.exp(-TUNING.gate_width), near)
@@ -122,11 +122,16 @@ class DepthCue(Cue):
                 return True
         elif is_other_depth(found.metres, gate.metres):
             return True
-        # What the box lacks of the target may lie beside it.
-        own = max(gate.usual.in_gate - found.reading.in_gate, 0.0) * CORE / _STRIP
+        return self._has_neighbour(pose, found.reading)
+
+    def _has_neighbour(self, pose: Pose, reading: Reading) -> bool:
+        """Whether something else in the gate touches the box's left or right side."""
+        gate = self._gate
+        # What the box lacks of the target may lie beside it, and is no neighbour.
+        target_share = max(gate.usual.in_gate - reading.in_gate, 0.0) * CORE / _STRIP
         for side in (-1, 1):
             strip = pose.moved(side * pose.width * (1 + _STRIP) / 2, 0).scaled(_STRIP, CORE)
-            if self._share_between(strip, near, far) > own + TUNING.neighbour_share:
+            if self._share_between(strip, *gate.bounds) > target_share + TUNING.neighbour_share:
                 return True
         return False
 
