@@ -34,10 +34,11 @@ from csrdcf_ros.fusion.crops import Crop
 from csrdcf_ros.fusion.evidence import Mask, Usual
 from csrdcf_ros.fusion.framing import Extent, Framing
 from csrdcf_ros.fusion.history import with_frame
+from csrdcf_ros.fusion.occluder import Occluder, occluder_under
 from csrdcf_ros.fusion.parameters import FUSION
 from csrdcf_ros.fusion.questions import crop_to_follow, crop_to_search, needs_full_size
 from csrdcf_ros.fusion.verdict import Finding, Verdict, judge
-from csrdcf_ros.identity.cues.cue import read_cues
+from csrdcf_ros.identity.cues.cue import Cues, read_cues
 from csrdcf_ros.identity.frame_input import FrameInput
 from csrdcf_ros.identity.measurement import Measurement
 from csrdcf_ros.identity.parameters import TUNING
@@ -100,6 +101,7 @@ class SlowLoop:
         )
         extent = Extent(pose.width, pose.height, pose.box.area)
         self._usual = Usual(Framing(), extent, extent)
+        self._occluder: Occluder | None = None  # that the last answer took for the target
         self._asked: _Asked | None = None
         self._asked_at = -math.inf
         self._full_until = -math.inf  # the time until which crops are of the full size
@@ -163,6 +165,8 @@ class SlowLoop:
         if scene.remap:
             self._last_pose = scene.remap.apply(self._last_pose)
             self._usual = self._usual.remapped(scene.remap)
+            if self._occluder:
+                self._occluder = self._occluder.remapped(scene.remap)
         if scene.colours:  # the model must learn the target in the new colours
             planes = scene.colours.apply(self._first_question.planes[::-1])[::-1]
             self._first_question = self._first_question._replace(planes=planes.astype(np.uint8))
@@ -218,6 +222,7 @@ class SlowLoop:
                 self.is_introduced = False
             return
         mask = Mask.of(answer, asked.crop)
+        cues = read_cues(asked.inputs, asked.state.cue_memories)
         time = asked.state.time
         if asked.kind == Kind.FIRST:
             self._take_first(mask)
@@ -225,6 +230,7 @@ class SlowLoop:
                 return
             verdict = Verdict(Finding.CONFIRMED, FUSION.support, self._first_pose, is_sure=True)
         else:
+            self._follow_occluder(asked, mask, cues)
             verdict = self._judge(asked, answer, mask, now - time)
             if asked.crop.side == SMALL_SIDE and not _is_clear(verdict, answer):
                 self._full_until = now + FUSION.full_size_seconds
@@ -237,7 +243,7 @@ class SlowLoop:
                 self._usual = self._usual._replace(was_absent=True)
         if verdict.is_sure:
             self._remembered = asked.number
-        self._correct(asked, verdict, mask, config)
+        self._correct(asked, verdict, mask, cues, config)
 
     def _take_first(self, mask: Mask | None) -> None:
         self.is_introduced = True
@@ -249,11 +255,16 @@ class SlowLoop:
         else:
             self.is_usable = False
 
+    def _follow_occluder(self, asked: _Asked, mask: Mask | None, cues: Cues | None) -> None:
+        """Only a look-alike is followed. The model soon tells any other from the target."""
+        last = self._occluder if asked.state.doubt.look_alike else None
+        self._occluder = occluder_under(mask, asked.inputs, cues, last) if mask else None
+
     def _judge(self, asked: _Asked, answer: Answer, mask: Mask | None, age: float) -> Verdict:
         state = asked.state
         view = asked.inputs.view
         seen = None
-        if mask and not _is_on_occluder(mask, asked):
+        if mask and not self._occluder:
             seen = self._usual.sighting(mask, state)
         # The model goes more by shape than by colour.
         if seen and state.sought and state.sought.rules_out(view, seen.pose):
@@ -269,6 +280,7 @@ class SlowLoop:
         asked: _Asked,
         verdict: Verdict,
         mask: Mask | None,
+        cues: Cues | None,
         config: TrackerConfig,
     ) -> None:
         is_elsewhere = verdict.finding is Finding.ELSEWHERE
@@ -283,7 +295,7 @@ class SlowLoop:
             pose=pose,
             is_elsewhere=is_elsewhere,
             is_sure=verdict.is_sure,
-            outdates_cues=mask is not None and verdict.is_sure and _has_outrun_cues(mask, asked),
+            outdates_cues=bool(verdict.is_sure and mask and cues and cues.is_outdated(mask.pose)),
             outline=mask.outline if mask else None,
             rate=FUSION.fresh_rate if is_fresh else FUSION.confirm_rate * verdict.gain,
         )
@@ -298,22 +310,6 @@ class SlowLoop:
         if goes_back:
             for inputs in asked.frames:
                 self._tracker.step(inputs, config)
-
-
-def _is_on_occluder(mask: Mask, asked: _Asked) -> bool:
-    """The model sees no depth, and may pass to a look-alike that walks in front."""
-    cues = read_cues(asked.inputs, asked.state.cue_memories)
-    if cues is None or not cues.is_occluded(mask.pose):
-        return False
-    return cues.log_odds(mask.pose) < -FUSION.occluder_objection
-
-
-def _has_outrun_cues(mask: Mask, asked: _Asked) -> bool:
-    """A near target that walks off while it is hidden leaves the depth gate behind."""
-    cues = read_cues(asked.inputs, asked.state.cue_memories)
-    if cues is None or cues.is_occluded(mask.pose):
-        return False
-    return cues.log_odds(mask.pose) < -TUNING.clear_objection
 
 
 def _is_clear(verdict: Verdict, answer: Answer) -> bool:

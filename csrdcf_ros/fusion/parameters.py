@@ -48,7 +48,7 @@ class FusionTuning:
     min_move_iou: float = 0.6  # the same, for a mask away from the box to be believed
     good_iou: float = 0.85  # the same, from which the box moves all the way to the mask
     min_small_iou: float = 0.6  # the same, below which a small crop is followed by a full one
-    occluder_objection: float = 4.5  # log odds of depth against an occluded mask, to refuse it
+    occluder_step: float = 0.2  # log depth from one answer to the next; 1.2 m/s at 2 m
     agreement: float = 0.3  # IoU from which the two loops have the same object
     containment: float = 0.8  # the same, as the share of the smaller box that is in the larger
     confirm_rate: float = 0.3  # step of the model toward a confirmed view

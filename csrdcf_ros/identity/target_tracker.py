@@ -80,6 +80,8 @@ class TargetTracker:
         """Track into the next frame."""
         state = self._predict(inputs)
         cues = read_cues(inputs, state.cue_memories)
+        if state.is_confirmed and cues and cues.is_outdated(state.pose):
+            cues = read_cues(inputs, {})
         peaks = self._candidates.locate(inputs, state.hypotheses.target, cues, config)
         peak = free_peak(state, peaks, inputs.seconds)
         if inputs.hints:

@@ -4,7 +4,7 @@ import numpy as np
 from planted import GREEN, GREY, depth_of, moved, scene
 from trials import succeeds
 
-from csrdcf_ros import Box, TrackState
+from csrdcf_ros import Box, Tracker, TrackState
 from csrdcf_ros.media.synthetic import sprite
 
 PERSON = Box(300, 150, 44, 120)  # at 3 m
@@ -106,3 +106,25 @@ def test_a_change_of_looks_stays_in_doubt_if_depth_was_missing_meanwhile(trial):
         extras=lambda i: {"depth": None if 38 < i < 56 else depth_of((PERSON, 3), seed=i)},
     )
     return results[-1].state != TrackState.TRACKING
+
+
+def confirmed_at(*things):
+    """The target is at 1 m, until depth shows other things and the user confirms the box."""
+    tracker = Tracker()
+    image = scene(PERSON, picture=GREEN)
+    tracker.init(image, PERSON)
+    for seed in range(20):
+        tracker.update(image, depth=depth_of((PERSON, 1), seed=seed))
+    for seed in range(3):
+        result = tracker.update(image, depth=depth_of(*things, seed=seed))
+    assert result.state != TrackState.TRACKING
+    tracker.confirm()
+    return [tracker.update(image, depth=depth_of(*things, seed=seed)) for seed in range(15)]
+
+
+def test_a_box_that_the_user_confirms_behind_the_gate_stays_tracking():
+    assert {each.state for each in confirmed_at((PERSON, 2.2))} == {TrackState.TRACKING}
+
+
+def test_a_box_that_the_user_confirms_while_it_is_hidden_does_not_pass_to_the_occluder():
+    assert is_never_tracking(confirmed_at((PERSON, 1), (PERSON, 0.6))[1:])

@@ -204,6 +204,38 @@ def test_a_mask_on_something_before_the_target_is_not_taken(metres, is_taken):
     assert (run.tracker.verified_age() < 0.7) == is_taken
 
 
+def after_a_twin_has_stepped_before_the_target():
+    """The model passes to the twin, who then walks on to the target's depth."""
+    run = Run()
+    run.play(scene(START), START, 20, depth=depth_of((START, 3)))
+    for metres in np.geomspace(1.8, 3, 60):
+        run.play(scene(START), START, 1, depth=depth_of((START, metres)))
+    return run
+
+
+def test_masks_that_follow_an_occluder_to_the_targets_depth_are_not_taken_until_the_user_confirms():
+    run = after_a_twin_has_stepped_before_the_target()
+    assert is_lost(run.play(scene(START), START, 60, depth=depth_of((START, 3))), grace=0)
+    run.tracker.confirm()
+    results = run.play(scene(START), START, 40, depth=depth_of((START, 3)))
+    assert is_found(results, [START] * 40, grace=0)
+
+
+def test_a_mask_beside_an_occluder_that_the_model_had_followed_is_taken():
+    run = after_a_twin_has_stepped_before_the_target()
+    beside = moved(START, 90)
+    results = run.play(scene(START, beside), beside, 50, depth=depth_of((START, 3), (beside, 3)))
+    assert is_found(results, [beside] * 50, grace=30)
+
+
+def test_a_mask_behind_where_an_occluder_was_is_taken():
+    run = Run()
+    run.play(scene(START), START, 20, depth=depth_of((START, 3)))
+    assert is_lost(run.play(scene(START), START, 30, depth=depth_of((START, 1.8))))
+    results = run.play(scene(START), START, 40, depth=depth_of((START, 3)))
+    assert is_found(results, [START] * 40, grace=25)
+
+
 def test_a_target_that_has_outrun_the_depth_gate_is_tracking_once_it_is_confirmed():
     run = Run()
     run.play(scene(START), START, 20, depth=depth_of((START, 1)))

@@ -15,6 +15,7 @@ from typing import Any
 from csrdcf_ros.core.box import Pose
 from csrdcf_ros.identity import cues
 from csrdcf_ros.identity.frame_input import FrameInput
+from csrdcf_ros.identity.parameters import TUNING
 from csrdcf_ros.kernels.interface import Array
 
 Memories = Mapping[str, Any]  # by the names of the cues' modules
@@ -34,6 +35,10 @@ class Cue:
     def is_occluded(self, pose: Pose) -> bool:
         """Whether something hides a part of the box, so that nothing may be learnt from it."""
         return False
+
+    def nearest(self) -> float:
+        """Give the least depth at which the target can be, in metres."""
+        return 0.0
 
     def carries_identity(self, pose: Pose, since: float) -> bool:
         """Whether the box holds, in full view, the object that it held at an earlier time."""
@@ -66,6 +71,9 @@ class Cues(Cue):
     def is_occluded(self, pose: Pose) -> bool:
         return any(each.is_occluded(pose) for each in self._parts.values())
 
+    def nearest(self) -> float:
+        return max(each.nearest() for each in self._parts.values())
+
     def carries_identity(self, pose: Pose, since: float) -> bool:
         return any(each.carries_identity(pose, since) for each in self._parts.values())
 
@@ -74,6 +82,13 @@ class Cues(Cue):
 
     def remember(self, pose: Pose, is_trusted: bool) -> Memories:
         return {name: each.remember(pose, is_trusted) for name, each in self._parts.items()}
+
+    def is_outdated(self, target: Pose) -> bool:
+        """Whether they rule out a pose that is known to be the target's, in full view.
+
+        A near target that walks off while it is hidden leaves the depth gate behind.
+        """
+        return not self.is_occluded(target) and self.log_odds(target) < -TUNING.clear_objection
 
 
 def intersect_cells(one: Array | None, other: Array | None) -> Array | None:

@@ -65,6 +65,9 @@ class DepthCue(Cue):
         limit = self._gate.usual.nearer + TUNING.occluded_share
         return found is not None and found.reading.nearer > limit
 
+    def nearest(self) -> float:
+        return 0.0 if math.isnan(self._gate.metres) else self._gate.bounds[0]
+
     def carries_identity(self, pose: Pose, since: float) -> bool:
         is_kept_apart = self._gate.mixed_at < since and not self._is_mixed(pose)
         return is_kept_apart and self._in_full_view(pose) is not None
