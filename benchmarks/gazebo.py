@@ -75,12 +75,13 @@ def play(arguments: argparse.Namespace, episode: Episode, seed: int) -> None:
     server = next(prefix.glob("libexec/gz/sim*/gz-sim-main"))
     environment.pop("LD_LIBRARY_PATH", None)
     # A robot's computer does not render its world, so the nodes come first for the processor.
-    ros.run(
+    gazebo = ros.run(
         ["nice", "-n", "19", server, "-s", "-r", "--headless-rendering", world], env=environment
     )
     ros.until(lambda: episode.infos and episode.joints.times and episode.tracks)
     episode.wait_until(1.0)
     robot.play()
+    gazebo.popen.kill()  # it sometimes hangs when it is asked to end
 
 
 def save_pictures(episode: Episode, images: list[Image], path: Path) -> None:

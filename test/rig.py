@@ -1,6 +1,7 @@
 """Real nodes in processes of their own, driven in lock-step over real DDS."""
 
 import array
+import contextlib
 import itertools
 import os
 import re
@@ -161,8 +162,9 @@ class Ros:
         }
 
     def close(self):
-        for process in self.processes:
-            process.stop()
+        with contextlib.ExitStack() as stops:  # one that hangs must not leave the others running
+            for process in reversed(self.processes):
+                stops.callback(process.stop)
         self._executor.shutdown()
         self.node.destroy_node()
         self._context.shutdown()
