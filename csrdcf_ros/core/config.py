@@ -174,7 +174,7 @@ class TrackerConfig(Settings):
         True, "Wait for the verifier's answers, so that runs repeat. The node never does."
     )
     verifier_max_rate: float = setting(
-        10.0, "The most crops a second of one target, without `verifier_wait`.", (0.5, 60)
+        15.0, "The most crops a second of one target, without `verifier_wait`.", (0.5, 60)
     )
     verifier_threads: int = setting(
         0, "Threads for the verifier's model; 0 takes all cores but one.", (0, 256)
