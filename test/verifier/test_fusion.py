@@ -320,10 +320,10 @@ def test_an_objection_ends_when_the_verifier_stops():
 
 
 def test_a_restarted_verifier_is_shown_the_first_frame_again():
-    run = Run(verifier_wait=False)
+    run = Run(verifier_wait=False, verifier_max_rate=15.0)
     run.play(scene(START), START, 9)
     run.reply, run.asked = Answer.failed(UNKNOWN_TARGET), []
-    run.play(scene(START), START, 3)
+    run.play(scene(START), START, 2)  # one question, at 15 a second
     run.reply = None
     run.play(scene(START), START, 9)
     assert [kind for _, kind in run.asked][:3] == [Kind.FOLLOW, Kind.FIRST, Kind.FOLLOW]
