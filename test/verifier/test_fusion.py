@@ -33,6 +33,7 @@ class Run:
         self.truth, self.reply, self.asked, self.frame = truth, None, [], 0
         self.sides = []
         self.iou = 0.9
+        self.presence = 8.0
         self.tracker = Tracker(TrackerConfig.preset("verified", **settings), link=self)
         with self._seeing_crops():
             self.tracker.init(scene(START) if image is None else image, box)
@@ -65,7 +66,7 @@ class Run:
             )
             mask[slice(*rows), slice(*columns)] = 80
         answer = Future()
-        presence = 8.0 if mask.max() > 0 else -5.0
+        presence = self.presence if mask.max() > 0 else -5.0
         answer.set_result(self.reply or Answer(mask[None], (self.iou,), presence))
         return answer
 
@@ -202,6 +203,17 @@ def test_a_mask_on_something_before_the_target_is_not_taken(metres, is_taken):
     results = run.play(scene(START, other), other, 25, depth=depth)
     assert any(each.box.overlap(other) > 0.5 for each in results) == is_taken
     assert (run.tracker.verified_age() < 0.7) == is_taken
+
+
+@pytest.mark.parametrize(
+    ("presence", "state"), [(8.0, TrackState.TRACKING), (2.5, TrackState.UNCERTAIN)]
+)
+def test_only_a_clear_answer_settles_a_crossing_with_a_look_alike(presence, state):
+    run = Run()
+    run.presence = presence
+    for x in range(200, 0, -4):
+        run.play(scene(moved(START, x), START), START, 1)
+    assert {each.state for each in run.play(scene(START), START, 90)[-30:]} == {state}
 
 
 def after_a_twin_has_stepped_before_the_target():
