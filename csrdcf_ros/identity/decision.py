@@ -101,9 +101,6 @@ def decide(context: Context, selection: Selection, config: TrackerConfig) -> Dec
         schedule=selection.schedule,
         status=status,
     )
-    is_sure = status.state == TrackState.TRACKING and not doubt.cause
-    if state.sought and is_sure and state.sought.has_colours_at(inputs.view, pose):
-        next_state = next_state._replace(sought=None)
     update = None
     if is_trusted and selection.schedule.is_update and not (is_occluded or selection.has_switched):
         update = _update(next_state, confidence, is_good, config)

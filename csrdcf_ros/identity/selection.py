@@ -24,7 +24,6 @@ from csrdcf_ros.identity.redetection.policy import (
     find_again,
     look_around,
 )
-from csrdcf_ros.identity.redetection.template_search import best_places
 from csrdcf_ros.identity.scheduler import Schedule
 from csrdcf_ros.identity.state import State
 
@@ -60,9 +59,14 @@ def select(
     context: Context,
     peak: Pose,
     peaks: tuple[Peak, Peak],
+    matches: list[Candidate],
     config: TrackerConfig,
 ) -> Selection:
-    """Score the box at the filter's free `peak`, and compare it with what is found elsewhere."""
+    """Score the box at the filter's free `peak`, and compare it with what is found elsewhere.
+
+    Args:
+        matches: of a target's picture, which count while it is LOST.
+    """
     inputs, state, _ = context
     pose = peak
     if state.hypotheses.detections.tracklets:
@@ -79,7 +83,8 @@ def select(
     )
     if config.recovery and (_is_time_to_look(selection) or state.hypotheses.rival):
         selection, found = _search(candidates, context, selection, peaks[1], config.search_tiles)
-        return _with_best(selection, _proposals(candidates, context, selection, found), state)
+        proposals = _proposals(candidates, context, selection, found, matches)
+        return _with_best(selection, proposals, state)
     return selection
 
 
@@ -207,15 +212,17 @@ def _is_newcomer(selection: Selection, second: Peak) -> bool:
 
 
 def _proposals(
-    candidates: Candidates, context: Context, selection: Selection, peaks: list[Peak]
+    candidates: Candidates,
+    context: Context,
+    selection: Selection,
+    peaks: list[Peak],
+    matches: list[Candidate],
 ) -> list[Candidate]:
     """Score the peaks, and with low confidence a detector's boxes too."""
     state = context.state
     proposals = [candidates.elsewhere(context, peak.pose, peak.value) for peak in peaks]
     if state.status.is_lost and state.sought is not None:
-        if state.status.lost_frames % TUNING.template_interval == 0:
-            places = best_places(context.inputs.view, state.sought.template)
-            proposals += [_refined(candidates, context, pose) for pose in places]
+        proposals += matches
     elif state.status.is_lost:
         proposals = [each for each in proposals if _has_credible_size(each, state.prior.known)]
     if selection.search.urgency != Urgency.CONFIDENT:
@@ -223,14 +230,6 @@ def _proposals(
             if pose.box.overlap(selection.chosen.pose.box) < TUNING.same_box_iou:
                 proposals.append(candidates.elsewhere(context, pose))
     return proposals
-
-
-def _refined(candidates: Candidates, context: Context, pose: Pose) -> Candidate:
-    """Score a rough pose where the filter has its peak, if that is near."""
-    for peak in candidates.scanner.peaks(context.inputs.view, pose):
-        if pose.distance(peak.pose) < TUNING.same_place:
-            return candidates.elsewhere(context, peak.pose, peak.value)
-    return candidates.elsewhere(context, pose)
 
 
 def _with_best(selection: Selection, proposals: list[Candidate], state: State) -> Selection:

@@ -3,7 +3,7 @@
 from planted import GREEN, GREY, START, moved, scene
 from trials import is_found, succeeds
 
-from csrdcf_ros import Box, Tracker, TrackState
+from csrdcf_ros import Box, Cause, Tracker, TrackState
 from csrdcf_ros.core.frame import Frame, View
 from csrdcf_ros.core.picture import Picture
 from csrdcf_ros.kernels import load_kernels
@@ -29,6 +29,22 @@ def test_it_is_found_at_another_place_and_size(trial):
 def test_someone_of_the_same_shape_in_another_shirt_is_not_taken(trial):
     results = search(trial, GREY, [moved(PERSON, 100 + step) for step in range(30)])
     return all(each.state != TrackState.TRACKING for each in results)
+
+
+@succeeds(0.9)
+def test_a_picture_that_fits_two_waits_for_the_user_even_after_one_has_gone(trial):
+    tracker = Tracker()
+    view = View(Frame(trial.scene(PERSON, picture=GREEN)), load_kernels(), 1.0, 0.0)
+    tracker.search(trial.ground, Picture.take(view, PERSON))
+    both = trial.scene(moved(PERSON, -90), moved(PERSON, trial.pick(90, 200, 330)), picture=GREEN)
+    results = [tracker.update(both) for _ in range(30)]
+    one = trial.scene(moved(PERSON, -90), picture=GREEN)
+    results += [tracker.update(one) for _ in range(30)]
+    if any(each.state == TrackState.TRACKING for each in results):
+        return False
+    tracker.confirm()
+    confirmed = [tracker.update(one) for _ in range(5)]
+    return results[-1].cause == Cause.UNCONFIRMED and is_found(confirmed, [results[-1].box] * 5, 1)
 
 
 @succeeds(0.9)

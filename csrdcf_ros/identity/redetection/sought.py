@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -17,6 +18,8 @@ class Sought(NamedTuple):
     template: Array  # of the last picture
     colours: OwnColours
     is_from_camera: bool  # and not a user's picture, which may have any light and background
+    is_ambiguous: bool = False  # the pictures have fitted two objects at once
+    searched_at: float = -math.inf  # the time of the last template search
 
     @classmethod
     def of(cls, pictures: Sequence[tuple[View, Pose]], is_from_camera: bool) -> Sought:
