@@ -4,11 +4,13 @@ import numpy as np
 from planted import GREEN, GREY, depth_of, moved, scene
 from trials import succeeds
 
-from csrdcf_ros import Box, Tracker, TrackState
+from csrdcf_ros import Box, Cause, Tracker, TrackState
 from csrdcf_ros.media.synthetic import sprite
 
 PERSON = Box(300, 150, 44, 120)  # at 3 m
 OTHER_SIDE = sprite(9)
+# That side can have a low confidence. With these settings, only a doubt ends TRACKING.
+ONLY_DOUBT = {"uncertain_threshold": 0.3, "lost_threshold": 0.1}
 
 
 def at_depth(metres, x=0):
@@ -84,18 +86,19 @@ def turned_beside(trial, neighbour_metres):
         (trial.scene(PERSON, picture=picture) for picture in turning(75)),
         PERSON,
         extras=lambda i: {"depth": depth_of((PERSON, 3), (beside, neighbour_metres), seed=i)},
+        **ONLY_DOUBT,
     )
-    return results[-1].state
+    return results[-1]
 
 
 @succeeds(0.9)
 def test_a_target_that_is_alone_at_its_depth_may_change_its_looks(trial):
-    return turned_beside(trial, 5) == TrackState.TRACKING
+    return turned_beside(trial, 5).state == TrackState.TRACKING
 
 
 @succeeds(0.9)
 def test_a_change_of_looks_stays_in_doubt_while_a_neighbour_touches_the_target(trial):
-    return turned_beside(trial, 3) != TrackState.TRACKING
+    return turned_beside(trial, 3).cause == Cause.CHANGED
 
 
 @succeeds(0.9)
@@ -104,8 +107,9 @@ def test_a_change_of_looks_stays_in_doubt_if_depth_was_missing_meanwhile(trial):
         (trial.scene(PERSON, picture=picture) for picture in turning(75)),
         PERSON,
         extras=lambda i: {"depth": None if 38 < i < 56 else depth_of((PERSON, 3), seed=i)},
+        **ONLY_DOUBT,
     )
-    return results[-1].state != TrackState.TRACKING
+    return results[-1].cause == Cause.CHANGED
 
 
 def confirmed_at(*things):
