@@ -72,8 +72,8 @@ def judge(answer: Answer, seen: Sighting | None, usual: Usual, state: State, age
     log_odds = weighted_sum(WEIGHTS, features)
     agrees = _is_same_object(seen.pose.box, state.pose.box)
     # After a break, a mask must show who is in the box, and not only that the box has kept to it.
-    is_broken = is_lost or state.doubt.look_alike or (usual.is_unsure and state.doubt.cause)
-    is_continuous = agrees and not is_broken
+    may_be_other = is_lost or state.doubt.look_alike or (usual.is_unsure and state.doubt.cause)
+    is_continuous = agrees and not may_be_other
     if answer.presence < (FUSION.likely_absent if is_continuous else FUSION.min_presence):
         return Verdict(Finding.NOT_FOUND, -_objection(answer.presence))
     if seen.visible_share < (FUSION.return_share if is_lost else FUSION.hidden_share):

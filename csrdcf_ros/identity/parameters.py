@@ -127,7 +127,7 @@ class Tuning:
     search_image_side: int = 320  # the same for the image, so the smallest target is 1/23 of it
     search_size_step: float = 1.15  # between two sizes of that search
     template_proposals: int = 4  # of its matches, that are scored
-    template_interval: float = 0.25  # seconds between two such searches; each costs 20 frames
+    template_interval: float = 0.25  # seconds between two searches, each as slow as 20 frames
     colour_objection: float = 12.0  # log odds against a box without a saved target's colours
     same_size_frames: int = 5  # of a loss, before those are tried; a size changes slowly
     same_size: float = 0.25  # log ratio; the scale filter mends so much

@@ -24,16 +24,18 @@ def find_matches(candidates: Candidates, context: Context) -> list[Candidate] | 
     sought = state.sought
     if sought is None or inputs.time - sought.searched_at < TUNING.template_interval:
         return None
+    if sought.has_fitted_two and not state.status.is_lost:
+        return []  # a match could neither move the box nor end the search
     places = best_places(inputs.view, sought.template)
     return [_refined(candidates, context, pose) for pose in places]
 
 
-def after_matches(state: State, view: View, matches: list[Candidate]) -> State:
-    """Give the state after a frame with a template search. No other frame can find the target."""
+def after_template_search(state: State, view: View, matches: list[Candidate]) -> State:
+    """Give the state with `sought` brought up to date, or cleared if the target is found."""
     assert state.sought
     sought = state.sought._replace(searched_at=state.time)
-    if sought.is_ambiguous or _fits_two_objects(sought, view, [state.chosen, *matches]):
-        return state._replace(sought=sought._replace(is_ambiguous=True))
+    if sought.has_fitted_two or _fits_two_objects(sought, view, [state.chosen, *matches]):
+        return state._replace(sought=sought._replace(has_fitted_two=True))
     is_sure = state.status.state == TrackState.TRACKING and not state.doubt.cause
     is_found = is_sure and sought.has_colours_at(view, state.pose)
     return state._replace(sought=None if is_found else sought)

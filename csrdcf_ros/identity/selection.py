@@ -65,7 +65,7 @@ def select(
     """Score the box at the filter's free `peak`, and compare it with what is found elsewhere.
 
     Args:
-        matches: of a target's picture, which count while it is LOST.
+        matches: the places that are most like a sought target's picture. Used only while LOST.
     """
     inputs, state, _ = context
     pose = peak

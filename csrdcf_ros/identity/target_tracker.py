@@ -31,7 +31,7 @@ from csrdcf_ros.identity.frame_input import FrameInput
 from csrdcf_ros.identity.hypotheses.motion import inside
 from csrdcf_ros.identity.measurement import Measurement, as_target, corrected
 from csrdcf_ros.identity.parameters import TUNING
-from csrdcf_ros.identity.picture_search import after_matches, find_matches
+from csrdcf_ros.identity.picture_search import after_template_search, find_matches
 from csrdcf_ros.identity.redetection.policy import remeasured
 from csrdcf_ros.identity.redetection.sought import Sought
 from csrdcf_ros.identity.selection import free_peak, select
@@ -93,7 +93,7 @@ class TargetTracker:
         decision = decide(context, selection, config)
         self._state = decision.state
         if matches is not None:
-            self._state = after_matches(decision.state, inputs.view, matches)
+            self._state = after_template_search(decision.state, inputs.view, matches)
         if selection.schedule.is_update:
             self.model.rate_channels(self._candidates.search)
         if decision.update:
