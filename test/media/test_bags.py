@@ -1,11 +1,13 @@
 """Bags as robots leave them. rosbags and the mcap library write them."""
 
+import contextlib
 import shutil
 import sqlite3
 import struct
 import subprocess
 import sys
 import tracemalloc
+from concurrent.futures import ThreadPoolExecutor
 
 import mcap.writer
 import numpy as np
@@ -279,3 +281,15 @@ def test_any_damage_gives_frames_or_a_message(tmp_path, writer):
             assert "bag" in str(error)
 
     check()
+
+
+@pytest.mark.parametrize("kind", ["sqlite3", "mcap", "ros1"])
+def test_each_frame_may_be_read_on_another_thread(tmp_path, kind):
+    """As `source_node` does. The threads stay alive, or they might all get the same id."""
+    frames = open_source(str(write_bag(tmp_path / "a.bag", {"/a": IMAGES}, kind))).read()
+    with contextlib.ExitStack() as stack:
+        threads = [stack.enter_context(ThreadPoolExecutor(1)) for _ in IMAGES]
+        read = [each.submit(next, frames).result() for each in threads]
+    assert [each.fault for each in read] == [""] * len(IMAGES)
+    assert all((each.frame.pixels == IMAGES[n]).all() for n, each in enumerate(read))
+    assert next(frames, None) is None

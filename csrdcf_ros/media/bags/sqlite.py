@@ -30,7 +30,9 @@ def _opened(path: Path) -> Iterator[sqlite3.Connection]:
             for each in (path, *logs):
                 shutil.copyfile(each, Path(folder) / each.name)
             address = (Path(folder) / path.name).as_uri()
-        with contextlib.closing(sqlite3.connect(address, uri=True)) as database:
+        # A reader may ask for each frame from another thread, though never for two at once.
+        database = sqlite3.connect(address, uri=True, check_same_thread=False)
+        with contextlib.closing(database):
             database.execute("PRAGMA writable_schema = ON")  # or a short file is refused outright
             yield database
 
