@@ -68,6 +68,8 @@ def test_mavsdk_finds_the_camera_starts_a_rectangle_and_a_point_and_stops_them(r
             (camera.track_point, (228 / 640, 212 / 480, 30 / 640)),
         ):
             view.box = START
+            count = len(statuses)  # the command is about the last image that the node knows of
+            view.until(lambda: len(statuses) > count + 3)
             view.during(start, 100, *arguments)
             view.until(lambda: view.tracks)
             assert from_box(view.tracks[0].box).overlap(START) > 0.8
