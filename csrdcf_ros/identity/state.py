@@ -64,6 +64,7 @@ class State(NamedTuple):
         return self._replace(
             hypotheses=Hypotheses(Motion.at(pose)),
             prior=self.prior._replace(known=pose, reach=reach, first_seconds=0.0),
+            colours=sought.colours,
             doubt=Doubt(first_place=None, has_changed=True),
             is_corrected=True,
             sought=sought,

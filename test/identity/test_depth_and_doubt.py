@@ -5,6 +5,9 @@ from planted import GREEN, GREY, depth_of, moved, scene
 from trials import succeeds
 
 from csrdcf_ros import Box, Cause, Tracker, TrackState
+from csrdcf_ros.core.frame import Frame, View
+from csrdcf_ros.core.picture import Picture
+from csrdcf_ros.kernels import load_kernels
 from csrdcf_ros.media.synthetic import sprite
 
 PERSON = Box(300, 150, 44, 120)  # at 3 m
@@ -27,18 +30,20 @@ def is_never_tracking(results):
     return all(each.state != TrackState.TRACKING for each in results)
 
 
-def stepped_before(trial, picture):
+def stepping_before(trial, picture):
     """Someone steps before the target, and walks on to its depth. The target stays hidden."""
     steps = np.arange(120)
     ranges = np.interp(steps, (20, trial.pick(50, 60, 80)), (2.2, trial.pick(2.85, 2.95)))
     ways = np.interp(steps, (0, 20, 50), (150, 40, 0))
     others = list(map(at_depth, ranges, ways))
     ground = trial.scene(PERSON, picture=GREEN)
-    return trial.track(
-        (scene(each, ground=ground, picture=picture) for each in others),
-        PERSON,
-        extras=lambda i: {"depth": depth_of((PERSON, 3), (others[i], ranges[i]), seed=i)},
-    )
+    images = [scene(each, ground=ground, picture=picture) for each in others]
+    return images, [depth_of((PERSON, 3), (others[i], ranges[i]), seed=i) for i in steps]
+
+
+def stepped_before(trial, picture):
+    images, depths = stepping_before(trial, picture)
+    return trial.track(images, PERSON, extras=lambda i: {"depth": depths[i]})
 
 
 @succeeds(0.9)
@@ -49,6 +54,24 @@ def test_one_in_another_shirt_who_steps_before_the_target_and_to_its_depth_is_no
 @succeeds(0.9)
 def test_a_twin_who_steps_before_the_target_and_to_its_depth_is_not_taken(trial):
     return is_never_tracking(stepped_before(trial, GREEN)[60:])
+
+
+@succeeds(0.9)
+def test_one_in_another_shirt_who_steps_before_a_target_that_was_just_restored_is_not_taken(trial):
+    images, depths = stepping_before(trial, GREY)
+    saved = Picture.take(View(Frame(images[0]), load_kernels(), 1.0, 0.0), PERSON)
+    tracker = Tracker()
+    tracker.search(images[15], saved, saved)
+    results = [tracker.update(images[i], depth=depths[i]) for i in range(16, 120)]
+    return is_never_tracking(results[-60:])
+
+
+@succeeds(0.9)
+def test_one_in_another_shirt_is_not_taken_if_the_camera_turns_grey_as_he_steps_in(trial):
+    images, depths = stepping_before(trial, GREY)
+    images[16:22] = [each[..., [1, 1, 1]] for each in images[16:22]]
+    results = trial.track(images, PERSON, extras=lambda i: {"depth": depths[i]})
+    return is_never_tracking(results[60:])
 
 
 def hidden_then_shown(trial, gone, picture, metres):
