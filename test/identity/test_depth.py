@@ -139,3 +139,17 @@ def test_a_zoom_at_one_depth_is_followed(trial):
         map(trial.scene, boxes), START, extras=lambda i: {"depth": depth_of((boxes[i], 3), seed=i)}
     )
     return results[-1].box.overlap(boxes[-1]) > 0.75
+
+
+@succeeds(0.9)
+def test_a_gate_that_has_grown_to_the_wall_closes_on_a_thin_target(trial):
+    """A person who is seen from the side fills less than half of the box."""
+    thin = Box.around(*START.centre, 0.35 * START.width, START.height)
+    gone = trial.pick(50, 60, 70)
+    tracker = Tracker()
+    tracker.init(trial.scene(START), START)
+    for seed, is_there in enumerate([True] * 20 + [False] * gone + [True] * 20):
+        image = trial.scene(*[START] * is_there)
+        tracker.update(image, depth=depth_of(*[(thin, 3)] * is_there, wall=5, seed=seed))
+    gate = tracker._track.target.state.cue_memories["depth"]
+    return gate.metres == pytest.approx(3, abs=0.1)

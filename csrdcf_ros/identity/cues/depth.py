@@ -105,7 +105,16 @@ class DepthCue(Cue):
         if not found or found.reading.in_gate <= TUNING.min_in_gate * gate.usual.in_gate:
             return gate
         usual = gate.usual.toward(found.reading, TUNING.depth_rate * gate.pace)
-        return gate._replace(metres=found.metres, width=TUNING.gate_width, usual=usual)
+        metres = self._target_depth(pose, found)
+        return gate._replace(metres=metres, width=TUNING.gate_width, usual=usual)
+
+    def _target_depth(self, pose: Pose, found: _Measured) -> float:
+        """A gate that has grown may hold the wall too, which fills most of a thin target's box."""
+        if self._gate.width <= TUNING.max_sure_width:
+            return found.metres
+        near, far = self._gate.bounds
+        distinct = self._distinct_depth(pose)
+        return distinct if near < distinct < far else found.metres
 
     def _in_full_view(self, pose: Pose) -> _Measured | None:
         """Give None unless the box is in the gate, with nothing before it."""
