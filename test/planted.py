@@ -8,9 +8,12 @@ import cv2
 import numpy as np
 
 from csrdcf_ros import Box, Tracker, TrackerConfig
+from csrdcf_ros.core.frame import Frame, View
+from csrdcf_ros.core.picture import Picture
 from csrdcf_ros.core.text import read_text
 from csrdcf_ros.evaluation.labels.tables import read_table
 from csrdcf_ros.evaluation.labels.truth import as_array
+from csrdcf_ros.kernels import load_kernels
 from csrdcf_ros.media.synthetic import backdrop, paste, sprite
 
 GROUND, TARGET = backdrop(), sprite()
@@ -22,6 +25,11 @@ def scene(*boxes, ground=GROUND, picture=TARGET):
     for box in boxes:
         paste(image, picture, box)
     return image
+
+
+def saved_picture(image, box):
+    """As the node saves it of a target."""
+    return Picture.take(View(Frame(image), load_kernels(), 1.0, 0.0), box)
 
 
 def dressed(shirt):

@@ -152,7 +152,7 @@ class TargetTracker:
                 state.status.state == TrackState.TRACKING and not state.chosen.prior.is_jump
             )
             appearance.follow_change(scene, self.sample if is_trusted else None)
-            state = state._replace(colours=state.colours.outdated())
+            state = state._replace(colours=state.colours.with_view_due())
         elif inputs.has_new_overlay and (marks := inputs.view.ignored):
             appearance.forget_overlay(marks, state.pose)
         if scene.is_grey not in (None, appearance.active.model.region.is_grey):
@@ -165,7 +165,7 @@ class TargetTracker:
         distractors = remeasured(self._candidates.scanner, inputs.view, hypotheses.distractors)
         return state._replace(
             hypotheses=hypotheses._replace(distractors=distractors),
-            colours=state.colours.outdated(),
+            colours=state.colours.with_view_due(),
             chosen=state.chosen._replace(response=math.inf),  # so that its looks are not reused
             verification=state.verification._replace(mask=None),
         )

@@ -149,7 +149,8 @@ def test_a_gate_that_has_grown_to_the_wall_closes_on_a_thin_target(trial):
     tracker = Tracker()
     tracker.init(trial.scene(START), START)
     for seed, is_there in enumerate([True] * 20 + [False] * gone + [True] * 20):
-        image = trial.scene(*[START] * is_there)
-        tracker.update(image, depth=depth_of(*[(thin, 3)] * is_there, wall=5, seed=seed))
+        image = trial.scene(START) if is_there else trial.ground
+        things = [(thin, 3)] if is_there else []
+        tracker.update(image, depth=depth_of(*things, wall=5, seed=seed))
     gate = tracker._track.target.state.cue_memories["depth"]
     return gate.metres == pytest.approx(3, abs=0.1)

@@ -1,13 +1,10 @@
 """Depth settles a doubt only if it has kept the target apart from all else since that began."""
 
 import numpy as np
-from planted import GREEN, GREY, depth_of, moved, scene
+from planted import GREEN, GREY, depth_of, moved, saved_picture, scene
 from trials import succeeds
 
 from csrdcf_ros import Box, Cause, Tracker, TrackState
-from csrdcf_ros.core.frame import Frame, View
-from csrdcf_ros.core.picture import Picture
-from csrdcf_ros.kernels import load_kernels
 from csrdcf_ros.media.synthetic import sprite
 
 PERSON = Box(300, 150, 44, 120)  # at 3 m
@@ -30,7 +27,7 @@ def is_never_tracking(results):
     return all(each.state != TrackState.TRACKING for each in results)
 
 
-def stepping_before(trial, picture):
+def occlusion_images_and_depths(trial, picture):
     """Someone steps before the target, and walks on to its depth. The target stays hidden."""
     steps = np.arange(120)
     ranges = np.interp(steps, (20, trial.pick(50, 60, 80)), (2.2, trial.pick(2.85, 2.95)))
@@ -42,7 +39,7 @@ def stepping_before(trial, picture):
 
 
 def stepped_before(trial, picture):
-    images, depths = stepping_before(trial, picture)
+    images, depths = occlusion_images_and_depths(trial, picture)
     return trial.track(images, PERSON, extras=lambda i: {"depth": depths[i]})
 
 
@@ -58,8 +55,8 @@ def test_a_twin_who_steps_before_the_target_and_to_its_depth_is_not_taken(trial)
 
 @succeeds(0.9)
 def test_one_in_another_shirt_who_steps_before_a_target_that_was_just_restored_is_not_taken(trial):
-    images, depths = stepping_before(trial, GREY)
-    saved = Picture.take(View(Frame(images[0]), load_kernels(), 1.0, 0.0), PERSON)
+    images, depths = occlusion_images_and_depths(trial, GREY)
+    saved = saved_picture(images[0], PERSON)
     tracker = Tracker()
     tracker.search(images[15], saved, saved)
     results = [tracker.update(images[i], depth=depths[i]) for i in range(16, 120)]
@@ -68,7 +65,7 @@ def test_one_in_another_shirt_who_steps_before_a_target_that_was_just_restored_i
 
 @succeeds(0.9)
 def test_one_in_another_shirt_is_not_taken_if_the_camera_turns_grey_as_he_steps_in(trial):
-    images, depths = stepping_before(trial, GREY)
+    images, depths = occlusion_images_and_depths(trial, GREY)
     images[16:22] = [each[..., [1, 1, 1]] for each in images[16:22]]
     results = trial.track(images, PERSON, extras=lambda i: {"depth": depths[i]})
     return is_never_tracking(results[60:])

@@ -1,12 +1,9 @@
 """A target that is sought from a picture."""
 
-from planted import GREEN, GREY, START, moved, scene
+from planted import GREEN, GREY, START, moved, saved_picture, scene
 from trials import is_found, succeeds
 
 from csrdcf_ros import Box, Cause, Tracker, TrackState
-from csrdcf_ros.core.frame import Frame, View
-from csrdcf_ros.core.picture import Picture
-from csrdcf_ros.kernels import load_kernels
 
 PERSON = Box(200, 150, 44, 120)
 
@@ -34,8 +31,8 @@ def test_someone_of_the_same_shape_in_another_shirt_is_not_taken(trial):
 @succeeds(0.9)
 def test_a_picture_that_fits_two_waits_for_the_user_even_after_one_has_gone(trial):
     tracker = Tracker()
-    view = View(Frame(trial.scene(PERSON, picture=GREEN)), load_kernels(), 1.0, 0.0)
-    tracker.search(trial.ground, Picture.take(view, PERSON))
+    saved = saved_picture(trial.scene(PERSON, picture=GREEN), PERSON)
+    tracker.search(trial.ground, saved)
     both = trial.scene(moved(PERSON, -90), moved(PERSON, trial.pick(90, 200, 330)), picture=GREEN)
     results = [tracker.update(both) for _ in range(30)]
     one = trial.scene(moved(PERSON, -90), picture=GREEN)
@@ -49,11 +46,11 @@ def test_a_picture_that_fits_two_waits_for_the_user_even_after_one_has_gone(tria
 
 @succeeds(0.9)
 def test_a_saved_target_stays_lost_beside_such_a_one_and_is_found_when_it_comes(trial):
-    view = View(Frame(trial.scene(PERSON, picture=GREEN)), load_kernels(), 1.0, 0.0)
+    saved = saved_picture(trial.scene(PERSON, picture=GREEN), PERSON)
     stranger = trial.scene(PERSON, picture=GREY)
     there = moved(PERSON, 150, 20)
     tracker = Tracker()
-    tracker.search(stranger, Picture.take(view, PERSON))
+    tracker.search(stranger, saved)
     is_lost = all(tracker.update(stranger).state == TrackState.LOST for _ in range(12))
     both = scene(there, ground=stranger, picture=GREEN)
     return is_lost and is_found([tracker.update(both) for _ in range(25)], [there] * 25, grace=22)

@@ -63,21 +63,23 @@ def test_mavsdk_finds_the_camera_starts_a_rectangle_and_a_point_and_stops_them(r
         )
         view.until(lambda: len(statuses) > 20)
 
+        def wait_until_the_node_has_seen_the_box():
+            count = len(statuses)
+            view.until(lambda: len(statuses) > count + 3)
+
         for start, arguments in (
             (camera.track_rectangle, RECTANGLE),
             (camera.track_point, (228 / 640, 212 / 480, 30 / 640)),
         ):
             view.box = START
-            count = len(statuses)  # the command is about the last image that the node knows of
-            view.until(lambda: len(statuses) > count + 3)
+            wait_until_the_node_has_seen_the_box()  # a command refers to its last image
             view.during(start, 100, *arguments)
             view.until(lambda: view.tracks)
             assert from_box(view.tracks[0].box).overlap(START) > 0.8
             for step in range(1, 16):
                 view.box = moved(START, 2 * step, step)
                 view.until(lambda: True)
-            count = len(statuses)
-            view.until(lambda: len(statuses) > count + 3)
+            wait_until_the_node_has_seen_the_box()
             corners = np.array([statuses[-1][name] for name in CORNERS]) * [640, 480, 640, 480]
             box = Box.between(corners[:2], corners[2:])
             assert statuses[-1]["tracking_status"] == 1 and box.overlap(view.box) > 0.7

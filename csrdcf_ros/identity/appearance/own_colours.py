@@ -30,8 +30,8 @@ class OwnColours(NamedTuple):
         """Whether it is time for another view."""
         return time - self.time > TUNING.own_colour_interval and not self.is_watched(time)
 
-    def outdated(self) -> OwnColours:
-        """Give them with a new view due. The old views stay: with none, any stranger would pass."""
+    def with_view_due(self) -> OwnColours:
+        """The old views stay until it is taken, since with none any stranger would pass."""
         return self._replace(time=-math.inf)
 
     def with_view(self, view: View, pose: Pose, time: float = 0.0) -> OwnColours:

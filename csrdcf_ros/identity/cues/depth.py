@@ -109,7 +109,10 @@ class DepthCue(Cue):
         return gate._replace(metres=metres, width=TUNING.gate_width, usual=usual)
 
     def _target_depth(self, pose: Pose, found: _Measured) -> float:
-        """A gate that has grown may hold the wall too, which fills most of a thin target's box."""
+        """Give the depth on which to centre the gate.
+
+        In a gate that has grown, the median may be the wall that fills most of a thin target's box.
+        """
         if self._gate.width <= TUNING.max_sure_width:
             return found.metres
         near, far = self._gate.bounds

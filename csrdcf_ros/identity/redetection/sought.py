@@ -18,7 +18,7 @@ class Sought(NamedTuple):
     template: Array  # of the last picture
     colours: OwnColours
     is_from_camera: bool  # and not a user's picture, which may have any light and background
-    has_fitted_two: bool = False  # objects in one frame, so only the user can end the search
+    has_fitted_two: bool = False  # two objects matched in one frame; only the user can choose
     searched_at: float = -math.inf  # the time of the last template search
 
     @classmethod
